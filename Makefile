@@ -7,7 +7,7 @@ BIN := .venv/bin
 # pip would compile thousands of modules that never run. Python caches those that do, unless this is set.
 unexport PYTHONDONTWRITEBYTECODE
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile
-KERNELS := $(wildcard $(addprefix cython_ext/seqdec_kernels/,*.pyx *.pxd vector/*))
+KERNELS := $(wildcard $(addprefix cython_ext/seqdec_kernels/*/,*.pyx *.pxd *.h *.c))
 
 .PHONY: run test bench lint sanitize wheel build clean
 
@@ -59,4 +59,5 @@ build: .venv/.installed
 	touch $@
 
 clean:
-	rm -rf .venv build dist *.egg-info cython_ext/seqdec_kernels/*.so
+	rm -rf .venv build dist *.egg-info
+	find cython_ext -name '*.so' -delete

@@ -30,7 +30,7 @@ DIRECTIVES = {
 def kernel(source: Path) -> Extension:
     vector_code = sorted(map(str, KERNELS.glob("vector/*.c"))) if source.stem == "simd" else []
     return Extension(
-        f"seqdec_kernels.{source.stem}",
+        ".".join(source.relative_to(KERNELS.parent).with_suffix("").parts),
         [str(source), *vector_code],
         depends=sorted(map(str, KERNELS.glob("vector/*.h" if vector_code else "vector/routines.h"))),
         include_dirs=[str(KERNELS)],
@@ -59,14 +59,14 @@ setup(
     packages=[
         *find_packages("framework"),
         *find_packages("plugins"),
-        "seqdec_kernels",
+        *find_packages("cython_ext"),
         "seqdec_codes",
         "seqdec_experiments",
     ],
     package_data={"": ["py.typed", "*.pyi", "*.yaml", "*.csv"]},
     include_package_data=False,
     ext_modules=cythonize(
-        [*map(kernel, sorted(KERNELS.glob("*.pyx"))), runtime],
+        [*map(kernel, sorted(KERNELS.rglob("*.pyx"))), runtime],
         include_path=["cython_ext"],
         build_dir=str(GENERATED),
         shared_utility_qualified_name=runtime.name,

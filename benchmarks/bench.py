@@ -18,7 +18,7 @@ import peers
 import scaling
 import seqdec
 from measure import ROUNDS, draw_frames, line, peak_megabytes, timed
-from seqdec_kernels import simd
+from seqdec_kernels.vector import simd
 
 CODES = {"k7": {"family": "convolutional", "generators": [171, 133], "message_bits": 100}}
 

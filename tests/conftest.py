@@ -9,7 +9,7 @@ from hypothesis import HealthCheck, settings
 
 from seqdec.cli import main
 from seqdec.registry.discovery import registry
-from seqdec_kernels import simd
+from seqdec_kernels.vector import simd
 
 settings.register_profile(
     "seeded",

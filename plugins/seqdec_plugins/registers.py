@@ -6,7 +6,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from seqdec import SeqdecError, Trellis
-from seqdec_kernels.registers import Registers
+from seqdec_kernels.trellis.registers import Registers
 
 MAX_INPUTS = 16
 MAX_OUTPUTS = 64

@@ -3,8 +3,8 @@ import pytest
 from scipy import stats
 
 import seqdec
-from seqdec_kernels import simd
-from seqdec_kernels.noise import add_noise
+from seqdec_kernels.vector import simd
+from seqdec_kernels.vector.noise import add_noise
 
 
 def samples(seed, count):

@@ -35,7 +35,7 @@ INLINE void eliminate_words(uint64_t *columns, int stride, int words, int checks
             ulongs *row = (ulongs *)(columns + changed * stride);
             uint64_t others = columns[changed * stride + column] ^ (uint64_t)(changed == word) << bit;
             for (int j = column / WIDE_LANES; j < stride / WIDE_LANES; j++)
-                row[j] ^= (ulongs)((tested[j] & 1ULL << bit) != 0) & others;
+                row[j] ^= (ulongs)((tested[j] & (uint64_t)1 << bit) != 0) & others;
         }
     }
 }

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seqdec import BitMatrix, Code, SeqdecError, SeqdecWarning, gf2
-from seqdec_kernels import matrix
-from seqdec_kernels.block_search import MAX_LENGTH
+from seqdec_kernels.block import matrix
+from seqdec_kernels.block.block_search import MAX_LENGTH
 from seqdec_plugins.weights.spectrum import enumerate_block
 from seqdec_plugins.weights.summary import block_facts
 

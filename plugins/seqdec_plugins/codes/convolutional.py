@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from pydantic import BeforeValidator, Field, WithJsonSchema
 
 from seqdec import Code, SeqdecError, SeqdecWarning, Trellis, gf2
-from seqdec_kernels.registers import feed_back
+from seqdec_kernels.trellis.registers import feed_back
 from seqdec_plugins.codes import encoder_checks
 from seqdec_plugins.codes.notation import NOTATIONS, Notation, read_feedback, read_taps, write_taps
 from seqdec_plugins.codes.polynomials import from_coefficients

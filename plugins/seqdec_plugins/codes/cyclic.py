@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import Field, WithJsonSchema
 
 from seqdec import SeqdecError
-from seqdec_kernels.block_search import MAX_LENGTH
+from seqdec_kernels.block.block_search import MAX_LENGTH
 from seqdec_plugins.codes import polynomials
 from seqdec_plugins.codes.block import Bits, BlockCode
 from seqdec_plugins.codes.notation import to_digits

@@ -7,9 +7,9 @@ from numpy.typing import NDArray
 from pydantic import Field
 
 from seqdec import Code
-from seqdec_kernels import gda, matrix, ordered_statistics
-from seqdec_kernels.block_search import MAX_LENGTH
-from seqdec_kernels.search import Search
+from seqdec_kernels.block import gda, matrix, ordered_statistics
+from seqdec_kernels.block.block_search import MAX_LENGTH
+from seqdec_kernels.structures.search import Search
 from seqdec_plugins.decoders.compiled import CompiledDecoder
 
 

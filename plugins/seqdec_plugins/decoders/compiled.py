@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 from pydantic import Field
 
 from seqdec import Decision, Decoder
-from seqdec_kernels.search import Search
+from seqdec_kernels.structures.search import Search
 
 
 class CompiledDecoder(Decoder):

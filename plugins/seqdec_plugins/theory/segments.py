@@ -15,7 +15,7 @@ from scipy import fft
 from scipy.special import log_ndtr, ndtr
 
 from seqdec import Trellis
-from seqdec_kernels import weights
+from seqdec_kernels.trellis import weights
 from seqdec_plugins.registers import registers_of, sent_masks
 from seqdec_plugins.theory.terms import Floats, log_clipped_mgf
 

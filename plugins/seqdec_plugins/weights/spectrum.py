@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seqdec import Code, SeqdecError, Trellis
-from seqdec_kernels import matrix, weights
+from seqdec_kernels.block import matrix
+from seqdec_kernels.trellis import weights
 from seqdec_plugins.registers import registers_of, sent_masks
 
 # Limits that keep a spectrum to a few seconds and a few hundred megabytes.
@@ -74,7 +75,7 @@ def enumerate_block(code: Code, max_dimension: int) -> list[int] | None:
         return None
     rows = matrix.pack(code.generator if smaller == dimension else code.parity_check).T
     found = np.zeros(64 * rows.shape[1] + 1, np.int64)
-    weights.count_sums(_span(rows[: smaller // 2]), _span(rows[smaller // 2 :]), found)
+    matrix.count_sums(_span(rows[: smaller // 2]), _span(rows[smaller // 2 :]), found)
     counts = found[: length + 1].tolist()
     return counts if smaller == dimension else _macwilliams(counts)
 

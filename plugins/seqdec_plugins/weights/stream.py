@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seqdec import Trellis
-from seqdec_kernels import weights
+from seqdec_kernels.trellis import weights
 from seqdec_plugins.codes.polynomials import from_coefficients
 from seqdec_plugins.registers import registers_of
 

@@ -1,5 +1,0 @@
-from seqdec_kernels.registers import Registers
-from seqdec_kernels.trellis_search import TrellisSearch
-
-class Bidirectional(TrellisSearch):
-    def __init__(self, registers: Registers, max_effort: int, max_bytes: int, shortcut: bool) -> None: ...

@@ -1,0 +1,1 @@
+"""Searches from an information set, which take any code by its parity checks."""

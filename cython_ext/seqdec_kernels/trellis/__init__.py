@@ -1,0 +1,1 @@
+"""Searches of a convolutional code's trellis."""

@@ -1,0 +1,1 @@
+"""Inner loops in C, compiled for each instruction set."""
