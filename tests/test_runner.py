@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from support import ROOT, counts
 
 import seqdec
-from seqdec.results.tally import Tally
+from seqdec.results.tally import add_tallies, count_frames
 from seqdec.runner import frames as framing
 from seqdec.runner.pools import Pool
 
@@ -103,7 +103,7 @@ def test_batches_tile_the_frames_and_end_at_checkpoints(frame, length):
 
 def tally_of(efforts, first=0):
     efforts = np.array(efforts, np.int64)
-    return Tally._count(first, efforts % 3, 0, efforts, efforts % 2 == 0, np.zeros(len(efforts), bool), 0.0)
+    return count_frames(first, efforts % 3, 0, efforts, efforts % 2 == 0, np.zeros(len(efforts), bool), 0.0)
 
 
 @given(
@@ -111,7 +111,7 @@ def tally_of(efforts, first=0):
 )
 def test_tallies_merge_exactly(left, right, share):
     whole = tally_of(left + right)
-    assert tally_of(left)._plus(tally_of(right, len(left))) == whole
+    assert add_tallies(tally_of(left), tally_of(right, len(left))) == whole
     low, high = (np.quantile(left + right, q, method="inverted_cdf") for q in (share - 1e-9, share))
     assert low <= whole.effort_quantile(share) <= 1.1 * high
 

@@ -16,7 +16,7 @@ _HOMES = {
     "interfaces.channel": ["Channel"],
     "interfaces.code": ["Code"],
     "interfaces.decoder": ["Decision", "DecodeResult", "Decoder"],
-    "interfaces.options": ["BitMatrix", "Options"],
+    "files.options": ["BitMatrix", "Options"],
     "interfaces.trellis": ["Trellis"],
     "registry.discovery": ["register"],
     "registry.hooks": ["hookimpl"],
@@ -56,11 +56,11 @@ __all__ = [
 if _TYPE_CHECKING:
     from seqdec import gf2
     from seqdec.errors import SeqdecError, SeqdecWarning
+    from seqdec.files.options import BitMatrix, Options
     from seqdec.interfaces.bound import ComplexityBound, ErrorBound
     from seqdec.interfaces.channel import Channel
     from seqdec.interfaces.code import Code
     from seqdec.interfaces.decoder import Decision, Decoder, DecodeResult
-    from seqdec.interfaces.options import BitMatrix, Options
     from seqdec.interfaces.trellis import Trellis
     from seqdec.registry.discovery import register
     from seqdec.registry.hooks import hookimpl

@@ -11,17 +11,18 @@ from pydantic import Field, WithJsonSchema, model_validator
 
 from seqdec.errors import SeqdecError, quote, suggest
 from seqdec.files.entries import Entries, Place
-from seqdec.files.references import read_references
+from seqdec.files.options import Options, parse_options
+from seqdec.files.references import Reference, read_references
 from seqdec.files.sweep import parse_sweep
 from seqdec.files.yaml_reader import read_mapping
+from seqdec.interfaces.applicable import require_channel, require_code
 from seqdec.interfaces.bound import Bound
-from seqdec.interfaces.channel import Channel
+from seqdec.interfaces.channel import Channel, axes_of, parameter_value
 from seqdec.interfaces.code import Code
 from seqdec.interfaces.decoder import Decoder
-from seqdec.interfaces.options import Options
+from seqdec.interfaces.plugin import definition_of, label_of
 from seqdec.registry.discovery import registry
 from seqdec.registry.loading import find_file, load_bound, load_channel, load_code, load_decoder
-from seqdec.results.model import Reference
 from seqdec.results.tally import Tally
 
 Source = str | PathLike[str] | Mapping[str, Any]
@@ -120,11 +121,11 @@ class Experiment:
         """The experiment with every default filled in, and no reference to another file."""
         return {
             "description": self.description,
-            "code": self.code._definition(),
-            "channel": self.channel._definition(),
+            "code": definition_of(self.code),
+            "channel": definition_of(self.channel),
             self.axis: self.points,
-            "decoders": [decoder._definition() for decoder in self.decoders],
-            "bounds": [bound._definition() for bound in self.bounds],
+            "decoders": [definition_of(decoder) for decoder in self.decoders],
+            "bounds": [definition_of(bound) for bound in self.bounds],
             "stop": self.stop.model_dump(exclude_none=True),
             "seed": self.seed,
         }
@@ -136,7 +137,7 @@ def load_experiments(source: Source, code_overrides: Mapping[str, Any]) -> Exper
     if "experiments" not in entries:
         return _resolve(name, entries, code_overrides)
     members = []
-    for member in SuiteKeys._parse(entries).experiments:
+    for member in parse_options(SuiteKeys, entries).experiments:
         with entries.locating("experiments"):
             overrides = Entries(member if isinstance(member, Mapping) else {"name": member})
             name, base = _read(str(overrides.pop("name", "")), entries.folder("experiments"))
@@ -154,7 +155,7 @@ def _read(source: Source, folder: Path) -> tuple[str, Entries]:
 
 
 def _resolve(name: str, entries: Entries, code_overrides: Mapping[str, Any]) -> Experiment:
-    axes = {axis for entry in registry().entries["channel"].values() for axis in entry.value._axes()}
+    axes = {axis for entry in registry().entries["channel"].values() for axis in axes_of(entry.value)}
     with entries.locating():
         if "family" in entries:
             raise SeqdecError("this is a code, not an experiment; name it under the 'code' key of one")
@@ -162,31 +163,31 @@ def _resolve(name: str, entries: Entries, code_overrides: Mapping[str, Any]) -> 
             if key not in (known := [*ExperimentKeys.model_fields, *axes]):
                 raise SeqdecError(f"unknown key. {suggest(key, known)}", key=key)
     sweeps = {axis: entries.pop(axis) for axis in list(entries) if axis in axes}
-    keys = ExperimentKeys._parse(entries)
+    keys = parse_options(ExperimentKeys, entries)
 
     with entries.locating("code"):
         code = _code(keys.code, entries.places.get("code"), code_overrides)
     with entries.locating("channel"):
         channel = load_channel(keys.channel)
     with entries.locating():
-        if len(sweeps) != 1 or not sweeps.keys() <= set(channel._axes()):
-            choices = ", ".join(channel._axes())
+        if len(sweeps) != 1 or not sweeps.keys() <= set(axes_of(channel)):
+            choices = ", ".join(axes_of(channel))
             found = ", ".join(sweeps) or "none"
             raise SeqdecError(f"{channel.name} is swept by one of the keys {choices}; found {found}")
     [axis] = sweeps
     with entries.locating(axis):
         points = parse_sweep(sweeps[axis])
         for point in points:
-            channel._value(axis, point, code.rate)
+            parameter_value(channel, axis, point, code.rate)
     with entries.locating("decoders"):
         decoders = _distinct([load_decoder(spec, code) for spec in _listed(keys.decoders)])
         for decoder in decoders:
-            decoder._require_channel(channel)
+            require_channel(decoder, channel)
     with entries.locating("bounds"):
         bounds = _distinct([load_bound(spec) for spec in _listed(keys.bounds)])
         for bound in bounds:
-            bound._require_channel(channel)
-            bound._require_code(code)
+            require_channel(bound, channel)
+            require_code(bound, code)
             if axis not in ("ebn0_db", "esn0_db"):
                 raise SeqdecError(f"{bound.name} needs a sweep by SNR, not by {axis}")
         if not decoders and not bounds:
@@ -194,7 +195,7 @@ def _resolve(name: str, entries: Entries, code_overrides: Mapping[str, Any]) -> 
     with entries.locating("stop"):
         if not isinstance(keys.stop, Mapping | None):
             raise SeqdecError(f"expected a mapping such as {{max_frames: 1e4}}, got {quote(keys.stop)}")
-        stop = Stop._parse(keys.stop or {"frame_errors": 100})
+        stop = parse_options(Stop, keys.stop or {"frame_errors": 100})
     with entries.locating("reference"):
         specs = keys.reference if isinstance(keys.reference, list | tuple) else [keys.reference]
         references = [
@@ -228,7 +229,7 @@ def _listed(value: Any) -> list[Any]:
 
 
 def _distinct(plugins: list[Any]) -> list[Any]:
-    labels = [plugin._label() for plugin in plugins]
+    labels = [label_of(plugin) for plugin in plugins]
     for label in labels:
         if labels.count(label) > 1:
             raise SeqdecError(f"{label} is listed twice")

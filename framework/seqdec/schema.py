@@ -5,6 +5,7 @@ from typing import Any
 from seqdec.experiment import ExperimentKeys, Stop, SuiteKeys
 from seqdec.files.references import ReferenceKeys
 from seqdec.files.sweep import Range
+from seqdec.interfaces.channel import axes_of
 from seqdec.registry.discovery import registry
 
 Schema = dict[str, Any]
@@ -20,7 +21,7 @@ def code_schema() -> Schema:
 def experiment_schema() -> Schema:
     experiment = _keys(ExperimentKeys)
     sweep = _one_or_many({"anyOf": [{"type": ["number", "string"]}, _keys(Range)]})
-    axes = sorted({axis for entry in registry().entries["channel"].values() for axis in entry.value._axes()})
+    axes = sorted({axis for entry in registry().entries["channel"].values() for axis in axes_of(entry.value)})
     for key, schema in {
         "code": {"anyOf": [_name("code"), _code()]},
         "channel": _plugin("channel"),

@@ -16,9 +16,9 @@ from support import (
 )
 
 import seqdec
-from seqdec_kernels.vector import simd
 from seqdec_kernels.trellis.vector_viterbi import RoundedViterbi, VectorViterbi
 from seqdec_kernels.trellis.viterbi import Viterbi
+from seqdec_kernels.vector import simd
 from seqdec_plugins.registers import registers_of
 
 BLOCK = ["simplified-gda", "gda", "guided-osd", "ml"]

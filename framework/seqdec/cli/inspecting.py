@@ -26,16 +26,18 @@ if TYPE_CHECKING:
 
 def _applicable(kind: str, code: "Code") -> tuple[list[Any], dict[str, str]]:
     """The decoders or bounds that take this code, and why the others do not."""
+    from seqdec.interfaces.applicable import require_code
+    from seqdec.interfaces.plugin import label_of
     from seqdec.registry.discovery import registry
 
     fitting, refusals = [], {}
     for name, entry in sorted(registry().entries[kind].items()):
         try:
             plugin = entry.value(code) if kind == "decoder" else entry.value()
-            plugin._require_code(code)
+            require_code(plugin, code)
             fitting.append(plugin)
         except SeqdecError as error:
-            refusals[name] = str(error).removeprefix(f"{name} does not apply to {code._label()}: ")
+            refusals[name] = str(error).removeprefix(f"{name} does not apply to {label_of(code)}: ")
         except Exception as error:
             refusals[name] = f"the plugin from {entry.origin} raised {error!r}"
     return fitting, refusals
@@ -96,12 +98,13 @@ def bound(
 
 def info(code: CodeArgument, format: FormatOption = Format.table, overrides: SetOption = None) -> None:
     """Show a code's sizes, generators and distances, and the decoders and bounds that apply."""
+    from seqdec.interfaces.plugin import label_of
     from seqdec.reports.text import facts
 
     loaded = open_code(code, overrides)
     decoders, bounds = _applicable("decoder", loaded), _applicable("bound", loaded)
     document = {
-        "code": loaded._label(),
+        "code": label_of(loaded),
         "family": loaded.name,
         **{key: text for key in ("description", "source") if (text := getattr(loaded.options, key))},
         "message_bits": loaded.message_bits,
@@ -159,9 +162,10 @@ def list_(format: FormatOption = Format.table) -> None:
 
 def _description(entry: "Entry") -> str:
     from seqdec.files.yaml_reader import read_mapping
+    from seqdec.interfaces.plugin import summary_of
 
     if isinstance(entry.value, type):
-        return entry.value._summary()  # type: ignore[attr-defined]
+        return summary_of(entry.value)
     try:
         return str(read_mapping(entry.value).get("description") or "")
     except SeqdecError as error:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -10,11 +11,21 @@ from pydantic import WithJsonSchema
 from seqdec.errors import SeqdecError, suggest
 from seqdec.files.cells import Dialect, clean
 from seqdec.files.entries import canonical
+from seqdec.files.options import Options, parse_options
 from seqdec.files.text import as_label, decode_text, read_bytes
-from seqdec.interfaces.options import Options
-from seqdec.results.model import QUANTITIES, Reference
 
 MAX_BYTES = 8 * 2**20
+QUANTITIES = ("effort", "frame_error_rate", "bit_error_rate")
+
+
+@dataclass(frozen=True)
+class Reference:
+    """Published points, copied from the experiment's CSV file."""
+
+    label: str
+    quantity: str
+    points: list[float]
+    values: list[float]
 
 
 class ReferenceKeys(Options):
@@ -27,7 +38,7 @@ class ReferenceKeys(Options):
 
 
 def read_references(spec: Any, folder: Path, axis: str) -> list[Reference]:
-    keys = ReferenceKeys._parse(spec if isinstance(spec, Mapping) else {"file": str(spec)})
+    keys = parse_options(ReferenceKeys, spec if isinstance(spec, Mapping) else {"file": str(spec)})
     path = folder / keys.file
     text = decode_text(read_bytes(path, MAX_BYTES))
     lines = [(number, kept) for number, line in enumerate(_rows(text), 1) if (kept := clean(line))]

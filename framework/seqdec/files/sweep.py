@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import Field
 
 from seqdec.errors import SeqdecError, quote
-from seqdec.interfaces.options import Options
+from seqdec.files.options import Options, parse_options
 
 MAX_POINTS = 1000
 
@@ -51,7 +51,7 @@ def _split(text: str) -> list[str]:
 
 def _expand(item: Any) -> list[float]:
     if isinstance(item, Mapping):
-        span = Range._parse(item)
+        span = parse_options(Range, item)
     elif isinstance(item, str) and item.count(":") in (1, 2):
         numbers = [_number(part) for part in item.split(":")]
         span = Range(start=numbers[0], stop=numbers[-1], step=numbers[1] if len(numbers) == 3 else 1)

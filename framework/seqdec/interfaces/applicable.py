@@ -5,7 +5,7 @@ from typing import ClassVar
 from seqdec.errors import SeqdecError
 from seqdec.interfaces.channel import Channel
 from seqdec.interfaces.code import Code
-from seqdec.interfaces.plugin import Plugin
+from seqdec.interfaces.plugin import Plugin, label_of
 
 
 class Applicable(Plugin):
@@ -16,18 +16,21 @@ class Applicable(Plugin):
         """Why it cannot take this code, as a clause ("it needs ..."), or None if it can."""
         return None
 
-    def _require_code(self, code: Code) -> None:
-        if not isinstance(code, Code):
-            raise SeqdecError(f"expected a code from seqdec.load_code, got {type(code).__name__}", key="code")
-        if reason := self._objection(code):
-            raise SeqdecError(f"{self.name} does not apply to {code._label()}: {reason}")
 
-    def _objection(self, code: Code) -> str | None:
-        return self.objection(code)
+def require_code(plugin: Applicable, code: Code) -> None:
+    if not isinstance(code, Code):
+        raise SeqdecError(f"expected a code from seqdec.load_code, got {type(code).__name__}", key="code")
+    if getattr(plugin, "on_trellis", False) and code.trellis is None:
+        reason: str | None = "it needs a convolutional code. The decoder ml takes every code"
+    else:
+        reason = plugin.objection(code)
+    if reason:
+        raise SeqdecError(f"{plugin.name} does not apply to {label_of(code)}: {reason}")
 
-    def _require_channel(self, channel: Channel) -> None:
-        if self.channels is not None and channel.name not in self.channels:
-            raise SeqdecError(
-                f"{self.name} does not apply to the channel {channel.name}: "
-                f"it holds for {', '.join(self.channels)} only"
-            )
+
+def require_channel(plugin: Applicable, channel: Channel) -> None:
+    if plugin.channels is not None and channel.name not in plugin.channels:
+        raise SeqdecError(
+            f"{plugin.name} does not apply to the channel {channel.name}: "
+            f"it holds for {', '.join(plugin.channels)} only"
+        )

@@ -5,7 +5,7 @@ from abc import abstractmethod
 from typing import ClassVar
 
 from seqdec.errors import SeqdecError
-from seqdec.interfaces.applicable import Applicable
+from seqdec.interfaces.applicable import Applicable, require_code
 from seqdec.interfaces.arrays import as_number
 from seqdec.interfaces.channel import DECIBEL_RANGE
 from seqdec.interfaces.code import Code
@@ -13,7 +13,6 @@ from seqdec.interfaces.code import Code
 
 class Bound(Applicable):
     channels: ClassVar[tuple[str, ...] | None] = ("awgn",)
-    _quantity: ClassVar[str]
 
     @abstractmethod
     def compute(self, code: Code, ebn0_db: float) -> float:
@@ -29,7 +28,7 @@ class Bound(Applicable):
 
     def evaluate(self, code: Code, ebn0_db: float) -> float:
         """The bound for this code, at this SNR per message bit."""
-        self._require_code(code)
+        require_code(self, code)
         value = float(self.compute(code, as_number(ebn0_db, "ebn0_db", *DECIBEL_RANGE)))
         if not 0 <= value < math.inf:
             raise SeqdecError(f"the bound {self.name} came out as {value} at {ebn0_db} dB")
@@ -39,13 +38,13 @@ class Bound(Applicable):
 class ComplexityBound(Bound):
     """An upper bound on a decoder's mean effort for one frame."""
 
-    _quantity = "effort"
-
 
 class ErrorBound(Bound):
     """An upper bound on a decoder's frame error rate; by default, that of ML decoding."""
 
-    _quantity = "frame_error_rate"
-
     def decoder(self, code: Code) -> str:
         return "ml"
+
+
+def quantity_of(bound: Bound) -> str:
+    return "effort" if isinstance(bound, ComplexityBound) else "frame_error_rate"

@@ -38,25 +38,27 @@ class Channel(Plugin):
         frames, single = as_bits(codewords, "codewords", None)
         if not isinstance(rng, np.random.Generator):
             raise SeqdecError("expected a NumPy generator, such as np.random.default_rng(1)", key="rng")
-        if len(setting) != 1 or not setting.keys() <= set(self._axes()):
+        if len(setting) != 1 or not setting.keys() <= set(axes_of(self)):
             found = ", ".join(setting) or "none"
-            raise SeqdecError(f"{self.name} takes one of {', '.join(self._axes())}; got {found}")
+            raise SeqdecError(f"{self.name} takes one of {', '.join(axes_of(self))}; got {found}")
         [(axis, point)] = setting.items()
-        llr = np.asarray(self.send(frames, self._value(axis, point, rate), rng), np.float64)
+        llr = np.asarray(self.send(frames, parameter_value(self, axis, point, rate), rng), np.float64)
         if llr.shape != frames.shape:
             raise SeqdecError(f"the channel {self.name} turned shape {frames.shape} into {llr.shape}")
         return llr[0] if single else llr
 
-    @classmethod
-    def _axes(cls) -> list[str]:
-        return list(dict.fromkeys(["ebn0_db", "esn0_db", cls.parameter]))
 
-    def _value(self, axis: str, point: float, rate: float | None) -> float:
-        if axis == self.parameter:
-            return as_number(point, axis, *self.parameter_range)
-        esn0_db = as_number(point, axis, *DECIBEL_RANGE)
-        if axis == "ebn0_db":
-            if rate is None:
-                raise SeqdecError("Eb/N0 needs the code's rate: pass rate=code.rate")
-            esn0_db += 10 * math.log10(as_number(rate, "rate", 1e-9, 1))
-        return self.parameter_at(esn0_db)
+def axes_of(channel: Channel | type[Channel]) -> list[str]:
+    """The keys that can set it."""
+    return list(dict.fromkeys(["ebn0_db", "esn0_db", channel.parameter]))
+
+
+def parameter_value(channel: Channel, axis: str, point: float, rate: float | None) -> float:
+    if axis == channel.parameter:
+        return as_number(point, axis, *channel.parameter_range)
+    esn0_db = as_number(point, axis, *DECIBEL_RANGE)
+    if axis == "ebn0_db":
+        if rate is None:
+            raise SeqdecError("Eb/N0 needs the code's rate: pass rate=code.rate")
+        esn0_db += 10 * math.log10(as_number(rate, "rate", 1e-9, 1))
+    return channel.parameter_at(esn0_db)

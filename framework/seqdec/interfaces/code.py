@@ -10,7 +10,7 @@ from pydantic import NonNegativeInt
 from seqdec import gf2
 from seqdec.errors import SeqdecError
 from seqdec.interfaces.arrays import Bits, as_bits
-from seqdec.interfaces.plugin import Plugin
+from seqdec.interfaces.plugin import Plugin, definition_of, label_of
 from seqdec.interfaces.trellis import Trellis
 
 # Keys that say something about a code without changing it.
@@ -108,8 +108,12 @@ class Code(Plugin):
         """Facts for `seqdec info`, as JSON values. This may take a few seconds."""
         return {}
 
-    def _definition(self) -> dict[str, Any]:
-        return {"family": self.name, **self.options.model_dump(mode="json", exclude_none=True)}
 
-    def _label(self) -> str:
-        return self.title or f"{self.name} ({self.codeword_bits}, {self.message_bits})"
+@definition_of.register
+def _code_definition(code: Code) -> dict[str, Any]:
+    return {"family": code.name, **code.options.model_dump(mode="json", exclude_none=True)}
+
+
+@label_of.register
+def _code_label(code: Code) -> str:
+    return code.title or f"{code.name} ({code.codeword_bits}, {code.message_bits})"

@@ -10,9 +10,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from seqdec.errors import SeqdecError, SeqdecWarning
-from seqdec.interfaces.applicable import Applicable
+from seqdec.interfaces.applicable import Applicable, require_code
 from seqdec.interfaces.arrays import Bits, Floats, as_bits, as_frames, discrepancy
 from seqdec.interfaces.code import Code
+from seqdec.interfaces.trellis import message_of
 
 # Long batches go through in slices, which bounds the memory that conversions take.
 _SLICE_VALUES = 2**23
@@ -23,7 +24,8 @@ class Decision:
     """What `Decoder.search` found: one row or value for each frame, or one value for all.
 
     Give `codeword` or `message`; the core derives and checks the rest. Giving both, and `discrepancy`,
-    saves that work and is taken on trust.
+    saves that work and is taken on trust. Where `failed` is true the decoder declines to answer, and its
+    row may hold any bits.
     """
 
     codeword: ArrayLike | None = None
@@ -32,6 +34,7 @@ class Decision:
     effort: ArrayLike = 0
     certified: ArrayLike = False
     exhausted: ArrayLike = False
+    failed: ArrayLike = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +51,12 @@ class DecodeResult:
     """True where the decoder proved its answer maximum-likelihood."""
     exhausted: NDArray[np.bool_]
     """True where the search ran out of effort or memory."""
+    failed: NDArray[np.bool_] = None  # type: ignore[assignment]
+    """True where the decoder declined to answer. The message is then only a guess, and never certified."""
+
+    def __post_init__(self) -> None:
+        if self.failed is None:
+            object.__setattr__(self, "failed", np.zeros_like(self.certified))
 
 
 class Decoder(Applicable):
@@ -62,7 +71,7 @@ class Decoder(Applicable):
     def __init__(self, code: Code, **options: Any) -> None:
         super().__init__(**options)
         self.code = code
-        self._require_code(code)
+        require_code(self, code)
 
     @abstractmethod
     def search(self, llr: Floats) -> Decision:
@@ -82,17 +91,12 @@ class Decoder(Applicable):
             fields = self._decode_slice(frames, 0)
             return DecodeResult(*(field[0] if single else field for field in fields))
         fields = [np.empty((count, bits), np.uint8) for bits in (code.message_bits, code.codeword_bits)]
-        fields += [np.empty(count, dtype) for dtype in (np.float64, np.int64, np.bool_, np.bool_)]
+        fields += [np.empty(count, dtype) for dtype in (np.float64, np.int64, np.bool_, np.bool_, np.bool_)]
         for start in range(0, count, step):
             parts = self._decode_slice(frames[start : start + step], start)
             for whole, part in zip(fields, parts, strict=True):
                 whole[start : start + step] = part
         return DecodeResult(*fields)
-
-    def _objection(self, code: Code) -> str | None:
-        if self.on_trellis and code.trellis is None:
-            return "it needs a convolutional code. The decoder ml takes every code"
-        return self.objection(code)
 
     def _decode_slice(self, frames: NDArray, first: int) -> list[NDArray]:
         code, count = self.code, len(frames)
@@ -113,7 +117,8 @@ class Decoder(Applicable):
             raise SeqdecError(
                 f"{self.name}.search must return a seqdec.Decision, not {type(decision).__name__}"
             )
-        message, codeword = self._complete(decision, searched.shape)
+        failed = self._per_frame(decision.failed, "failed", count, np.bool_)
+        message, codeword = self._complete(decision, failed, searched.shape)
 
         cost = discrepancy(llr, codeword) if decision.discrepancy is None else decision.discrepancy
         return [
@@ -121,8 +126,9 @@ class Decoder(Applicable):
             codeword if code.inversion is None else codeword ^ code.inversion,
             self._per_frame(cost, "discrepancy", count, np.float64),
             self._per_frame(decision.effort, "effort", count, np.int64),
-            self._per_frame(decision.certified, "certified", count, np.bool_),
+            self._per_frame(decision.certified, "certified", count, np.bool_) & ~failed,
             self._per_frame(decision.exhausted, "exhausted", count, np.bool_),
+            failed,
         ]
 
     def _depuncture(self, llr: Floats) -> Floats:
@@ -133,7 +139,7 @@ class Decoder(Applicable):
         filled[:, trellis.sent] = llr
         return filled
 
-    def _complete(self, decision: Decision, shape: tuple[int, ...]) -> tuple[Bits, Bits]:
+    def _complete(self, decision: Decision, failed: NDArray, shape: tuple[int, ...]) -> tuple[Bits, Bits]:
         """The message and the codeword, from whichever the search gave."""
         code = self.code
         trellis = code.trellis if self.on_trellis else None
@@ -147,14 +153,17 @@ class Decoder(Applicable):
                 codeword = codeword.compress(trellis.sent, axis=1)
         if decision.message is not None:
             message = self._rows(decision.message, "message", trusted, shape[0], code.message_bits)
-            message = trellis._message(message) if trellis else message
+            message = message_of(trellis, message) if trellis else message
             return message, code.multiply(message) if codeword is None else codeword
         if codeword is None:
-            raise SeqdecError(f"{self.name} returned neither a message nor a codeword")
+            if not failed.all():
+                raise SeqdecError(f"{self.name} returned neither a message nor a codeword")
+            codeword = np.zeros((shape[0], code.codeword_bits), np.uint8)
         message = code.solve(codeword)
-        if not np.array_equal(code.multiply(message), codeword):
+        encoded = code.multiply(message)
+        if (encoded != codeword)[~failed].any():
             raise SeqdecError(f"{self.name} returned a word that is not a codeword")
-        return message, codeword
+        return message, encoded
 
     def _rows(self, values: ArrayLike, name: str, trusted: bool, count: int, width: int) -> Bits:
         if (

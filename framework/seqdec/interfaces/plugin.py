@@ -2,9 +2,11 @@
 
 from abc import ABC
 from collections.abc import Mapping
+from functools import singledispatch
 from typing import Any, ClassVar
 
-from seqdec.interfaces import options as schemas
+from seqdec.files import options as schemas
+from seqdec.files.options import parse_options
 
 
 class Plugin(ABC):
@@ -17,21 +19,29 @@ class Plugin(ABC):
         pass
 
     def __init__(self, **options: Any) -> None:
-        self.options = self.Options._parse(options)
-
-    @classmethod
-    def _summary(cls) -> str:
-        return (cls.__doc__ or "").strip().partition("\n")[0]
-
-    def _definition(self) -> dict[str, Any]:
-        """All that is needed to build this plugin again, as JSON."""
-        return {"name": self.name, **self.options.model_dump(mode="json")}
-
-    def _label(self) -> str:
-        """The name, with the options that differ from their defaults."""
-        changed: Mapping[str, Any] = self.options.model_dump(mode="json", exclude_defaults=True)
-        settings = ", ".join(f"{key}={value}" for key, value in changed.items())
-        return f"{self.name}({settings})" if settings else self.name
+        self.options = parse_options(self.Options, options)
 
     def __repr__(self) -> str:
-        return f"<{type(self).__name__} {self._label()}>"
+        return f"<{type(self).__name__} {label_of(self)}>"
+
+
+# What the core asks of a plugin. These are functions, so that no attribute of a subclass can clash with them.
+
+
+def summary_of(plugin: Plugin | type[Plugin]) -> str:
+    kind = plugin if isinstance(plugin, type) else type(plugin)
+    return (kind.__doc__ or "").strip().partition("\n")[0]
+
+
+@singledispatch
+def definition_of(plugin: Plugin) -> dict[str, Any]:
+    """All that is needed to build this plugin again, as JSON."""
+    return {"name": plugin.name, **plugin.options.model_dump(mode="json")}
+
+
+@singledispatch
+def label_of(plugin: Plugin) -> str:
+    """The name, with the options that differ from their defaults."""
+    changed: Mapping[str, Any] = plugin.options.model_dump(mode="json", exclude_defaults=True)
+    settings = ", ".join(f"{key}={value}" for key, value in changed.items())
+    return f"{plugin.name}({settings})" if settings else plugin.name

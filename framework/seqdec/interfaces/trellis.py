@@ -50,15 +50,16 @@ class Trellis:
     def sends_all(self) -> bool:
         return bool(self.sent.all())
 
-    def _message(self, register_inputs: Bits) -> Bits:
-        """The messages that drive these bits into the registers."""
-        if self.feedback is None:
-            return register_inputs
-        entered = register_inputs.reshape(-1, self.message_steps, self.inputs)
-        message = np.zeros_like(entered)
-        for delay, taps in enumerate(self.feedback.T):
-            delayed = np.roll(entered, delay, axis=1) & taps
-            if self.termination != "tail-biting":
-                delayed[:, :delay] = 0
-            message ^= delayed
-        return message.reshape(register_inputs.shape)
+
+def message_of(trellis: Trellis, register_inputs: Bits) -> Bits:
+    """The messages that drive these bits into the registers."""
+    if trellis.feedback is None:
+        return register_inputs
+    entered = register_inputs.reshape(-1, trellis.message_steps, trellis.inputs)
+    message = np.zeros_like(entered)
+    for delay, taps in enumerate(trellis.feedback.T):
+        delayed = np.roll(entered, delay, axis=1) & taps
+        if trellis.termination != "tail-biting":
+            delayed[:, :delay] = 0
+        message ^= delayed
+    return message.reshape(register_inputs.shape)

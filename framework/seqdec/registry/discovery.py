@@ -13,6 +13,7 @@ from typing import Any, TypeVar
 import pluggy
 
 from seqdec.errors import SeqdecError, SeqdecWarning, quote, suggest
+from seqdec.files.options import Options
 from seqdec.interfaces.bound import Bound
 from seqdec.interfaces.channel import Channel
 from seqdec.interfaces.code import Code
@@ -106,8 +107,9 @@ def _class_entry(plugin: Any, origin: str) -> Entry:
         raise SeqdecError(f"{title} needs a `name` of lower-case letters, digits and hyphens")
     if inspect.isabstract(plugin):
         raise SeqdecError(f"{title} does not implement {', '.join(sorted(plugin.__abstractmethods__))}")
-    if not hasattr(plugin.Options, "_parse") or (
-        base is Code and not issubclass(plugin.Options, Code.Options)
+    if not (
+        isinstance(plugin.Options, type)
+        and issubclass(plugin.Options, Code.Options if base is Code else Options)
     ):
         parent = "seqdec.Code.Options" if base is Code else "seqdec.Options"
         raise SeqdecError(f"{title}.Options must be a subclass of {parent}")

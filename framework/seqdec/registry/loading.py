@@ -8,9 +8,10 @@ from typing import Any
 
 from seqdec.errors import SeqdecError, quote, suggest
 from seqdec.files.entries import Entries
+from seqdec.files.options import parse_options
 from seqdec.files.yaml_reader import read_mapping
 from seqdec.interfaces.bound import ComplexityBound, ErrorBound
-from seqdec.interfaces.channel import Channel
+from seqdec.interfaces.channel import Channel, axes_of
 from seqdec.interfaces.code import NOTE_KEYS, Code
 from seqdec.interfaces.decoder import Decoder
 from seqdec.registry.discovery import registry
@@ -43,7 +44,7 @@ def load_channel(channel: Spec = "awgn", /, **options: Any) -> Channel:
     """A channel by name, or from a mapping with `name` and its options."""
     entries = Entries(_as_entries(channel), options)
     known = registry().entries["channel"].get(str(entries.get("name")).lower())
-    for axis in entries.keys() & (known.value._axes() if known else ()):
+    for axis in entries.keys() & (axes_of(known.value) if known else ()):
         raise SeqdecError("this is no option: sweep it in the experiment, or pass it to transmit", key=axis)
     return _build("channel", entries)
 
@@ -119,6 +120,6 @@ def _build(kind: str, entries: Entries, name_key: str = "name", *arguments: Any)
                 "{name: osd, order: 1}, or are keywords"
             )
         plugin = registry().find(kind, entries.pop(name_key)).value
-    options = plugin.Options._parse(entries)
+    options = parse_options(plugin.Options, entries)
     with entries.locating():
         return plugin(*arguments, **{key: getattr(options, key) for key in options.model_fields_set})

@@ -6,9 +6,10 @@ from typing import Any
 from rich.console import Group, RenderableType
 from rich.table import Table
 
+from seqdec.files.references import QUANTITIES
 from seqdec.reports.curves import AXIS_NAMES, Curve, curves_of, grouped
 from seqdec.reports.text import amount, facts, plain, scientific, table
-from seqdec.results.model import QUANTITIES, Results, Simulation
+from seqdec.results.model import Results, Simulation
 
 _SNR_MEANINGS = {
     "ebn0_db": "Eb/N0 in dB, per message bit: Es/N0 = true rate x Eb/N0",

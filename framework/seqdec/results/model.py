@@ -5,12 +5,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from seqdec.errors import SeqdecError
+from seqdec.files.references import Reference
 from seqdec.results.tally import Tally, binomial_interval
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-QUANTITIES = ("effort", "frame_error_rate", "bit_error_rate")
 # A quantile rests on the frames beyond it, and fewer than this say little.
 LEAST_OVERFLOWS = 10
 
@@ -85,16 +85,6 @@ class BoundValue:
     proved: bool
     value: float | None = None
     error: str | None = None
-
-
-@dataclass(frozen=True)
-class Reference:
-    """Published points, copied from the experiment's CSV file."""
-
-    label: str
-    quantity: str
-    points: list[float]
-    values: list[float]
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from dataclasses import dataclass, field, fields, replace
-from typing import Any, Self
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -40,56 +40,6 @@ class Tally:
     seconds: float = 0.0
     """Spent decoding."""
 
-    @staticmethod
-    def _count(
-        first: int,
-        bit_errors: NDArray[np.int64],
-        ml_errors: int,
-        effort: NDArray[np.int64],
-        certified: NDArray[np.bool_],
-        exhausted: NDArray[np.bool_],
-        seconds: float,
-    ) -> "Tally":
-        """From the outcome of each frame, the first of which is frame number `first`."""
-        failed = np.flatnonzero(bit_errors)
-        values, counts = np.unique(effort, return_counts=True)
-        efforts = list(zip(values.tolist(), counts.tolist(), strict=True))  # Squares may pass 64 bits.
-        if exhausted.any():
-            values, counts = np.unique(effort[~exhausted], return_counts=True)
-        bins = np.bincount(np.searchsorted(_EFFORT_BINS[:-1], values), counts)
-        costly = np.flatnonzero(effort >= efforts[-KEPT_COSTLIEST:][0][0])
-        costly = costly[np.argsort(-effort[costly], kind="stable")[:KEPT_COSTLIEST]]
-        return Tally(
-            frames=len(effort),
-            frame_errors=len(failed),
-            bit_errors=int(bit_errors[failed].sum()),
-            bit_errors_squared=int(np.square(bit_errors[failed]).sum()),
-            ml_errors=ml_errors,
-            uncertified=len(effort) - int(np.count_nonzero(certified)),
-            exhausted=int(np.count_nonzero(exhausted)),
-            effort_sum=sum(value * count for value, count in efforts),
-            effort_squared=sum(value * value * count for value, count in efforts),
-            effort_max=efforts[-1][0],
-            effort_histogram={int(_EFFORT_BINS[index]): int(bins[index]) for index in np.flatnonzero(bins)},
-            failed_frames=(first + failed[:KEPT_FAILURES]).tolist(),
-            costliest_frames=[(first + int(frame), int(effort[frame])) for frame in costly],
-            seconds=seconds,
-        )
-
-    def _plus(self, later: "Tally") -> Self:
-        merged: dict[str, Any] = {
-            "effort_max": max(self.effort_max, later.effort_max),
-            "effort_histogram": dict(
-                sorted((Counter(self.effort_histogram) + Counter(later.effort_histogram)).items())
-            ),
-            "failed_frames": (self.failed_frames + later.failed_frames)[:KEPT_FAILURES],
-            "costliest_frames": sorted(
-                self.costliest_frames + later.costliest_frames, key=lambda pair: -pair[1]
-            )[:KEPT_COSTLIEST],
-        }
-        names = [item.name for item in fields(Tally) if item.name not in merged]
-        return replace(self, **merged, **{name: getattr(self, name) + getattr(later, name) for name in names})
-
     @property
     def effort_mean(self) -> float | None:
         return self.effort_sum / self.frames if self.frames else None
@@ -118,6 +68,62 @@ class Tally:
             above -= count
             tail.append((min(effort, self.effort_max), above))
         return tail
+
+
+Counts = TypeVar("Counts", bound=Tally)
+
+
+def count_frames(
+    first: int,
+    bit_errors: NDArray[np.int64],
+    ml_errors: int,
+    effort: NDArray[np.int64],
+    certified: NDArray[np.bool_],
+    exhausted: NDArray[np.bool_],
+    seconds: float,
+) -> Tally:
+    """From the outcome of each frame, the first of which is frame number `first`."""
+    failed = np.flatnonzero(bit_errors)
+    values, counts = np.unique(effort, return_counts=True)
+    efforts = list(zip(values.tolist(), counts.tolist(), strict=True))  # Squares may pass 64 bits.
+    if exhausted.any():
+        values, counts = np.unique(effort[~exhausted], return_counts=True)
+    bins = np.bincount(np.searchsorted(_EFFORT_BINS[:-1], values), counts)
+    costly = np.flatnonzero(effort >= efforts[-KEPT_COSTLIEST:][0][0])
+    costly = costly[np.argsort(-effort[costly], kind="stable")[:KEPT_COSTLIEST]]
+    return Tally(
+        frames=len(effort),
+        frame_errors=len(failed),
+        bit_errors=int(bit_errors[failed].sum()),
+        bit_errors_squared=int(np.square(bit_errors[failed]).sum()),
+        ml_errors=ml_errors,
+        uncertified=len(effort) - int(np.count_nonzero(certified)),
+        exhausted=int(np.count_nonzero(exhausted)),
+        effort_sum=sum(value * count for value, count in efforts),
+        effort_squared=sum(value * value * count for value, count in efforts),
+        effort_max=efforts[-1][0],
+        effort_histogram={int(_EFFORT_BINS[index]): int(bins[index]) for index in np.flatnonzero(bins)},
+        failed_frames=(first + failed[:KEPT_FAILURES]).tolist(),
+        costliest_frames=[(first + int(frame), int(effort[frame])) for frame in costly],
+        seconds=seconds,
+    )
+
+
+def add_tallies(earlier: Counts, later: Tally) -> Counts:
+    merged: dict[str, Any] = {
+        "effort_max": max(earlier.effort_max, later.effort_max),
+        "effort_histogram": dict(
+            sorted((Counter(earlier.effort_histogram) + Counter(later.effort_histogram)).items())
+        ),
+        "failed_frames": (earlier.failed_frames + later.failed_frames)[:KEPT_FAILURES],
+        "costliest_frames": sorted(
+            earlier.costliest_frames + later.costliest_frames, key=lambda pair: -pair[1]
+        )[:KEPT_COSTLIEST],
+    }
+    names = [item.name for item in fields(Tally) if item.name not in merged]
+    return replace(
+        earlier, **merged, **{name: getattr(earlier, name) + getattr(later, name) for name in names}
+    )
 
 
 def binomial_interval(errors: float, trials: float) -> tuple[float, float]:

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from seqdec.experiment import Stop
 from seqdec.results.model import BoundValue, Simulation
+from seqdec.results.tally import add_tallies
 from seqdec.runner.frames import batch_of, checkpoint_after, is_checkpoint
 from seqdec.runner.tasks import Chunk, Evaluation, Outcome, Task
 
@@ -73,7 +74,7 @@ class SimulationJob:
             outcome = self.waiting.pop(self.record.frames)
             for tally in outcome.tallies:
                 if not self.done:
-                    self.record = self._judged(self.record._plus(tally))
+                    self.record = self._judged(add_tallies(self.record, tally))
             if outcome.error and not self.done:
                 self.record = replace(self.record, status="failed", error=outcome.error)
 

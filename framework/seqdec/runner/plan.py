@@ -10,7 +10,9 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from seqdec.experiment import Experiment
+from seqdec.interfaces.bound import quantity_of
 from seqdec.interfaces.code import NOTE_KEYS
+from seqdec.interfaces.plugin import definition_of, label_of, summary_of
 from seqdec.results.model import BoundValue, Results, Simulation, Subject
 from seqdec.results.store import FILE_NAME, FolderTaken, load_results
 from seqdec.runner.jobs import BoundJob, Job, SimulationJob
@@ -37,10 +39,10 @@ class Plan:
         for decoder, recipe in zip(experiment.decoders, decoders, strict=True):
             for point in experiment.points:
                 simulation = Simulation(
-                    decoder=decoder._label(),
+                    decoder=label_of(decoder),
                     point=point,
                     ebn0_db=experiment.ebn0_db(point),
-                    definition=decoder._definition(),
+                    definition=definition_of(decoder),
                     revision=recipe.revision,
                     exact=decoder.exact,
                     message_bits=experiment.code.message_bits,
@@ -62,13 +64,13 @@ class Plan:
                 ebn0_db = experiment.ebn0_db(point)
                 assert ebn0_db is not None
                 value = BoundValue(
-                    bound=bound._label(),
+                    bound=label_of(bound),
                     point=point,
                     ebn0_db=ebn0_db,
-                    definition=bound._definition(),
+                    definition=definition_of(bound),
                     revision=recipe.revision
                     + f" spectrum {spectrum[:8]}" * bool(experiment.code.options.spectrum),
-                    quantity=bound._quantity,
+                    quantity=quantity_of(bound),
                     decoder=bound.decoder(experiment.code),
                     proved=bool(bound.proved(experiment.code)),
                 )
@@ -145,9 +147,9 @@ def _blank_results(experiment: Experiment, code: Recipe, channel: Recipe, folder
         name=experiment.name,
         experiment=experiment.resolved(),
         software={**versions, "python": platform.python_version(), "machine": platform.machine()},
-        code=Subject(experiment.code._label(), code.revision, experiment.code.describe()),
+        code=Subject(label_of(experiment.code), code.revision, experiment.code.describe()),
         channel=Subject(
-            experiment.channel._label(), channel.revision, {"channel": experiment.channel._summary()}
+            label_of(experiment.channel), channel.revision, {"channel": summary_of(experiment.channel)}
         ),
         message_bits=experiment.code.message_bits,
         codeword_bits=experiment.code.codeword_bits,

@@ -11,7 +11,7 @@ import numpy as np
 from seqdec.errors import SeqdecError
 from seqdec.interfaces.arrays import discrepancy
 from seqdec.interfaces.decoder import Decoder
-from seqdec.results.tally import Tally
+from seqdec.results.tally import Tally, count_frames
 from seqdec.runner.frames import FrameSource, batch_of, checkpoint_after
 from seqdec.runner.recipes import Recipe
 
@@ -91,7 +91,7 @@ def _simulate(source: FrameSource, decoder: Decoder, frames: range) -> Tally:
         batches.append(_judge(source, decoder, batch))
     *per_frame, ml_errors, seconds = zip(*batches, strict=True)
     bit_errors, effort, certified, exhausted = map(np.concatenate, per_frame)
-    return Tally._count(frames.start, bit_errors, sum(ml_errors), effort, certified, exhausted, sum(seconds))
+    return count_frames(frames.start, bit_errors, sum(ml_errors), effort, certified, exhausted, sum(seconds))
 
 
 def _judge(source: FrameSource, decoder: Decoder, batch: range) -> tuple[Any, ...]:

@@ -4,8 +4,11 @@ from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
 from seqdec.errors import SeqdecError, suggest
+from seqdec.files.options import parse_options
 from seqdec.files.yaml_reader import read_mapping
+from seqdec.interfaces.applicable import require_code
 from seqdec.interfaces.code import Code
+from seqdec.interfaces.plugin import label_of
 from seqdec.registry.discovery import registry
 from seqdec.registry.loading import load_code
 from seqdec.testing import checks
@@ -69,12 +72,12 @@ def _members(family: str) -> list[Any]:
 
 def of_code(code: Any) -> list[Finding]:
     loaded = _code(code)
-    return _apply(checks.CODE, loaded._label(), loaded)
+    return _apply(checks.CODE, label_of(loaded), loaded)
 
 
 def of_channel(channel: Any, options: dict[str, Any]) -> list[Finding]:
     built = _class("channel", channel)(**options)
-    return _apply(checks.CHANNEL, built._label(), built)
+    return _apply(checks.CHANNEL, label_of(built), built)
 
 
 def of_decoder(decoder: Any, options: dict[str, Any], codes: Iterable[Any] | None) -> list[Finding]:
@@ -102,19 +105,19 @@ def _on_codes(
     codes: Iterable[Any] | None,
     build: Callable[[Code], Any],
 ) -> list[Finding]:
-    plugin.Options._parse(options)
+    parse_options(plugin.Options, options)
     findings = []
     for code in map(_code, codes or SMALL_CODES):
         try:
             built = build(code)
-            built._require_code(code)
+            require_code(built, code)
         except SeqdecError:
             if codes:
                 raise
         except Exception as error:
-            findings.append(Finding("can be built", code._label(), f"raised {error!r}"))
+            findings.append(Finding("can be built", label_of(code), f"raised {error!r}"))
         else:
-            findings += _apply(suite, code._label(), built, code)
+            findings += _apply(suite, label_of(code), built, code)
     if not findings:
         raise SeqdecError(
             f"{plugin.name} takes none of the standard small codes; name a code that it does take"

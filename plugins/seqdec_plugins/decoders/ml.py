@@ -1,7 +1,6 @@
 """The default decoder, which hands each frame to the cheapest exact one."""
 
 from contextlib import suppress
-from dataclasses import fields
 from functools import cached_property
 from typing import Any, TypeVar
 
@@ -69,7 +68,7 @@ class Ml(Decoder):
             if left.size:
                 spent = np.asarray(decision.effort)[left]
                 later = stage.search(llr[left])
-                for field in fields(Decision):
-                    getattr(decision, field.name)[left] = getattr(later, field.name)
+                for name in ("message", "codeword", "discrepancy", "effort", "certified", "exhausted"):
+                    getattr(decision, name)[left] = getattr(later, name)
                 np.asarray(decision.effort)[left] += spent
         return decision

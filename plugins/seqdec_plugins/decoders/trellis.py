@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 from pydantic import Field
 
 from seqdec import Code, Trellis
-from seqdec_kernels.trellis import best_first, bidirectional, fano, vector_viterbi, viterbi
 from seqdec_kernels.structures.search import Search
+from seqdec_kernels.trellis import best_first, bidirectional, fano, vector_viterbi, viterbi
 from seqdec_plugins.decoders.compiled import CompiledDecoder
 from seqdec_plugins.registers import count_branches, registers_of
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self, get_args, get_origin
+from typing import Annotated, Any, Literal, TypeVar, get_args, get_origin
 
 import numpy as np
 import pydantic
@@ -39,20 +39,23 @@ class Options(pydantic.BaseModel):
             return next((choice for choice in choices if canonical(choice) == canonical(value)), value)
         return value
 
-    @classmethod
-    def _parse(cls, given: Mapping[str, Any]) -> Self:
-        entries = Entries(given)
-        fields = {canonical(name): name for name in cls.model_fields}
-        with entries.locating():
-            for key in entries:
-                if key not in fields:
-                    raise SeqdecError(f"unknown key. {suggest(key, cls.model_fields)}", key=key)
-            try:
-                # A key with no value stands for its default.
-                filled = {fields[key]: value for key, value in entries.items() if value is not None}
-                return cls.model_validate(filled, context=entries)
-            except pydantic.ValidationError as error:
-                raise _explain(error.errors()[0]) from None
+
+Schema = TypeVar("Schema", bound=Options)
+
+
+def parse_options(schema: type[Schema], given: Mapping[str, Any]) -> Schema:
+    entries = Entries(given)
+    fields = {canonical(name): name for name in schema.model_fields}
+    with entries.locating():
+        for key in entries:
+            if key not in fields:
+                raise SeqdecError(f"unknown key. {suggest(key, schema.model_fields)}", key=key)
+        try:
+            # A key with no value stands for its default.
+            filled = {fields[key]: value for key, value in entries.items() if value is not None}
+            return schema.model_validate(filled, context=entries)
+        except pydantic.ValidationError as error:
+            raise _explain(error.errors()[0]) from None
 
 
 def _explain(problem: Any) -> SeqdecError:
