@@ -6,7 +6,7 @@ from importlib.resources import files
 from seqdec import hookimpl
 from seqdec_plugins.bounds import effort, error_rate
 from seqdec_plugins.channels import discrete, gaussian
-from seqdec_plugins.codes import block, convolutional, cyclic, reed_muller
+from seqdec_plugins.codes import convolutional, cyclic, linear, reed_muller
 from seqdec_plugins.decoders import block as block_decoders
 from seqdec_plugins.decoders import ml, trellis
 
@@ -14,7 +14,7 @@ from seqdec_plugins.decoders import ml, trellis
 @hookimpl
 def register_plugins(register: Callable[[type], object]) -> None:
     for plugin in (
-        *(block.Linear, cyclic.Cyclic, cyclic.QuadraticResidue, cyclic.Bch, reed_muller.ReedMuller),
+        *(linear.Linear, cyclic.Cyclic, cyclic.QuadraticResidue, cyclic.Bch, reed_muller.ReedMuller),
         convolutional.Convolutional,
         *(gaussian.Awgn, gaussian.Rayleigh, discrete.Bsc, discrete.Bec),
         ml.Ml,

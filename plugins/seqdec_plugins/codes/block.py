@@ -1,6 +1,5 @@
-"""What the block families share, and codes given by a matrix."""
+"""What the block families share."""
 
-import warnings
 from abc import abstractmethod
 from functools import cached_property
 from typing import Any
@@ -8,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from seqdec import BitMatrix, Code, SeqdecError, SeqdecWarning, gf2
+from seqdec import Code, SeqdecError, gf2
 from seqdec_kernels.block import matrix
 from seqdec_kernels.block.block_search import MAX_LENGTH
 from seqdec_plugins.weights.spectrum import enumerate_block
@@ -73,43 +72,3 @@ class BlockCode(Code):
 
     def analyse(self) -> dict[str, Any]:
         return block_facts(self)
-
-
-class Linear(BlockCode):
-    """Any linear code, from its generator or its parity-check matrix."""
-
-    name = "linear"
-
-    class Options(BlockCode.Options):
-        generator: BitMatrix | None = None
-        """Rows of bits, or a matrix file. The rows must be independent."""
-        parity_check: BitMatrix | None = None
-        """Rows of bits, or a matrix file. Redundant rows are fine."""
-
-    def build_unextended(self) -> Bits:
-        generator, checks = self.options.generator, self.options.parity_check
-        if (generator is None) == (checks is None):
-            raise SeqdecError("a linear code takes one of the keys 'generator' and 'parity_check'")
-        if generator is None:
-            generator = gf2.null_space(checks)
-            if not len(generator):
-                raise SeqdecError(
-                    f"the {len(checks)} x {checks.shape[1]} matrix has full column rank, so only zero is a "
-                    "codeword. Is it transposed? Each row should be one check",
-                    key="parity_check",
-                )
-            if len(checks) > checks.shape[1]:
-                warnings.warn(
-                    f"parity_check has more checks ({len(checks)}) than bits "
-                    f"({checks.shape[1]}); is it transposed?",
-                    SeqdecWarning,
-                    stacklevel=2,
-                )
-        return generator
-
-    def describe(self) -> dict[str, str]:
-        checks = self.options.parity_check
-        if checks is None:
-            return {"given by": "a generator matrix", **super().describe()}
-        rank = checks.shape[1] - self.message_bits
-        return {"given by": f"{len(checks)} parity checks of rank {rank}", **super().describe()}
