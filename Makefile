@@ -1,6 +1,7 @@
 # make run      reproduce the paper's six figures       make lint      ruff, cython-lint, mypy, import-linter
 # make test     run the tests                           make wheel     build a wheel, and try it elsewhere
 # make bench    measure speed beside the peers          make sanitize  the kernel tests under ASan and UBSan
+# make clang    the kernel tests, built with Clang
 
 PYTHON ?= python3
 BIN := .venv/bin
@@ -9,7 +10,7 @@ unexport PYTHONDONTWRITEBYTECODE
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile
 KERNELS := $(wildcard $(addprefix cython_ext/seqdec_kernels/*/,*.pyx *.pxd *.h *.c))
 
-.PHONY: run test bench lint sanitize wheel build clean
+.PHONY: run test bench lint sanitize clang wheel build clean
 
 run: build
 	$(BIN)/seqdec run paper
@@ -33,6 +34,11 @@ sanitize: build .venv/.dev
 	LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so)" \
 	ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 PYTHONMALLOC=malloc PYTHONPATH=build/checked/lib \
 	$(BIN)/python -m pytest --numprocesses auto --quiet --capture=sys tests/kernels
+
+# Clang's kernels too go to a folder of their own. They must give the same answers as GCC's.
+clang: build .venv/.dev
+	CC=clang LDSHARED="clang -shared" $(BIN)/python setup.py --quiet build --build-base build/clang --build-lib build/clang/lib
+	PYTHONPATH=build/clang/lib $(BIN)/python -m pytest --numprocesses auto --quiet tests/kernels
 
 wheel: build .venv/.dev
 	bash .ci/check-wheel

@@ -118,3 +118,23 @@ def test_channels_lose_bits_at_the_textbook_rate(name, setting, expected):
     sent = rng.integers(0, 2, 400_000)
     lost = seqdec.load_channel(name).transmit(sent, rng=rng, **setting) * (1 - 2 * sent) <= 0
     assert abs(lost.mean() - expected) <= 4 * np.sqrt(expected / len(sent))
+
+
+@pytest.mark.parametrize("gives", ["codeword", "message", None])
+def test_a_decoder_may_decline(gives):
+    code = seqdec.load_code("hamming7")
+
+    class Detector(seqdec.Decoder):
+        name = "detector"
+
+        def search(self, llr):
+            hard = (llr < 0).astype(np.uint8)
+            failed = seqdec.gf2.multiply(hard, code.parity_check.T).any(axis=1) | (gives is None)
+            answer = {"codeword": {"codeword": hard}, "message": {"message": hard[:, :4]}, None: {}}[gives]
+            return seqdec.Decision(**answer, certified=True, failed=failed)
+
+    result = Detector(code).decode([[1.0] * 7, [1.0] * 6 + [-1.0]])
+    assert result.failed.tolist() == [gives is None, True]
+    assert result.certified.tolist() == [gives is not None, False]
+    assert np.array_equal(code.encode(result.message), result.codeword)
+    assert not seqdec.load_decoder(code).decode([1.0] * 6 + [-1.0]).failed

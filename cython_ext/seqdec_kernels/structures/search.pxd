@@ -23,6 +23,8 @@ cdef class Search:
     cdef Budget budget
     cdef const Routines* vector
     cdef list buffers
+    cdef bint needs_true_scale
 
     cdef void* allocate(self, size_t size) except NULL
+    cdef tuple decode_rows(self, const double[:, ::1] llr)
     cdef int decode_frame(self, Frame* frame) except -1 nogil

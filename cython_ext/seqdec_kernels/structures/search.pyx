@@ -5,6 +5,9 @@ import numpy as np
 from seqdec_kernels.structures.budget cimport spend
 from seqdec_kernels.vector.simd cimport routines
 
+# Beyond these, sums of costs overflow, or costs are subnormal and lose the bits that order them.
+cdef double TINY = 1e-290, HUGE = 1e300
+
 
 cdef class Search:
     """A decoder with its working memory. Make one for each batch, so that threads share nothing."""
@@ -14,6 +17,7 @@ cdef class Search:
         self.budget = Budget(effort=0, max_effort=max_effort, max_bytes=max_bytes, next_poll=1 << 18)
         self.vector = routines()
         self.buffers = []
+        self.needs_true_scale = False
 
     cdef void* allocate(self, size_t size) except NULL:
         """Zeroed memory, aligned for vectors, that lives as long as this object."""
@@ -28,9 +32,31 @@ cdef class Search:
 
     def decode(self, const double[:, ::1] llr):
         """The message, codeword, discrepancy, effort, and whether certified or exhausted, of each row."""
-        cdef Py_ssize_t row, count = llr.shape[0]
         if llr.shape[1] != self.length:
             raise ValueError(f"expected frames of {self.length} values, got {llr.shape[1]}")
+        arrays = self.decode_rows(llr)
+        cdef const double[::1] found = arrays[2]
+        cdef Py_ssize_t row
+        extreme = [row for row in range(llr.shape[0]) if found[row] > HUGE or 0 < found[row] < TINY]
+        if extreme and not self.needs_true_scale:
+            self.decode_rescaled(np.asarray(llr), np.array(extreme), arrays)
+        return arrays
+
+    def decode_rescaled(self, llr, rows, arrays):
+        """Decode these rows again, times a power of two that brings their discrepancy into the safe range.
+
+        What then overflows or underflows is too far from that discrepancy to matter.
+        """
+        magnitudes, tiny = np.abs(llr[rows]), arrays[2][rows] < TINY
+        helps = tiny | ((magnitudes > TINY ** -1) & (magnitudes < np.inf)).any(axis=1)
+        rows, scales = rows[helps], np.where(tiny[helps], 2.0**600, 2.0**-64)
+        with np.errstate(over="ignore", under="ignore"):
+            for whole, part in zip(arrays, self.decode_rows(llr[rows] * scales[:, np.newaxis])):
+                whole[rows] = part
+            arrays[2][rows] /= scales
+
+    cdef tuple decode_rows(self, const double[:, ::1] llr):
+        cdef Py_ssize_t row, count = llr.shape[0]
         arrays = (
             np.empty((count, self.message_length), np.uint8),
             np.empty((count, self.length), np.uint8),

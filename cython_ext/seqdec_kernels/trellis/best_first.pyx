@@ -111,7 +111,7 @@ cdef class Stack(BestFirst):
 
     def __init__(self, registers, max_effort, max_bytes, bias):
         TrellisSearch.__init__(self, registers, max_effort, max_bytes)
-        self.bias = bias
+        self.bias, self.needs_true_scale = bias, True
 
     cdef int decode_frame(self, Frame* frame) except -1 nogil:
         self.set_fano_penalties(frame.llr, &self.bias[0], INFINITY)

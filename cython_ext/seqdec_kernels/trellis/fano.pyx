@@ -28,7 +28,7 @@ cdef class Fano(TrellisSearch):
 
     def __init__(self, registers, max_effort, max_bytes, bias, spacing):
         TrellisSearch.__init__(self, registers, max_effort, max_bytes)
-        self.bias, self.spacing = bias, spacing
+        self.bias, self.spacing, self.needs_true_scale = bias, spacing, True
         self.path = <Step*>self.allocate((self.shape.steps + 1) * sizeof(Step))
 
     cdef int decode_frame(self, Frame* frame) except -1 nogil:
