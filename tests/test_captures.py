@@ -10,10 +10,12 @@ import pytest
 import scipy.io
 from hypothesis import given
 from hypothesis import strategies as st
-from support import bits, noisy
+from octave_files import octave_text
+from support import bits, convolutional, noisy
 
 import seqdec
-from seqdec.files.frames import Layout, open_frames
+from seqdec.files.frames import open_frames
+from seqdec.files.layout import Layout
 
 CODE = seqdec.load_code("golay24")
 MESSAGES, LLR = noisy(CODE, 4, 5)
@@ -206,3 +208,61 @@ def test_a_noisy_wspr_frame_with_the_radio_sign_convention(cli):
     )
     assert "opposite sign" in unflipped.err
     assert "exhausted the budget" in unflipped.err
+
+
+def test_one_of_octaves_arrays():
+    write("a.mat", octave_text(x=-LLR, snr=4, y=LLR, columns=LLR.T, q=(4 * LLR).astype(np.int8)))
+    assert np.array_equal(read("a.mat:y"), LLR)
+    assert np.array_equal(read("a.mat:columns"), LLR)
+    assert np.array_equal(read("a.mat:q"), 4 * LLR)
+    with pytest.warns(seqdec.SeqdecWarning, match="stacked; add :NAME"):
+        assert np.array_equal(read(write("a.mat", octave_text(x=-LLR, y=LLR))), np.vstack([-LLR, LLR]))
+
+
+@pytest.mark.parametrize("parts", [LLR, [LLR[:2], LLR[:0], LLR[2:].T], np.split(LLR.ravel(), [5, 50])])
+def test_several_saves_into_one_file(parts):
+    assert np.array_equal(read(write("a.npy", b"".join(saved(np.save, part) for part in parts))), LLR)
+
+
+def test_matlabs_older_and_smaller_forms():
+    scipy.io.savemat("a.mat", {"y": LLR}, format="4")
+    assert np.array_equal(read("a.mat"), LLR)
+    data = bytearray(saved(scipy.io.savemat, {"y": np.arange(1, 8, dtype=np.uint8)}))
+    data[144] = 6  # The class double, over values that are stored as bytes.
+    assert read(write("a.mat", bytes(data)), 7).tolist() == [[1, 2, 3, 4, 5, 6, 7]]
+
+
+@pytest.mark.parametrize(("name", "format"), [("a.s16", "auto"), ("a.i16", "auto"), ("a.bin", "int16")])
+def test_sixteen_bit_values(name, format):
+    assert np.array_equal(read(write(name, (400 * LLR).astype("<i2").tobytes()), format=format), 400 * LLR)
+
+
+@pytest.mark.parametrize("content", [b"7 0 1 0 6 0 7", bytes([7, 0, 1, 0, 6, 0, 7])])
+def test_three_bit_values(cli, content):
+    command = ["decode", "hamming7", write("a.u8", content), "--format", "json"]
+    assert "--soft-range 0:7" in cli(*command).err
+    printed = cli(*command, "--soft-range", "0:7")
+    assert (printed.json[0]["message"], printed.err) == ("1000", "")
+    assert read("a.u8", 7, soft_range=(7, 0)).tolist() == [[3.5, -3.5, -2.5, -3.5, 2.5, -3.5, 3.5]]
+    assert "is 7, not from 0 to 3" in cli(*command, "--soft-range", "0:3").err
+    assert "such as 0:7" in cli(*command, "--soft-range", "7").err
+
+
+@pytest.mark.parametrize("termination", ["zero", "truncated", "tail-biting"])
+def test_a_depunctured_capture(cli, termination):
+    keys = {"message_bits": 12, "termination": termination}
+    code = convolutional([7, 5], 12, termination=termination, puncture="1110")
+    write("code.yaml", str({"family": "convolutional", "generators": [7, 5], "puncture": "1110", **keys}))
+    messages, llr = noisy(code, 12, 6)
+    filled = np.insert(llr, range(3, llr.shape[1] + 1, 3), 0, axis=1)
+    command = ["decode", "code.yaml", "a.f64", "--format", "json"]
+    filled.tofile("a.f64")
+    printed = cli(*command, "--depunctured")
+    assert [row["message"] for row in printed.json] == ["".join(map(str, row)) for row in messages]
+    assert printed.err == ""
+    for frames, status in [(6, 0), (5, 2)]:
+        filled[:frames].tofile("a.f64")
+        printed = cli(*command)
+        assert (printed.status, "add --depunctured" in printed.err) == (status, True)
+    llr.tofile("a.f64")
+    assert cli(*command).err == ""

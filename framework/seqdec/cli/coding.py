@@ -29,11 +29,12 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
 
     from seqdec.files.frames import FrameReader
+    from seqdec.interfaces.code import Code
     from seqdec.interfaces.decoder import Decoder
 
 InputFormat = StrEnum(
     "InputFormat",
-    ["auto", "text", "npy", "mat", "float32", "float64", "int8", "uint8", "bits", "hex", "packed"],
+    ["auto", "text", "npy", "mat", "float32", "float64", "int16", "int8", "uint8", "bits", "hex", "packed"],
 )
 File = Annotated[
     Path,
@@ -51,6 +52,20 @@ Column = Annotated[
     str | None, typer.Option(metavar="NAME", help="Take one column of a CSV file, by name or from 1.")
 ]
 Reflow = Annotated[bool, typer.Option("--reflow", help="Let frames run on from one line to the next.")]
+HeadingLines = Annotated[
+    int | None,
+    typer.Option(metavar="N", min=0, help="The values start after N lines, where that is not evident."),
+]
+NoComments = Annotated[
+    bool, typer.Option("--no-comments", help="A line that starts with #, % or // is a row like any other.")
+]
+SoftRange = Annotated[
+    str | None,
+    typer.Option(metavar="A:B", help="Offset values, from a sure 0 to a sure 1: 0:7 for 3 bits."),
+]
+Depunctured = Annotated[
+    bool, typer.Option("--depunctured", help="The file has a filler in each punctured place.")
+]
 Hex = Annotated[bool, typer.Option("--hex", help="Print bits in hexadecimal, padded with zeros at the end.")]
 
 
@@ -63,12 +78,16 @@ def encode(
     hexadecimal: Hex = False,
     format: FormatOption = Format.table,
     overrides: SetOption = None,
+    heading_lines: HeadingLines = None,
+    no_comments: NoComments = False,
 ) -> None:
     """Encode messages. Prints a codeword on each line, which decode can read."""
-    from seqdec.files.frames import Layout, open_frames
+    from seqdec.files.frames import open_frames
+    from seqdec.files.layout import Layout
 
     loaded = open_code(code, overrides)
-    with open_frames(file, Layout(input_format, column, reflow)) as reader, _progress(reader):
+    layout = Layout(input_format, column, reflow, heading_lines=heading_lines, no_comments=no_comments)
+    with open_frames(file, layout) as reader, _progress(reader):
         words = (
             word
             for block in reader.bits(loaded.message_bits)
@@ -98,15 +117,33 @@ def decode(
     hexadecimal: Hex = False,
     format: FormatOption = Format.table,
     overrides: SetOption = None,
+    heading_lines: HeadingLines = None,
+    no_comments: NoComments = False,
+    soft_range: SoftRange = None,
+    depunctured: Depunctured = False,
 ) -> None:
     """Decode soft values or hard bits, to the most likely message."""
-    from seqdec.files.frames import Layout, open_frames
+    from seqdec.files.frames import open_frames
+    from seqdec.files.layout import Layout, parse_soft_range
     from seqdec.registry.loading import load_decoder
 
     loaded = load_decoder(plugin_spec(decoder), open_code(code, overrides))
-    with open_frames(file, Layout(input_format, column, reflow, decimal_comma)) as reader, _progress(reader):
-        blocks = (-llr if flip_sign else llr for llr in reader.llrs(loaded.code.codeword_bits))
+    ends = None if soft_range is None else parse_soft_range(soft_range)
+    layout = Layout(
+        input_format, column, reflow, decimal_comma, heading_lines, no_comments, ends, depunctured
+    )
+    with open_frames(file, layout) as reader, _progress(reader):
+        llrs = reader.llrs(loaded.code.codeword_bits, _keep_mask(loaded.code))
+        blocks = (-llr if flip_sign else llr for llr in llrs)
         _stream(_decoded_rows(loaded, blocks, hexadecimal), format)
+
+
+def _keep_mask(code: "Code") -> "NDArray | None":
+    """Which places of a depunctured frame were sent."""
+    if (trellis := code.trellis) is None:
+        return None
+    steps = trellis.message_steps if trellis.termination == "truncated" else trellis.steps
+    return trellis.sent[: steps * trellis.outputs]
 
 
 def _decoded_rows(

@@ -35,15 +35,35 @@ def doubt(block: NDArray, format: str) -> str | None:
             return f"has wild values; is it really little-endian {format}?"
         if len(values) >= 16 and values[::2].any() != values[1::2].any():
             return f"has a zero in every second place; is it complex, or not {format}?"
-    if (
-        format != "uint8"
-        and block.dtype.kind != "u"
-        and len(values) >= 16
-        and values.min() >= 0
-        and values.any()
+    if not values.any() or not values.min() >= 0:
+        return None
+    if format == "uint8":
+        if values.max() < 128:
+            return (
+                f"starts with no value above {values.max():g}, which means all zeros. {offset_advice(values)}"
+            )
+    elif block.dtype.kind != "u" and (
+        len(values) >= 16 or (values.min() == 0 and (values == values.round()).all())
     ):
         return (
-            "starts with no negative value, which means all zeros. LLRs have a sign; for offset values from "
-            "0 to 255 add --input-format uint8"
+            f"starts with no negative value, which means all zeros. LLRs have a sign. {offset_advice(values)}"
         )
     return None
+
+
+def offset_advice(values: NDArray) -> str:
+    bits = int(min(np.nan_to_num(values.max()), 2.0**32)).bit_length() or 1
+    if bits == 8:
+        return "For offset values from 0 to 255 add --input-format uint8"
+    return f"Give the range of offset values: for {bits} bits, --soft-range 0:{2**bits - 1}"
+
+
+def is_depunctured(block: NDArray, sent: NDArray[np.bool_]) -> bool:
+    """Whether one value fills the punctured places, and is too rare in the others for that to be chance."""
+    values = block.ravel()
+    kept = np.resize(sent, len(values))
+    fillers = values[~kept]
+    if not len(fillers) or not kept.any() or (fillers != fillers[0]).any():
+        return False
+    is_erasure = fillers[0] in (0, 127, 128) and not np.isin(values, (0, 1)).all()
+    return (is_erasure or len(fillers) >= 16) and np.mean(values[kept] == fillers[0]) ** len(fillers) < 1e-3

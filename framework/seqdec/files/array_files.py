@@ -2,10 +2,13 @@
 
 import io
 import math
+import re
+import struct
 import subprocess
 import sys
 import warnings
 import zipfile
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import IO, Any
@@ -13,10 +16,13 @@ from typing import IO, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from seqdec.errors import SeqdecError, suggest
+from seqdec.errors import SeqdecError, SeqdecWarning, suggest
+from seqdec.files.text import warn_of_unused_name
 
 MAX_BYTES = 256 * 2**20
 MAX_VALUES = 2**25
+_INT32, _COMPRESSED = 5, 15
+_SPARSE_CLASS, _UINT8_CLASS = 5, 9
 _MATLAB_NUMBERS = {
     "double",
     "single",
@@ -32,7 +38,23 @@ def array_format(head: bytes) -> str | None:
         return "npy"
     if head.startswith(b"PK\x03\x04"):
         return "npz"
-    return "mat" if head.startswith(b"MATLAB") and head[126:128] in (b"IM", b"MI") else None
+    is_level_5 = head.startswith(b"MATLAB") and head[126:128] in (b"IM", b"MI")
+    return "mat" if is_level_5 or _is_level_4(head) else None
+
+
+def _is_level_4(head: bytes) -> bool:
+    """MATLAB's -v4 has no signature: a type, two sizes, a flag and the length of the name that follows."""
+    if not (name := re.match(rb"[A-Za-z_]\w*\0", head[20:])):
+        return False
+    headers = (struct.unpack(f"{order}5I", head[:20]) for order in "<>")
+    return any(kind < 1053 and flag < 2 and length == len(name[0]) for kind, _, _, flag, length in headers)
+
+
+def refuse_other_containers(head: bytes) -> None:
+    if head.startswith((b"Octave-1-", b"\x89HDF")):
+        raise SeqdecError("Octave's -binary files and HDF5 are not supported; save it with the option '-v7'")
+    if head.startswith(b"\x1f\x8b\x08"):
+        raise SeqdecError("this file is compressed; unpack it with gunzip first")
 
 
 @contextmanager
@@ -60,7 +82,7 @@ def read_npy_header(file: IO[bytes]) -> tuple[tuple[int, ...], bool, np.dtype]:
 
 
 def read_npy_data(file: IO[bytes], shape: tuple[int, ...], fortran: bool, dtype: np.dtype) -> NDArray:
-    _require_size(shape)
+    require_size(shape)
     data = file.read(size := math.prod(shape) * dtype.itemsize)
     if len(data) < size:
         raise SeqdecError(
@@ -73,12 +95,26 @@ def read_npy_data(file: IO[bytes], shape: tuple[int, ...], fortran: bool, dtype:
 def read_array(data: bytes, name: str | None) -> NDArray:
     """The array in a file's bytes. `name` chooses among several."""
     kind, file = array_format(data[:128]), io.BytesIO(data)
+    if kind == "npy":
+        return _read_npy(file, name)
     with _reading(str(kind)):
-        if kind == "npy":
-            return read_npy_data(file, *read_npy_header(file))
         if kind == "npz":
             return _read_npz(zipfile.ZipFile(file), name)
         return _read_mat_apart(data, name)
+
+
+def _read_npy(file: io.BytesIO, name: str | None) -> NDArray:
+    """Several np.save calls into one file give the arrays 1, 2, ..."""
+    arrays: dict[str, NDArray] = {}
+    while not arrays or file.getvalue().startswith(b"\x93NUMPY", file.tell()):
+        arrays[str(len(arrays) + 1)] = read_npy_data(file, *read_npy_header(file))
+    if name and not name.isdecimal():
+        warn_of_unused_name("a .npy file", name)
+        name = None
+    if len(arrays) > 1 and not name:
+        doubt = f"only the first of {len(arrays)} arrays is read; add :1, :2, ... to the file name to choose"
+        warnings.warn(doubt, SeqdecWarning, 2)
+    return arrays[choose_array(list(arrays), name or "1")]
 
 
 def _read_npz(archive: zipfile.ZipFile, name: str | None) -> NDArray:
@@ -93,13 +129,13 @@ def _read_npz(archive: zipfile.ZipFile, name: str | None) -> NDArray:
     if {"format", "shape", "data"} <= set(names):  # From scipy.sparse.save_npz.
         from scipy import sparse
 
-        _require_size(shape := tuple(member("shape").tolist()))
-        if "row" in names:
-            return _densify(sparse.coo_array((member("data"), (member("row"), member("col"))), shape))
-        with archive.open("format.npy") as file:
-            layout = sparse.csc_array if b"csc" in file.read(1000)[-3:] else sparse.csr_array
-        return _densify(layout((member("data"), member("indices"), member("indptr")), shape))
-    return member(_choose(names, name))
+        require_size(tuple(member("shape").tolist()))
+        for part in set(names) - {"format"}:  # SciPy would take any size on trust.
+            member(part)
+        assert archive.fp
+        archive.fp.seek(0)
+        return _densify(sparse.load_npz(archive.fp))
+    return member(choose_array(names, name))
 
 
 def _read_mat_apart(data: bytes, name: str | None) -> NDArray:
@@ -117,13 +153,35 @@ def _read_mat(file: IO[bytes], name: str | None) -> NDArray:
 
     if matlab.matlab.matfile_version(file)[0] == 2:
         raise SeqdecError("MATLAB 7.3 files are not supported; save it with the option '-v7'")
-    shapes = {name: shape for name, shape, kind in matlab.whosmat(file) if kind in _MATLAB_NUMBERS}
-    arrays = [name for name, shape in shapes.items() if math.prod(shape) > 1]
-    chosen = _choose(list(shapes) if name else arrays, name)
-    _require_size(shapes[chosen])
+    found = {name: (shape, kind) for name, shape, kind in matlab.whosmat(file) if kind in _MATLAB_NUMBERS}
+    arrays = [name for name, (shape, _) in found.items() if math.prod(shape) > 1]
+    shape, kind = found[chosen := choose_array(list(found) if name else arrays, name)]
+    require_size(shape)
+    if kind == "logical":
+        file = _mend_sparse_logical(dict(matlab.matlab.varmats_from_mat(file))[chosen].getvalue())
     array = matlab.loadmat(file, variable_names=[chosen])[chosen]
     _require_real(array.dtype)
-    return array if isinstance(array, np.ndarray) else _densify(array)
+    array = array if isinstance(array, np.ndarray) else _densify(array)
+    # MATLAB stores whole numbers in the smallest type that holds them.
+    return array.astype(np.float64) if kind in ("double", "single", "sparse") else array
+
+
+def _mend_sparse_logical(data: bytes) -> IO[bytes]:
+    """Octave gives such an array the class uint8, where it should be sparse. `data` holds one array."""
+    order = "<" if data[126:128] == b"IM" else ">"
+    element = bytearray(data[128:])
+
+    def word(offset: int) -> int:
+        return struct.unpack_from(f"{order}I", element, offset)[0]
+
+    if word(0) == _COMPRESSED:
+        element = bytearray(zlib.decompressobj().decompress(element[8:], 16 * MAX_VALUES))
+    offset = 8
+    for _ in ("flags", "shape", "name"):  # A short part has its length in the first word of its tag.
+        offset += 8 if word(offset) >> 16 else 8 + -(-word(offset + 4) // 8) * 8
+    if word(16) & 0xFF == _UINT8_CLASS and word(offset) & 0xFFFF == _INT32:  # Row indices, and not bytes.
+        struct.pack_into(f"{order}I", element, 16, word(16) & ~0xFF | _SPARSE_CLASS)
+    return io.BytesIO(data[:128] + element)
 
 
 def _densify(matrix: Any) -> NDArray:
@@ -132,7 +190,7 @@ def _densify(matrix: Any) -> NDArray:
     return matrix.toarray()
 
 
-def _choose(names: list[str], name: str | None) -> str:
+def choose_array(names: list[str], name: str | None) -> str:
     if name is None and len(names) != 1:
         if not names:
             raise SeqdecError("the file holds no numeric array")
@@ -147,7 +205,7 @@ def _require_real(dtype: np.dtype) -> None:
         raise SeqdecError(f"the array must hold real numbers, not {dtype}")
 
 
-def _require_size(shape: tuple[int, ...]) -> None:
+def require_size(shape: tuple[int, ...]) -> None:
     if math.prod(shape) > MAX_VALUES:
         raise SeqdecError(f"an array of shape {shape} is past the limit of {MAX_VALUES:,} values")
 

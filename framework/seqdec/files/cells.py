@@ -15,18 +15,32 @@ _COMMENT = re.compile(f"{_BROKEN_CELL}|(#.*)")
 _TYPESET = str.maketrans({"\u2212": "-", "\xa0": " ", "\u202f": " ", "\ufeff": "", "\x1a": ""})
 
 
+def plain(line: str) -> str:
+    """Without typeset signs and spaces."""
+    return line if line.isascii() and "\x1a" not in line else line.translate(_TYPESET)
+
+
 def clean(line: str) -> str:
     """A line without its comment. Empty if it holds nothing but separators, or is Excel's sep= hint."""
     if "#" in line:
         line = _COMMENT.sub(lambda found: "" if found[1] else found[0], line)
-    line = line.rstrip("\r\n")
-    line = line if line.isascii() and "\x1a" not in line else line.translate(_TYPESET)
+    line = plain(line.rstrip("\r\n"))
     content = line.strip(' \t,;|"')
     return "" if not content or content.startswith(("%", "//", "sep=")) else line
 
 
 def is_number(cell: str) -> bool:
     return bool(_NUMBER.fullmatch(cell))
+
+
+def is_value(cell: str) -> bool:
+    """Whether it is a number with a decimal point or a decimal comma."""
+    return is_number(cell.replace(",", "."))
+
+
+def is_broken(cell: str) -> bool:
+    """Whether it is a missing value, or a number with a slip in it."""
+    return bool(re.match(rf"{_BROKEN_CELL}|[-+]?\d*[.,]\d|(?i:n/?a|null|none)$", cell))
 
 
 def is_heading(line: str) -> bool:
@@ -77,6 +91,14 @@ class Dialect:
             raise SeqdecError(f"not a line of CSV: {error}") from None
         while cells and not cells[-1]:
             cells.pop()
+        return cells
+
+    def split_row(self, line: str) -> list[str]:
+        """The cells of a row that may hold notes. Only after a number does # start a comment."""
+        cells = self.split(line)
+        if "#" in line:
+            starts = (cell.partition("#")[0].strip() for cell in cells)
+            return [start if is_value(start) else cell for start, cell in zip(starts, cells, strict=True)]
         return cells
 
     def numbers(self, cells: Sequence[str]) -> list[float]:

@@ -6,7 +6,6 @@ import sys
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Any
 
@@ -14,30 +13,29 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from seqdec.errors import SeqdecError, SeqdecWarning
-from seqdec.files import appearance, array_files, text_frames
-from seqdec.files.text import detect_encoding, looks_like_text, split_array_name
+from seqdec.files import appearance, array_files, octave, text_frames
+from seqdec.files.layout import Layout
+from seqdec.files.text import (
+    decode_text,
+    detect_encoding,
+    looks_like_text,
+    split_array_name,
+    warn_of_unused_name,
+)
 
 _BLOCK_VALUES = 2**16
-_RAW_TYPES = {"float32": "<f4", "float64": "<f8", "int8": "i1", "uint8": "u1", "bits": "u1"}
+_NPY_HEADER = 128
+_RAW_TYPES = {"float32": "<f4", "float64": "<f8", "int16": "<i2", "int8": "i1", "uint8": "u1", "bits": "u1"}
 _BIT_FORMATS = ("bits", "hex", "packed")
 SUFFIX_FORMATS = {
     **dict.fromkeys([".f32", ".float32"], "float32"),
     **dict.fromkeys([".f64", ".float64"], "float64"),
+    **dict.fromkeys([".i16", ".s16", ".int16"], "int16"),
     **dict.fromkeys([".i8", ".s8", ".int8"], "int8"),
     **dict.fromkeys([".u8", ".uint8"], "uint8"),
     ".bits": "bits",
     ".hex": "hex",
 }
-
-
-@dataclass(frozen=True)
-class Layout:
-    """What the user said about a file."""
-
-    format: str = "auto"
-    column: str | None = None
-    reflow: bool = False
-    decimal_comma: bool = False
 
 
 class _Source(io.RawIOBase):
@@ -78,28 +76,63 @@ class FrameReader:
             yield block.astype(np.uint8)
             done += len(block)
 
-    def llrs(self, width: int) -> Iterator[NDArray[np.float64]]:
-        """Blocks of LLRs. A hard bit becomes +1 or -1."""
-        done, hard = 0, self.format in _BIT_FORMATS
-        for block in self._blocks(width):
+    def llrs(self, width: int, sent: NDArray[np.bool_] | None = None) -> Iterator[NDArray[np.float64]]:
+        """Blocks of LLRs. A hard bit becomes +1 or -1. `sent` is a punctured code's keep-mask."""
+        done, hard, ends = 0, self.format in _BIT_FORMATS, self.layout.soft_range
+        if hard and ends:
+            raise SeqdecError(
+                f"--soft-range is for soft values, and the format {self.format} holds hard bits"
+            )
+        for block in self._sent_blocks(width, sent):
             is_bit = (block == 0) | (block == 1)
-            if not done and self.format == "auto" and is_bit.all():
-                hard = True
-                warnings.warn(f"{self.title} has only 0 and 1, so it is read as hard bits", SeqdecWarning, 2)
-            elif not done and not hard and (doubt := appearance.doubt(block, self.format)):
-                warnings.warn(f"{self.title} {doubt}", SeqdecWarning, 2)
+            if not done and not hard and not ends:
+                if self.format == "auto" and is_bit.all():
+                    hard = True
+                    self._warn("has only 0 and 1, so it is read as hard bits")
+                elif doubt := appearance.doubt(block, self.format):
+                    self._warn(doubt)
             if hard:
                 self._require(block, is_bit, done, "not a bit. For soft values name the --input-format")
                 yield 1.0 - 2.0 * block
+            elif ends:
+                block, low, high = block.astype(np.float64), min(ends), max(ends)
+                self._require(block, (block >= low) & (block <= high), done, f"not from {low:g} to {high:g}")
+                yield np.sign(ends[1] - ends[0]) * (low / 2 + high / 2 - block)
             elif self.format == "uint8":
                 self._require(block, (block >= 0) & (block <= 255), done, "not from 0 to 255")
                 yield 128.0 - block
             elif block.dtype.kind == "u":
-                raise SeqdecError(f"{self.title} is unsigned. For offset values add --input-format uint8")
+                raise SeqdecError(f"{self.title} is unsigned. {appearance.offset_advice(block)}")
             else:
                 self._require(block, ~np.isnan(block), done, "not a number")
                 yield block.astype(np.float64)
             done += len(block)
+
+    def _sent_blocks(self, width: int, sent: NDArray[np.bool_] | None) -> Iterator[NDArray]:
+        """Frames of the values that were sent, whether or not the file has the others too."""
+        if sent is None or sent.all():
+            if self.layout.depunctured:
+                raise SeqdecError("--depunctured is for a punctured code, and this one sends every bit")
+            yield from self._blocks(width)
+        elif self.layout.depunctured:
+            for index, block in enumerate(self._blocks(len(sent))):
+                if not index and np.ptp(np.nan_to_num(block[:, ~sent].astype(float), posinf=0, neginf=0)) > 1:
+                    self._warn("has differing values in the punctured places. Is it really depunctured?")
+                yield block[:, sent]
+        else:
+            advice = "If the punctured places are filled in, add --depunctured"
+            try:
+                for index, block in enumerate(self._blocks(width)):
+                    if not index and appearance.is_depunctured(block, sent):
+                        self._warn(f"has the same value wherever the code is punctured. {advice}")
+                    yield block
+            except SeqdecError as error:
+                if f" of {width:,}" in str(error):
+                    raise SeqdecError(f"{str(error).removesuffix('.')}. {advice}") from None
+                raise
+
+    def _warn(self, doubt: str) -> None:
+        warnings.warn(f"{self.title} {doubt}", SeqdecWarning, 3)
 
     def _require(self, block: NDArray, valid: NDArray, done: int, problem: str) -> None:
         for frame, position in np.argwhere(~valid)[:1]:
@@ -130,17 +163,15 @@ class FrameReader:
     def _values(self, width: int) -> Iterator[ArrayLike]:
         head, layout = self.source.head, self.layout
         container = array_files.array_format(head)
+        if octave.is_octave(head) and (self.array_name or (self.size or 0) <= array_files.MAX_BYTES):
+            return self._octave(width)
         if self.format in ("npy", "mat") and not container:
             raise SeqdecError(f"this is not a .{self.format} file")
-        if container == "npy":
-            return self._npy(width)
+        if container and container != "npy":
+            return self._array(array_files.read_array(self._whole(), self.array_name), width)
+        warn_of_unused_name(self.title, self.array_name)
         if container:
-            data = self.stream.read(array_files.MAX_BYTES + 1)
-            if len(data) > array_files.MAX_BYTES:
-                raise SeqdecError(
-                    f"past the limit of {array_files.MAX_BYTES >> 20} MB; only .npy and raw files stream"
-                )
-            return self._array(array_files.read_array(data, self.array_name), width)
+            return self._npy(width)
         if self.format == "packed":
             return (np.unpackbits(values) for values in self._raw(np.dtype("u1")))
         if self.format in _RAW_TYPES and appearance.is_raw(head, self.format):
@@ -148,12 +179,36 @@ class FrameReader:
             if self.size is not None and self.size % dtype.itemsize == 0:
                 _require_whole(self.size // dtype.itemsize, width)
             return self._raw(dtype)
+        array_files.refuse_other_containers(head)
         if not looks_like_text(head):
             raise SeqdecError("this is not text. Name its format with --input-format")
         text = io.TextIOWrapper(self.stream, detect_encoding(head), errors="replace")
         if self.format == "hex":
             return text_frames.read_hex(text, width)
-        return text_frames.read_numbers(text, width, layout.column, layout.reflow, layout.decimal_comma)
+        return text_frames.read_numbers(text, width, layout)
+
+    def _whole(self) -> bytes:
+        data = self.stream.read(array_files.MAX_BYTES + 1)
+        if len(data) > array_files.MAX_BYTES:
+            raise SeqdecError(
+                f"past the limit of {array_files.MAX_BYTES >> 20} MB; only text, .npy and raw files stream"
+            )
+        return data
+
+    def _octave(self, width: int) -> Iterator[NDArray]:
+        """As in other text, a column can be chosen, and a row may hold several frames."""
+        array = octave.read_octave(decode_text(self._whole()), self.array_name)
+        if column := self.layout.column:
+            if not column.isdecimal() or not 0 < int(column) <= array.shape[-1]:
+                raise SeqdecError(f"--column must be a number from 1 to {array.shape[-1]}")
+            array = array[..., int(column) - 1].ravel()
+        elif array.shape[-1] % width == 0:
+            if len(array) == width != array.shape[-1] and not self.layout.reflow:
+                self._warn(
+                    "is read row by row, as --reflow says. If each column is a frame, save it with -v7"
+                )
+            array = array.ravel()
+        return self._array(array, width)
 
     def _raw(self, dtype: np.dtype, count: int | None = None) -> Iterator[NDArray]:
         done, most = 0, sys.maxsize if count is None else count
@@ -171,14 +226,23 @@ class FrameReader:
             )
 
     def _npy(self, width: int) -> Iterator[NDArray]:
-        shape, fortran, dtype = array_files.read_npy_header(self.stream)
-        count = math.prod(shape)
-        _require_whole(count, width)
-        if self.size is not None and count * dtype.itemsize > self.size:
-            raise SeqdecError(f"the file is cut short: its header claims {count:,} values")
-        if max(shape, default=1) == count or self._in_columns(shape, width) == fortran:
-            return self._raw(dtype, count)
-        return self._array(array_files.read_npy_data(self.stream, shape, fortran, dtype), width)
+        """Each np.save into an open file adds an array."""
+        while True:
+            shape, fortran, dtype = array_files.read_npy_header(self.stream)
+            count = math.prod(shape)
+            if self.size is not None and count * dtype.itemsize > self.size:
+                raise SeqdecError(f"the file is cut short: its header claims {count:,} values")
+            if self.size is not None and self.size - count * dtype.itemsize <= _NPY_HEADER:
+                _require_whole(count, width)
+            if count in (0, max(shape, default=1)) or self._in_columns(shape, width) == fortran:
+                yield from self._raw(dtype, count)
+            else:
+                yield from self._array(array_files.read_npy_data(self.stream, shape, fortran, dtype), width)
+            if not (following := self.stream.peek(1)[:1]):
+                return
+            if following != b"\x93":
+                self._warn("goes on after its last array, and the rest is ignored")
+                return
 
     def _array(self, array: NDArray, width: int) -> Iterator[NDArray]:
         _require_whole(array.size, width)

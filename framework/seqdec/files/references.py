@@ -1,5 +1,6 @@
 """Published points to draw beside a run's own, from a CSV file."""
 
+import io
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -9,8 +10,9 @@ from typing import Annotated, Any
 from pydantic import WithJsonSchema
 
 from seqdec.errors import SeqdecError, suggest
-from seqdec.files.cells import Dialect, clean
+from seqdec.files.cells import Dialect, clean, is_broken, is_value
 from seqdec.files.entries import canonical
+from seqdec.files.lines import read_pieces
 from seqdec.files.options import Options, parse_options
 from seqdec.files.text import as_label, decode_text, read_bytes
 
@@ -41,12 +43,8 @@ def read_references(spec: Any, folder: Path, axis: str) -> list[Reference]:
     keys = parse_options(ReferenceKeys, spec if isinstance(spec, Mapping) else {"file": str(spec)})
     path = folder / keys.file
     text = decode_text(read_bytes(path, MAX_BYTES))
-    lines = [(number, kept) for number, line in enumerate(_rows(text), 1) if (kept := clean(line))]
-    start = next((index for index, (_, line) in enumerate(lines) if axis in line.lower()), None)
-    if start is None:
-        raise SeqdecError(f"{path} has no column named {axis}")
-    dialect = Dialect.detect([lines[start][1]])
-    columns = [canonical(cell) for cell in dialect.split(lines[start][1])]
+    lines = [(row.line, row.text) for piece in read_pieces(io.StringIO(text)) for row in piece.rows()]
+    start, dialect, columns = _heading([line for _, line in lines], axis, path)
     where = {canonical(column): value for column, value in (keys.where or {}).items()}
     for column in [axis, *where]:
         if columns.count(column) != 1:
@@ -55,9 +53,12 @@ def read_references(spec: Any, folder: Path, axis: str) -> list[Reference]:
         raise SeqdecError(f"{path} needs a column {', '.join(QUANTITIES)}, or frames with frame_errors")
 
     curves: dict[tuple[str, str], Reference] = {}
-    for number, line in lines[start + 1 :]:
+    rows = [(number, line) for number, line in lines[start + 1 :] if _is_row(line, dialect, columns, axis)]
+    for number, line in rows:
         try:
-            cells = dialect.split(line)
+            cells = _cells(line, dialect, len(columns))
+            if number == rows[0][0] and not any(is_value(cell) or is_broken(cell) for cell in cells):
+                continue  # Units.
             if len(cells) > len(columns):
                 raise SeqdecError(f"{len(cells)} values under {len(columns)} columns")
             row = {column: cell for column, cell in zip(columns, cells, strict=False) if cell}
@@ -74,12 +75,41 @@ def read_references(spec: Any, folder: Path, axis: str) -> list[Reference]:
     return list(curves.values())
 
 
-def _rows(text: str) -> list[str]:
-    """A quoted cell may span lines. They are joined, and blank ones keep the numbering."""
-    rows: list[str] = []
-    for row in re.findall(r'(?:(?<![^\n,;\t])"[^"]*"|.)*\n', text + "\n"):
-        rows += [row.replace("\n", " ")] + [""] * (row.count("\n") - 1)
-    return rows
+def _heading(lines: list[str], axis: str, path: Path) -> tuple[int, Dialect, list[str]]:
+    """The line that names the columns. Failing that, one that mentions the axis, for the message."""
+    mentions = [index for index, line in enumerate(lines) if axis in line.lower()]
+    found = [
+        (index, dialect, [canonical(cell) for cell in dialect.split(text)])
+        for index in sorted(mentions[:20], key=lambda index: not clean(lines[index]))
+        for text in (lines[index].partition(" # ")[0].lstrip("#% "), clean(lines[index]))
+        for dialect in (Dialect.detect([text]), *(Dialect(mark, True) for mark in ",\t"))
+    ]
+    if not found:
+        raise SeqdecError(f"{path} has no column named {axis}")
+    wanted = {*QUANTITIES, "frame_errors"}
+    return next((entry for entry in found if axis in entry[2] and wanted & {*entry[2]}), found[0])
+
+
+def _is_row(line: str, dialect: Dialect, columns: list[str], axis: str) -> bool:
+    """A label such as #3, or a note after an empty cell, does not make a comment."""
+    if clean(line):
+        return True
+    row = dict(zip(columns, dialect.split_row(line), strict=False))
+    return (
+        bool(re.match(r'[,;"]|#\d', line))
+        and columns[0] in ("label", "note", "notes")
+        and is_value(row.get(axis, ""))
+    )
+
+
+def _cells(line: str, dialect: Dialect, count: int) -> list[str]:
+    """A # starts a comment after a number, or if it stands alone in the last column."""
+    cells, before = dialect.split_row(line), clean(line)
+    if before == line or before.count('"') % 2 or not (bare := dialect.split(before)):
+        return cells
+    follows_number = is_value(bare[-1]) and before.rstrip().endswith(bare[-1])
+    ends_row = len(bare) >= count and (len(cells) > count or line.startswith("# ", len(before)))
+    return bare if follows_number or ends_row else cells
 
 
 def _quantities(row: dict[str, str]) -> dict[str, float]:

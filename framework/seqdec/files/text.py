@@ -4,6 +4,7 @@ import codecs
 import re
 import unicodedata
 import warnings
+from contextlib import suppress
 from pathlib import Path
 
 from seqdec.errors import SeqdecError, SeqdecWarning
@@ -60,9 +61,17 @@ def as_label(text: str, path: Path | None) -> str:
     return unicodedata.normalize("NFC", text)
 
 
+def warn_of_unused_name(path: Path | str, name: str | None) -> None:
+    if name:
+        warnings.warn(f"{path} has no named arrays, so :{name} is ignored", SeqdecWarning, 2)
+
+
 def split_array_name(path: Path) -> tuple[Path, str | None]:
     """`codes.mat:H` means the array H in codes.mat."""
     stem, colon, name = path.name.rpartition(":")
     if colon and stem.lower().endswith((".mat", ".npz")):
         return path.with_name(stem), name
+    with suppress(OSError, ValueError):  # Octave's files have any extension.
+        if stem and path.with_name(stem).is_file() and not path.exists():
+            return path.with_name(stem), name
     return path, None

@@ -1,69 +1,153 @@
 """Frames from text or CSV of any length, read a piece at a time."""
 
 import re
+import warnings
 from collections.abc import Iterator
-from itertools import chain
-from typing import IO, NamedTuple
+from typing import IO
 
-from seqdec.errors import SeqdecError, suggest
-from seqdec.files.cells import Dialect, clean, is_heading
-from seqdec.files.entries import canonical
-
-_PIECE = 2**16
-_MAX_HEADINGS = 20
-_INDEX_NAMES = {"", "index", "frame", "id", "row", "unnamed: 0"}
+from seqdec.errors import SeqdecError, SeqdecWarning
+from seqdec.files.cells import clean, is_value
+from seqdec.files.layout import Layout
+from seqdec.files.lines import PIECE, Piece, read_pieces
+from seqdec.files.table import find_table
 
 
-class Piece(NamedTuple):
-    line: int
-    text: str
-    ends_line: bool
-
-
-def read_numbers(
-    file: IO[str], width: int, column: str | None, reflow: bool, decimal_comma: bool
-) -> Iterator[list[float]]:
+def read_numbers(file: IO[str], width: int, layout: Layout) -> Iterator[list[float]]:
     """The numbers in order. Unless `reflow` is set, every line holds one value, or every line whole frames.
 
     That rule is what keeps a column of times or indices from being decoded as data.
     """
-    pieces = _pieces(file)
-    heading, sample = _sample(pieces)
-    dialect = Dialect.detect([piece.text for piece in sample], heading, decimal_comma)
-    names = [canonical(name) for name in dialect.split(heading)]
-    if sample and _numbers_the_columns(first := dialect.split(sample[0].text)):
-        names, sample = list(map(canonical, first)), sample[1:]
-    chosen = [_column_index(column, names)] if column else _frame_columns(names, width)
-    rows = [dialect.split(piece.text) for piece in sample]
-    run_together = _bits_run_together(
-        [[row[i] for i in chosen if i < len(row)] for row in rows] if chosen else rows
+    pieces = (
+        piece._replace(text=piece.text.replace("[", "").replace("]", "")) for piece in read_pieces(file)
     )
+    sample: list[Piece] = []
+    size = 0
+    for piece in pieces:
+        rows = [_uncommented(row) if layout.no_comments else row for row in piece.rows()]
+        sample += rows
+        size += sum(len(clean(row.text)) or 1 for row in rows)
+        if size > PIECE:
+            break
+    reader = _Rows(sample, width, layout)
+    for row in sample:
+        yield reader.read(row)
+    for piece in pieces:
+        if (values := reader.read_quickly(piece)) is not None:
+            yield values
+        else:
+            yield [value for row in piece.rows() for value in reader.read(row)]
 
-    count, one_to_a_line = 0, None
-    for piece in chain(sample, pieces):
+
+def _uncommented(row: Piece) -> Piece:
+    """With the mark that would make it a comment hidden."""
+    return row._replace(text=re.sub(r'^([\s,;|"]*)(?=[#%]|//)', r"\1_", row.text))
+
+
+class _Rows:
+    def __init__(self, sample: list[Piece], width: int, layout: Layout) -> None:
+        self.width, self.layout = width, layout
+        self.table = find_table(sample, width, layout.column, layout.decimal_comma, layout.heading_lines)
+        self.count, self.warned = 0, False
+        self.one_to_a_line: bool | None = None
+        rows = [row for row in sample if row.line >= self.table.first_line and clean(row.text)]
+        self.run_together = _bits_run_together([self._cells(row.text) for row in rows])
+        if doubtful := self.table.doubtful:
+            warnings.warn(
+                f"line {doubtful.line} is skipped as a heading, though it has a value. "
+                "Say how many lines to skip with --heading-lines",
+                SeqdecWarning,
+                2,
+            )
+        if not self.table.chosen and not rows and any(map(is_value, self.table.names[1:])):
+            raise SeqdecError("every line starts with text. To take one column use --column")
+
+    def read(self, row: Piece) -> list[float]:
+        row = _uncommented(row) if self.layout.no_comments else row
+        if row.line < self.table.first_line or self._is_comment(row):
+            return []
         try:
-            cells = dialect.split(piece.text)
-            if chosen:
-                if max(chosen) >= len(cells) or not piece.ends_line:
-                    raise SeqdecError(f"there is no value in column {max(chosen) + 1}")
-                if len(cells) > len(names) > 0 and not column:
-                    raise SeqdecError(f"it has {len(cells)} values under {len(names)} column names")
-                cells = [cells[index] for index in chosen]
-            values = dialect.numbers(list("".join(cells)) if run_together else cells)
-            count += len(values)
-            if piece.ends_line:
-                one_to_a_line = count == 1 if one_to_a_line is None else one_to_a_line
-                if not reflow and (count != 1 if one_to_a_line else count % width):
-                    raise SeqdecError(_layout_problem(count, width, one_to_a_line))
-                count = 0
+            cells = self._cells(row.text)
+            self._require_columns(row, cells)
+            values = self.table.dialect.numbers(list("".join(cells)) if self.run_together else cells)
+            self.count += len(values)
+            if row.ends_line:
+                self._end_line()
         except SeqdecError as error:
-            raise SeqdecError(f"line {piece.line}: {error}") from None
-        yield values
+            has_text = not self.table.chosen and self.one_to_a_line is None and "not a number" in str(error)
+            hint = ". To take one column use --column" if has_text else ""
+            raise SeqdecError(f"line {row.line}: {error}{hint}") from None
+        return values
+
+    def read_quickly(self, piece: Piece) -> list[float] | None:
+        """Many lines of one value at once. None if any of them needs a closer look."""
+        dialect, chosen, text = self.table.dialect, self.table.chosen, piece.text
+        if not self.one_to_a_line or self.run_together or self.count or not piece.ends_line:
+            return None
+        if any(mark in text for mark in ("#", "%", "//", '"')):
+            return None
+        if dialect.decimal_comma and dialect.delimiter != ",":
+            text = text.replace(",", ".")
+        try:
+            cells = [line for line in text.split("\n") if line]
+            if chosen and self.layout.column:
+                cells = [line.split(dialect.delimiter)[chosen[0]] for line in cells]
+            elif chosen:
+                cells = [line.split(dialect.delimiter, chosen[0])[chosen[0]] for line in cells]
+            elif dialect.delimiter:
+                cells = [line.rstrip(f"{dialect.delimiter} ") for line in cells]
+            misleads = "_" in "".join(cells) or (dialect.delimiter == "\t" and not chosen and "\t" in text)
+            return None if misleads else list(map(float, cells))
+        except (ValueError, IndexError):
+            return None
+
+    def _cells(self, line: str) -> list[str]:
+        if not self.table.chosen:
+            return self.table.dialect.split(clean(line))
+        cells = self.table.dialect.split_row(line)
+        return [cells[index] for index in self.table.chosen if index < len(cells)]
+
+    def _is_comment(self, row: Piece) -> bool:
+        if clean(row.text):
+            return False
+        if not self.table.chosen or row.text.startswith("sep="):
+            return True
+        cells = self._cells(row.text)
+        if len(cells) < len(self.table.chosen) or not all(map(is_value, cells)):
+            return True
+        # After a delimiter, the mark starts a note and not the line.
+        if re.match(r' *[\t,;|"]', row.text) and self.table.dialect.delimiter and row.text[0] != "\t":
+            return False
+        if self.table.numbered_notes and re.match(r"#\d", row.text):
+            return False
+        if not self.warned:
+            self.warned = True
+            warnings.warn(
+                f"line {row.line} is skipped as a comment, though it has a value. "
+                "If such lines are rows, add --no-comments",
+                SeqdecWarning,
+                2,
+            )
+        return True
+
+    def _require_columns(self, row: Piece, cells: list[str]) -> None:
+        chosen, names = self.table.chosen, self.table.names
+        if chosen and (len(cells) < len(chosen) or not row.ends_line):
+            raise SeqdecError(f"there is no value in column {max(chosen) + 1}")
+        by_heading = chosen and not self.layout.column
+        if by_heading and (count := len(self.table.dialect.split(clean(row.text)))) > len(names):
+            raise SeqdecError(f"it has {count} values under {len(names)} column names")
+
+    def _end_line(self) -> None:
+        if self.one_to_a_line is None:
+            self.one_to_a_line = self.count == 1
+        if not self.layout.reflow and (self.count != 1 if self.one_to_a_line else self.count % self.width):
+            raise SeqdecError(_layout_problem(self.count, self.width, self.one_to_a_line))
+        self.count = 0
 
 
 def read_hex(file: IO[str], width: int) -> Iterator[list[float]]:
     """A frame on each line, highest bit first, with zeros at the end to fill a digit or a byte."""
-    for number, line in enumerate(iter(lambda: file.readline(width + _PIECE), ""), 1):
+    for number, line in enumerate(iter(lambda: file.readline(width + PIECE), ""), 1):
         if digits := re.sub(r"0[xX]|[\s,:]", "", clean(line)):
             if not re.fullmatch("[0-9a-fA-F]+", digits):
                 raise SeqdecError(f"line {number}: {digits[:40]!r} is not hexadecimal")
@@ -76,46 +160,6 @@ def read_hex(file: IO[str], width: int) -> Iterator[list[float]]:
             yield list(map(float, bits[:width]))
 
 
-def _pieces(file: IO[str]) -> Iterator[Piece]:
-    """The lines that hold something. A very long one comes in pieces, cut between values."""
-    number, text = 1, file.readline(_PIECE)
-    while text:
-        more = "" if text.endswith("\n") else file.readline(_PIECE)
-        if "#" in text or len(more) < _PIECE or more.endswith("\n"):
-            text += more
-            while more and not more.endswith("\n"):  # The rest of a long comment.
-                more = file.readline(_PIECE)
-            if kept := clean(text).replace("[", "").replace("]", ""):
-                yield Piece(number, kept, True)
-            number, text = number + 1, file.readline(_PIECE)
-            continue
-        separator = next((mark for mark in ";\t ," if mark in text[:-1]), None)
-        head, _, rest = text[:-1].rpartition(separator) if separator else (text[:-1], "", "")
-        yield Piece(number, clean(head).replace("[", ""), False)
-        text = rest + text[-1] + more
-
-
-def _sample(pieces: Iterator[Piece]) -> tuple[str, list[Piece]]:
-    """The last line of the heading, and the first lines after it."""
-    heading, sample, size = "", list[Piece](), 0
-    for count, piece in enumerate(pieces):
-        if not sample and count < _MAX_HEADINGS and is_heading(piece.text):
-            heading = piece.text
-            continue
-        sample.append(piece)
-        size += len(piece.text)
-        if size > _PIECE:
-            break
-    return heading, sample
-
-
-def _numbers_the_columns(cells: list[str]) -> bool:
-    """pandas names its columns 0, 1, 2, ... unless told otherwise."""
-    names = cells[1:] if cells and canonical(cells[0]) in _INDEX_NAMES else cells
-    counted = any(names == [str(number + first) for number in range(len(names))] for first in (0, 1))
-    return counted and (len(names) > 3 or len(cells) > len(names))
-
-
 def _bits_run_together(rows: list[list[str]]) -> bool:
     """Whether the words are strings of bits, such as 0110, and not numbers."""
     words = [word for row in rows for word in row]
@@ -124,29 +168,6 @@ def _bits_run_together(rows: list[list[str]]) -> bool:
     return any(len(word) > 3 or (len(word) > 1 and word[0] == "0") for word in words) or (
         len(words) == len(rows) and any(len(word) > 1 for word in words)
     )
-
-
-def _frame_columns(names: list[str], width: int) -> list[int] | None:
-    """Where the heading shows which columns are data: a frame's worth of y0, y1, ..., or all but an index."""
-    series: dict[str, dict[int, int]] = {}
-    for index, name in enumerate(names):
-        if numbered := re.fullmatch(r"(\D*)(\d{1,9})(\D*)", name):
-            series.setdefault(f"{numbered[1]}#{numbered[3]}", {})[int(numbered[2])] = index
-    if len(series) == 1 and len(columns := series.popitem()[1]) == width:
-        chosen = [columns[number] for number in sorted(columns)]
-    elif len(names) in (2, width + 1) and names[0] in _INDEX_NAMES:
-        chosen = list(range(1, len(names)))
-    else:
-        return None
-    return None if chosen == list(range(len(names))) else chosen
-
-
-def _column_index(column: str, names: list[str]) -> int:
-    if names.count(canonical(column)) == 1:
-        return names.index(canonical(column))
-    if column.isdecimal() and int(column) > 0:
-        return int(column) - 1
-    raise SeqdecError(f"no single column is named {column!r}. {suggest(column, names)}")
 
 
 def _layout_problem(count: int, width: int, one_to_a_line: bool) -> str:

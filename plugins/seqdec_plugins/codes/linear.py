@@ -2,8 +2,12 @@
 
 import warnings
 
+import numpy as np
+
 from seqdec import BitMatrix, SeqdecError, SeqdecWarning, gf2
 from seqdec_plugins.codes.block import Bits, BlockCode
+
+_MATRIX_KEYS = ("generator", "parity_check", "parity_part")
 
 
 class Linear(BlockCode):
@@ -16,31 +20,49 @@ class Linear(BlockCode):
         """Rows of bits, or a matrix file. The rows must be independent."""
         parity_check: BitMatrix | None = None
         """Rows of bits, or a matrix file. Redundant rows are fine."""
+        parity_part: BitMatrix | None = None
+        """P of the generator [I P], with a row for each message bit."""
+        transpose: bool | None = None
+        """Swap the rows and columns of the matrix."""
 
     def build_unextended(self) -> Bits:
-        generator, checks = self.options.generator, self.options.parity_check
-        if (generator is None) == (checks is None):
-            raise SeqdecError("a linear code takes one of the keys 'generator' and 'parity_check'")
-        if generator is None:
-            generator = gf2.null_space(checks)
-            if not len(generator):
+        key, matrix = self._given()
+        if key == "parity_part":
+            return np.hstack([np.eye(len(matrix), dtype=np.uint8), matrix])
+        rows, columns = matrix.shape
+        advice = "Is it transposed? Then " + (
+            "drop 'transpose'" if self.options.transpose else "add 'transpose: true'"
+        )
+        if key == "generator":
+            if rows > columns:
                 raise SeqdecError(
-                    f"the {len(checks)} x {checks.shape[1]} matrix has full column rank, so only zero is a "
-                    "codeword. Is it transposed? Each row should be one check",
-                    key="parity_check",
+                    f"its {rows} rows of {columns} bits are linearly dependent. {advice}", key=key
                 )
-            if len(checks) > checks.shape[1]:
-                warnings.warn(
-                    f"parity_check has more checks ({len(checks)}) than bits "
-                    f"({checks.shape[1]}); is it transposed?",
-                    SeqdecWarning,
-                    stacklevel=2,
-                )
+            return matrix
+        generator = gf2.null_space(matrix)
+        if not len(generator):
+            raise SeqdecError(
+                f"the {rows} x {columns} matrix has full column rank, so only zero is a codeword. "
+                f"Each row should be one check. {advice}",
+                key=key,
+            )
+        if rows > columns:
+            doubt = f"parity_check has more checks ({rows}) than bits ({columns}). {advice}"
+            warnings.warn(doubt, SeqdecWarning, stacklevel=2)
         return generator
 
+    def _given(self) -> tuple[str, Bits]:
+        keys = [key for key in _MATRIX_KEYS if getattr(self.options, key) is not None]
+        if len(keys) != 1:
+            raise SeqdecError(
+                "a linear code takes one of the keys 'generator', 'parity_check' and 'parity_part'"
+            )
+        matrix = getattr(self.options, keys[0])
+        return keys[0], np.ascontiguousarray(matrix.T) if self.options.transpose else matrix
+
     def describe(self) -> dict[str, str]:
-        checks = self.options.parity_check
-        if checks is None:
-            return {"given by": "a generator matrix", **super().describe()}
-        rank = checks.shape[1] - self.message_bits
-        return {"given by": f"{len(checks)} parity checks of rank {rank}", **super().describe()}
+        key, matrix = self._given()
+        given = "a generator matrix" if key == "generator" else "the parity part of a generator matrix"
+        if key == "parity_check":
+            given = f"{len(matrix)} parity checks of rank {len(gf2.row_reduce(matrix)[1])}"
+        return {"given by": given, **super().describe()}
