@@ -1,6 +1,7 @@
 from libc.stdint cimport int64_t, uint8_t
 
 from seqdec_kernels.structures.budget cimport Budget
+from seqdec_kernels.structures.shortlist cimport Shortlist
 from seqdec_kernels.vector.simd cimport Routines
 
 
@@ -15,6 +16,7 @@ cdef struct Frame:
     uint8_t* message
     uint8_t* codeword
     double discrepancy
+    double limit       # A search may give up, UNPROVED, once it knows that no word costs less.
     int64_t remaining  # How many frames of the batch are left, this one included.
 
 
@@ -24,7 +26,14 @@ cdef class Search:
     cdef const Routines* vector
     cdef list buffers
     cdef bint needs_true_scale
+    cdef Shortlist found
+    cdef Frame draft   # Where `gather` writes a word before it offers it.
 
     cdef void* allocate(self, size_t size) except NULL
-    cdef tuple decode_rows(self, const double[:, ::1] llr)
+    cdef int make_room(self, int size) except -1
+    cdef int gather(self, const double* llr) except -1 nogil
+    cdef void offer(self) noexcept nogil
+    cdef int fill_list(self, const double* llr, double limit) except -1 nogil
+    cdef void hand_out(self, int rank, Frame* frame) noexcept nogil
     cdef int decode_frame(self, Frame* frame) except -1 nogil
+    cdef tuple decode_rows(self, const double[:, ::1] llr, const double[::1] limits, int size)

@@ -2,7 +2,12 @@
 
 import numpy as np
 
+from libc.math cimport INFINITY
+from libc.stdint cimport int32_t
+from libc.string cimport memcpy, memset
+
 from seqdec_kernels.structures.budget cimport spend
+from seqdec_kernels.structures.shortlist cimport shortlist, word_at
 from seqdec_kernels.vector.simd cimport routines
 
 # Beyond these, sums of costs overflow, or costs are subnormal and lose the bits that order them.
@@ -10,7 +15,11 @@ cdef double TINY = 1e-290, HUGE = 1e300
 
 
 cdef class Search:
-    """A decoder with its working memory. Make one for each batch, so that threads share nothing."""
+    """A decoder with its working memory. Make one for each batch, so that threads share nothing.
+
+    A search implements `gather`, and then gives the best word, lists and counts. One that can only give the
+    best word implements `decode_frame` instead.
+    """
 
     def __init__(self, length, message_length, max_effort, max_bytes):
         self.length, self.message_length = length, message_length
@@ -25,42 +34,92 @@ cdef class Search:
         self.buffers.append(buffer)
         return <void*>((<size_t><char*>buffer + 63) & ~<size_t>63)
 
-    cdef int decode_frame(self, Frame* frame) except -1 nogil:
-        """Fill in the message, the codeword and its discrepancy, and return an Outcome."""
+    cdef int make_room(self, int size) except -1:
+        """A search that implements `gather` calls this once, for one word."""
+        cdef int64_t width = self.message_length + self.length
+        self.found.size, self.found.width = size, width
+        self.found.costs = <double*>self.allocate(size * sizeof(double))
+        self.found.places = <int32_t*>self.allocate(size * sizeof(int32_t))
+        self.found.words = <uint8_t*>self.allocate((size + 1) * width)
+        self.draft.message = self.found.words + size * width
+        self.draft.codeword = self.draft.message + self.message_length
+        return 0
+
+    cdef int gather(self, const double* llr) except -1 nogil:
+        """Offer every word that costs less than `found.limit`, which falls as they come.
+
+        Returns CERTIFIED if none was missed, and otherwise EXHAUSTED. With `found.tally` a word must come
+        only once, and only its discrepancy need be written.
+        """
         with gil:
             raise NotImplementedError
 
-    def decode(self, const double[:, ::1] llr):
-        """The message, codeword, discrepancy, effort, and whether certified or exhausted, of each row."""
-        if llr.shape[1] != self.length:
-            raise ValueError(f"expected frames of {self.length} values, got {llr.shape[1]}")
-        arrays = self.decode_rows(llr)
-        cdef const double[::1] found = arrays[2]
+    cdef void offer(self) noexcept nogil:
+        shortlist(&self.found, self.draft.discrepancy, self.draft.message)
+
+    cdef int fill_list(self, const double* llr, double limit) except -1 nogil:
+        self.found.count, self.found.limit, self.draft.llr = 0, limit, llr
+        cdef int outcome = self.gather(llr)
+        return UNPROVED if outcome == CERTIFIED and not self.found.count and limit < INFINITY else outcome
+
+    cdef void hand_out(self, int rank, Frame* frame) noexcept nogil:
+        """Past the words that were found, this gives the zero word."""
+        if rank < self.found.count:
+            memcpy(frame.message, word_at(&self.found, rank), self.message_length)
+            memcpy(frame.codeword, word_at(&self.found, rank) + self.message_length, self.length)
+            frame.discrepancy = self.found.costs[rank]
+        else:
+            memset(frame.message, 0, self.message_length)
+            memset(frame.codeword, 0, self.length)
+            frame.discrepancy = self.vector.discrepancy(frame.llr, frame.codeword, self.length)
+
+    cdef int decode_frame(self, Frame* frame) except -1 nogil:
+        """Fill in the message, the codeword and its discrepancy, and return an Outcome."""
+        cdef int outcome = self.fill_list(frame.llr, frame.limit)
+        self.hand_out(0, frame)
+        return outcome
+
+    def decode(self, const double[:, ::1] llr, limits=None, int size=0):
+        """The message, codeword, discrepancy, effort, and whether certified or exhausted, of each row.
+
+        A row's search may stop once it knows that no word costs less than its entry in `limits`.
+        With a `size`, the first three have that many rows for each frame, best first. Those that the search
+        did not find have an infinite discrepancy.
+        """
+        if llr.shape[1] != self.length or size < 0 or (limits is not None and len(limits) != llr.shape[0]):
+            raise ValueError(f"expected frames of {self.length} values, and a limit for each")
+        if size:
+            self.make_room(size)
+        arrays = self.decode_rows(llr, limits, size)
+        cdef const double[::1] last = arrays[2][size - 1 :: size].copy() if size else arrays[2]
         cdef Py_ssize_t row
-        extreme = [row for row in range(llr.shape[0]) if found[row] > HUGE or 0 < found[row] < TINY]
+        extreme = [row for row in range(llr.shape[0]) if last[row] > HUGE or 0 < last[row] < TINY]
         if extreme and not self.needs_true_scale:
-            self.decode_rescaled(np.asarray(llr), np.array(extreme), arrays)
+            self.decode_rescaled(np.asarray(llr), size, np.array(extreme), np.asarray(last) < TINY, arrays)
         return arrays
 
-    def decode_rescaled(self, llr, rows, arrays):
+    def decode_rescaled(self, llr, size, rows, tiny, arrays):
         """Decode these rows again, times a power of two that brings their discrepancy into the safe range.
 
         What then overflows or underflows is too far from that discrepancy to matter.
         """
-        magnitudes, tiny = np.abs(llr[rows]), arrays[2][rows] < TINY
-        helps = tiny | ((magnitudes > TINY ** -1) & (magnitudes < np.inf)).any(axis=1)
-        rows, scales = rows[helps], np.where(tiny[helps], 2.0**600, 2.0**-64)
+        magnitudes = np.abs(llr[rows])
+        rows = rows[tiny[rows] | ((magnitudes > 1 / TINY) & (magnitudes < np.inf)).any(axis=1)]
+        if not rows.size:
+            return
+        scales = np.where(tiny[rows], 2.0**600, 2.0**-64)[:, np.newaxis]
         with np.errstate(over="ignore", under="ignore"):
-            for whole, part in zip(arrays, self.decode_rows(llr[rows] * scales[:, np.newaxis])):
-                whole[rows] = part
-            arrays[2][rows] /= scales
+            for whole, part in zip(arrays, self.decode_rows(llr[rows] * scales, None, size)):
+                width = whole.size // len(llr)
+                whole.reshape(len(llr), width)[rows] = part.reshape(len(rows), width)
+            arrays[2].reshape(len(llr), -1)[rows] /= scales
 
-    cdef tuple decode_rows(self, const double[:, ::1] llr):
-        cdef Py_ssize_t row, count = llr.shape[0]
+    cdef tuple decode_rows(self, const double[:, ::1] llr, const double[::1] limits, int size):
+        cdef Py_ssize_t row, rank, count = llr.shape[0], words = max(size, 1)
         arrays = (
-            np.empty((count, self.message_length), np.uint8),
-            np.empty((count, self.length), np.uint8),
-            np.empty(count),
+            np.empty((count * words, self.message_length), np.uint8),
+            np.empty((count * words, self.length), np.uint8),
+            np.empty(count * words),
             np.empty(count, np.int64),
             np.empty(count, bool),
             np.empty(count, bool),
@@ -69,19 +128,48 @@ cdef class Search:
         cdef double[::1] discrepancies = arrays[2]
         cdef int64_t[::1] efforts = arrays[3]
         cdef uint8_t[::1] certified = arrays[4], exhausted = arrays[5]
+        cdef bint limited = limits is not None
         cdef int outcome
         cdef Frame frame
         with nogil:
             for row in range(count):
-                frame.llr, frame.codeword, frame.remaining = &llr[row, 0], &codewords[row, 0], count - row
-                frame.message = &messages[row, 0] if self.message_length else NULL
-                outcome = self.decode_frame(&frame)
+                frame.llr, frame.remaining = &llr[row, 0], count - row
+                frame.limit = limits[row] if limited else INFINITY
+                if size:
+                    outcome = self.fill_list(frame.llr, frame.limit)
+                for rank in range(words):
+                    frame.message = frame.codeword = &codewords[row * words + rank, 0]
+                    if self.message_length:
+                        frame.message = &messages[row * words + rank, 0]
+                    if size:
+                        self.hand_out(rank, &frame)
+                        frame.discrepancy = frame.discrepancy if rank < self.found.count else INFINITY
+                    else:
+                        outcome = self.decode_frame(&frame)
+                    discrepancies[row * words + rank] = frame.discrepancy
                 if frame.discrepancy == 0:  # Nothing beats the hard decision, however it was found.
                     outcome = CERTIFIED
                 certified[row], exhausted[row] = outcome == CERTIFIED, outcome == EXHAUSTED
-                discrepancies[row], efforts[row] = frame.discrepancy, self.budget.effort
+                efforts[row] = self.budget.effort
                 # Work that effort does not count also brings the next look for signals nearer.
                 self.budget.next_poll -= self.budget.effort + self.length * (1 + self.length // 256)
                 self.budget.effort = 0
                 spend(&self.budget, 0)
         return arrays
+
+    def count(self, const double[::1] weights, int up_to):
+        """How many words have each weight up to this one, or None if the budget ran out; and the effort.
+
+        `weights` has a whole number for each position: how often it is sent.
+        """
+        if weights.shape[0] != self.length or up_to < 0 or (np.asarray(weights) < 0).any():
+            raise ValueError(f"expected {self.length} weights")
+        counts = np.zeros(up_to + 1, np.int64)
+        cdef int64_t[::1] tally = counts
+        self.found.tally, self.budget.effort, self.budget.next_poll = &tally[0], 0, 0
+        try:
+            with nogil:
+                outcome = self.fill_list(&weights[0], up_to + 0.5)
+        finally:
+            self.found.tally = NULL
+        return None if outcome == EXHAUSTED else counts, self.budget.effort

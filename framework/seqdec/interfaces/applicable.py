@@ -4,7 +4,7 @@ from typing import ClassVar
 
 from seqdec.errors import SeqdecError
 from seqdec.interfaces.channel import Channel
-from seqdec.interfaces.code import Code
+from seqdec.interfaces.code import Code, parent_of
 from seqdec.interfaces.plugin import Plugin, label_of
 
 
@@ -20,12 +20,20 @@ class Applicable(Plugin):
 def require_code(plugin: Applicable, code: Code) -> None:
     if not isinstance(code, Code):
         raise SeqdecError(f"expected a code from seqdec.load_code, got {type(code).__name__}", key="code")
-    if getattr(plugin, "on_trellis", False) and code.trellis is None:
-        reason: str | None = "it needs a convolutional code. The decoder ml takes every code"
-    else:
-        reason = plugin.objection(code)
-    if reason:
+    if reason := _lacks_trellis(plugin, code) or plugin.objection(code):
         raise SeqdecError(f"{plugin.name} does not apply to {label_of(code)}: {reason}")
+
+
+def _lacks_trellis(plugin: Applicable, code: Code) -> str | None:
+    if not getattr(plugin, "on_trellis", False) or code.trellis:
+        return None
+    parent = parent_of(code)
+    if parent is None or parent.code.trellis is None:
+        return "it needs a convolutional code. The decoder ml takes every code"
+    if getattr(plugin, "on_parent", False):
+        return None
+    lacks = "the CRC" if len(parent.checks) else "the order in which bits are sent"
+    return f"it knows only the trellis, and not {lacks}, so it would decode another code. Use ml"
 
 
 def require_channel(plugin: Applicable, channel: Channel) -> None:

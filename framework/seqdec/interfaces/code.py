@@ -10,6 +10,7 @@ from pydantic import NonNegativeInt
 from seqdec import gf2
 from seqdec.errors import SeqdecError
 from seqdec.interfaces.arrays import Bits, as_bits
+from seqdec.interfaces.parent import Parent
 from seqdec.interfaces.plugin import Plugin, definition_of, label_of
 from seqdec.interfaces.trellis import Trellis
 
@@ -36,6 +37,9 @@ class Code(Plugin):
     """The catalogue name or file name, if the code has one."""
     trellis: Trellis | None = None
     """The structure that trellis decoders need, for a convolutional code."""
+    parent: Parent | None = None
+    """For a code with a CRC, or whose bits are left out, repeated or reordered: the plainer code within.
+    Such a code has no `trellis` of its own, since the parent's would not tell its codewords."""
     inversion: Bits | None = None
     """Ones where the codeword's bits are inverted."""
 
@@ -107,6 +111,11 @@ class Code(Plugin):
     def analyse(self) -> dict[str, Any]:
         """Facts for `seqdec info`, as JSON values. This may take a few seconds."""
         return {}
+
+
+def parent_of(code: Code) -> Parent | None:
+    """A family that is older than `Code.parent` may use that name for something else."""
+    return code.parent if isinstance(code.parent, Parent) else None
 
 
 @definition_of.register

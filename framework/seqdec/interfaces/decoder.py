@@ -9,10 +9,11 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from seqdec import gf2
 from seqdec.errors import SeqdecError, SeqdecWarning
 from seqdec.interfaces.applicable import Applicable, require_code
 from seqdec.interfaces.arrays import Bits, Floats, as_bits, as_frames, discrepancy
-from seqdec.interfaces.code import Code
+from seqdec.interfaces.code import Code, parent_of
 from seqdec.interfaces.trellis import message_of
 
 # Long batches go through in slices, which bounds the memory that conversions take.
@@ -67,6 +68,9 @@ class Decoder(Applicable):
     on_trellis: bool = False
     """If True, `search` works on `code.trellis`: it gets an LLR for every trellis bit, zero where none
     was sent, and its `message` is the bits that enter the registers."""
+    on_parent: bool = False
+    """If True, `search` works on `code.parent.code` where there is one: it gets that code's LLRs, and gives
+    that code's message or codeword, which must pass `code.parent.checks`."""
 
     def __init__(self, code: Code, **options: Any) -> None:
         super().__init__(**options)
@@ -110,7 +114,9 @@ class Decoder(Applicable):
         if code.inversion is not None:
             llr = llr * (1.0 - 2.0 * code.inversion)
 
-        searched = self._depuncture(llr).view()
+        parent = parent_of(code) if self.on_parent else None
+        inner = parent.code if parent else code
+        searched = self._depuncture(inner, parent.gather(llr) if parent else llr).view()
         searched.flags.writeable = False
         decision = self.search(searched)
         if not isinstance(decision, Decision):
@@ -118,9 +124,16 @@ class Decoder(Applicable):
                 f"{self.name}.search must return a seqdec.Decision, not {type(decision).__name__}"
             )
         failed = self._per_frame(decision.failed, "failed", count, np.bool_)
-        message, codeword = self._complete(decision, failed, searched.shape)
-
-        cost = discrepancy(llr, codeword) if decision.discrepancy is None else decision.discrepancy
+        message, codeword = self._complete(inner, decision, failed, searched.shape)
+        cost = decision.discrepancy
+        if parent:
+            if cost is None and gf2.multiply(message[~failed], parent.checks.T).any():
+                raise SeqdecError(f"{self.name} returned a word that fails the code's checks")
+            message, codeword = parent.select(message, codeword)
+        if failed.any():
+            codeword, cost = code.multiply(message), None
+        if cost is None or (parent and parent.repeats):
+            cost = discrepancy(llr, codeword)
         return [
             message,
             codeword if code.inversion is None else codeword ^ code.inversion,
@@ -131,17 +144,18 @@ class Decoder(Applicable):
             failed,
         ]
 
-    def _depuncture(self, llr: Floats) -> Floats:
-        trellis = self.code.trellis
+    def _depuncture(self, code: Code, llr: Floats) -> Floats:
+        trellis = code.trellis
         if not self.on_trellis or trellis is None or trellis.sends_all:
             return llr
         filled = np.zeros((len(llr), len(trellis.sent)))
         filled[:, trellis.sent] = llr
         return filled
 
-    def _complete(self, decision: Decision, failed: NDArray, shape: tuple[int, ...]) -> tuple[Bits, Bits]:
+    def _complete(
+        self, code: Code, decision: Decision, failed: NDArray, shape: tuple[int, ...]
+    ) -> tuple[Bits, Bits]:
         """The message and the codeword, from whichever the search gave."""
-        code = self.code
         trellis = code.trellis if self.on_trellis else None
         trusted = all(
             part is not None for part in (decision.codeword, decision.message, decision.discrepancy)

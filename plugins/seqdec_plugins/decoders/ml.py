@@ -31,7 +31,7 @@ class Ml(Decoder):
 
     def __init__(self, code: Code, **options: Any) -> None:
         super().__init__(code, **options)
-        self.on_trellis = self.stages[0].on_trellis
+        self.on_trellis, self.on_parent = self.stages[0].on_trellis, self.stages[0].on_parent
 
     def objection(self, code: Code) -> str | None:
         return None if self.stages else "no exact decoder takes a code of this size within max_memory_mb"

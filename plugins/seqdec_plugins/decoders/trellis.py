@@ -14,19 +14,25 @@ from seqdec_plugins.registers import count_branches, registers_of
 
 
 class TrellisDecoder(CompiledDecoder):
-    on_trellis = True
+    on_trellis = on_parent = True
 
     @cached_property
     def trellis(self) -> Trellis:
-        assert self.code.trellis is not None
-        return self.code.trellis
+        trellis = self.code.trellis or (self.code.parent and self.code.parent.code.trellis)
+        assert trellis
+        return trellis
+
+    def objection(self, code: Code) -> str | None:
+        if not code.trellis and code.parent and len(code.parent.checks):
+            return "it would ignore the CRC, and so decode another code. Use ml"
+        return None
 
 
 class KnownStartDecoder(TrellisDecoder):
     def objection(self, code: Code) -> str | None:
         if self.trellis.termination == "tail-biting":
             return "it needs a known start state, which a tail-biting code lacks. Use ml"
-        return None
+        return super().objection(code)
 
 
 class Mlsda(TrellisDecoder):
@@ -41,7 +47,7 @@ class Mlsda(TrellisDecoder):
                 "tail-biting needs a start node for every state, so it takes a total memory of "
                 "up to 16. Use ml"
             )
-        return None
+        return super().objection(code)
 
     def kernel(self, max_effort: int, max_bytes: int) -> Search:
         return best_first.Mlsda(registers_of(self.trellis), max_effort, max_bytes)
@@ -92,7 +98,7 @@ class Viterbi(TrellisDecoder):
                 f"its 2^{sum(trellis.memories)} states need {needed / 1e6:,.0f} MB, and max_memory_mb is "
                 f"{self.options.max_memory_mb:g}. Use ml"
             )
-        return None
+        return super().objection(code)
 
     def kernel(self, max_effort: int, max_bytes: int) -> Search:
         registers = registers_of(self.trellis)
