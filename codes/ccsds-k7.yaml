@@ -1,4 +1,4 @@
-description: The CCSDS K = 7 code, with its second output inverted
+description: The CCSDS K = 7 code, with its second output inverted; sent as 171 then 133 at each step
 source: CCSDS 131.0-B, TM Synchronization and Channel Coding
 family: convolutional
 generators: [171, 133]

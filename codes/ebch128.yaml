@@ -1,4 +1,4 @@
-description: The (128,64) extended BCH code
+description: The (128,64) extended BCH code; sent as message, checks, parity bit
 source: Hocquenghem, 1959; Bose and Ray-Chaudhuri, 1960; over the field of x^7 + x^3 + 1
 family: bch
 codeword_bits: 127

@@ -1,4 +1,4 @@
-description: The IEEE 802.11a code at rate 2/3
+description: The IEEE 802.11a code at rate 2/3; sent as A0 B0 A1
 source: IEEE 802.11-2016, the OFDM PHY's convolutional encoder
 family: convolutional
 generators: [133, 171]

@@ -1,4 +1,4 @@
-description: WSPR's K = 32 code, before interleaving
+description: WSPR's K = 32 code, before interleaving; the outputs alternate
 source: The WSPR protocol, as WSJT-X implements it
 family: convolutional
 generators: [0xf2d05351, 0xe4613c47]

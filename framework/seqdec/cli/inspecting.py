@@ -16,6 +16,7 @@ from seqdec.cli.output import (
     say,
     show,
     show_data,
+    working,
 )
 from seqdec.errors import SeqdecError
 
@@ -99,11 +100,10 @@ def bound(
 def info(code: CodeArgument, format: FormatOption = Format.table, overrides: SetOption = None) -> None:
     """Show a code's sizes, generators and distances, and the decoders and bounds that apply."""
     from seqdec.interfaces.plugin import label_of
-    from seqdec.reports.text import facts
 
-    loaded = open_code(code, overrides)
-    decoders, bounds = _applicable("decoder", loaded), _applicable("bound", loaded)
-    document = {
+    with working("Building the code"):
+        loaded = open_code(code, overrides)
+    quick = {
         "code": label_of(loaded),
         "family": loaded.name,
         **{key: text for key in ("description", "source") if (text := getattr(loaded.options, key))},
@@ -111,17 +111,33 @@ def info(code: CodeArgument, format: FormatOption = Format.table, overrides: Set
         "codeword_bits": loaded.codeword_bits,
         "rate": loaded.rate,
         **loaded.describe(),
-        **loaded.analyse(),
+    }
+    if format == Format.table:
+        _show_facts(quick)
+    with working("Counting weights and distances"):
+        slow = loaded.analyse()
+    if format == Format.table:
+        _show_facts(slow)
+    with working("Trying the decoders and bounds"):
+        decoders, bounds = _applicable("decoder", loaded), _applicable("bound", loaded)
+    uses = {
         "decoders": [plugin.name for plugin in decoders[0]],
         "bounds": {plugin.name: "proved" if plugin.proved(loaded) else "estimate" for plugin in bounds[0]},
         "not_applicable": decoders[1] | bounds[1],
     }
     if format == Format.table:
-        show(
-            facts((key.replace("_", " "), _in_words(value)) for key, value in document.items() if value != {})
-        )
+        _show_facts(uses)
     else:
+        document = quick | slow | uses
         show_data(format, document, [document])
+
+
+def _show_facts(found: dict[str, Any]) -> None:
+    """The names are padded, so that the parts line up as one table."""
+    from seqdec.reports.text import facts
+
+    if pairs := [(key.replace("_", " "), _in_words(value)) for key, value in found.items() if value != {}]:
+        show(facts((name.ljust(len("minimum distance")), text) for name, text in pairs))
 
 
 def _in_words(value: Any) -> str:

@@ -2,6 +2,10 @@
 
 import json
 import sys
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from enum import StrEnum
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -13,6 +17,10 @@ if TYPE_CHECKING:
     from rich.console import Console, RenderableType
 
     from seqdec.interfaces.code import Code
+
+
+_QUIET_SECONDS = 1.0
+_SECONDS_BETWEEN_LINES = 5.0
 
 
 class Format(StrEnum):
@@ -78,6 +86,35 @@ def say(message: str, style: str = "") -> None:
     from seqdec.reports.text import plain
 
     console(stderr=True).print(plain(message, style), soft_wrap=True)
+
+
+@contextmanager
+def working(task: str) -> Iterator[None]:
+    """If the work inside takes a while, say what it is and how long it has run."""
+    done, start, out = threading.Event(), time.monotonic(), console(stderr=True)
+
+    def line() -> str:
+        return f"{task}: {time.monotonic() - start:.0f} s"
+
+    def tell() -> None:
+        if done.wait(_QUIET_SECONDS):
+            return
+        if out.is_terminal:
+            with out.status(line()) as status:
+                while not done.wait(0.25):
+                    status.update(line())
+            return
+        say(line())
+        while not done.wait(_SECONDS_BETWEEN_LINES):
+            say(line())
+
+    teller = threading.Thread(target=tell, daemon=True)
+    teller.start()
+    try:
+        yield
+    finally:
+        done.set()
+        teller.join()
 
 
 def show_data(format: Format, document: Any, rows: list[dict[str, Any]]) -> None:

@@ -18,6 +18,10 @@ from seqdec.files.text import as_label, decode_text, read_bytes
 MAX_BYTES = 32 * 2**20
 MAX_DEPTH = 32
 MAX_VALUES = 2_000_000
+_TOO_MANY = f"past the limit of {MAX_VALUES:,} values"
+_TOO_LONG = f"the file is {_TOO_MANY}. Keep a large matrix in a file of its own, and give that file's name"
+# libyaml slows down with the square of the nesting, which only the builder limits.
+_MOST_OPENERS_TO_COUNT = 20_000
 
 _INTEGER = re.compile(r"-?(0|[1-9][0-9]{0,17})")
 _FLOAT = re.compile(r"[-+]?(([0-9]+\.[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?|[0-9]+[eE][-+]?[0-9]+)")
@@ -44,6 +48,8 @@ def parse_yaml(text: str, path: Path | None = None) -> Any:
     # Word processors and web pages bring these; YAML would keep them as part of the value.
     text = text.translate({0xA0: " ", 0x2212: "-"})
     try:
+        if _fewest_values(text) > MAX_VALUES:
+            raise _error(path, 1, _TOO_LONG)
         return _Builder(text, path).document()
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line if error.problem_mark else 0
@@ -51,6 +57,18 @@ def parse_yaml(text: str, path: Path | None = None) -> Any:
         raise _error(path, line + 1, f"not valid YAML: {error.problem}{tabs}") from None
     except yaml.YAMLError as error:
         raise _error(path, 1, f"not a YAML text: {getattr(error, 'reason', error)}") from None
+
+
+def _fewest_values(text: str) -> int:
+    """A quick lower bound for a long text: libyaml counts its events without making an object of each."""
+    if len(text) <= MAX_VALUES or not yaml.__with_libyaml__:
+        return 0
+    # All events are values but the ends of collections, and each of these marks opens two at most.
+    openers = sum(map(text.count, "[{:?")) + len(re.findall(r"-(?!\s*-?\w)", text))
+    if openers > _MOST_OPENERS_TO_COUNT:
+        return 0
+    parser: Any = yaml.CBaseLoader(text)
+    return parser.raw_parse() - 2 * openers - 5
 
 
 def _error(path: Path | None, line: int, message: str) -> SeqdecError:
@@ -78,6 +96,7 @@ class _Builder:
         self.path = path
         self.anchors: dict[str, tuple[Any, int, int]] = {}
         self.values = self.characters = 0
+        self.has_aliases = False
 
     def fail(self, event: Any, message: str) -> SeqdecError:
         return _error(self.path, event.start_mark.line + 1, message)
@@ -98,6 +117,7 @@ class _Builder:
             if event.anchor not in self.anchors:
                 raise self.fail(event, f"*{event.anchor} refers to nothing that was defined before it")
             content, values, characters = self.anchors[event.anchor]
+            self.has_aliases = True
             self.count(event, values, characters)
             return content
         if event.tag not in _SAFE_TAGS:
@@ -120,8 +140,8 @@ class _Builder:
         self.values += values
         self.characters += characters
         if self.values > MAX_VALUES or self.characters > MAX_BYTES:
-            limit = f"{MAX_VALUES:,} values or {MAX_BYTES // 2**20} MB"
-            raise self.fail(event, f"with its aliases expanded, the file is past the limit of {limit}")
+            expanded = f"with its aliases expanded, the file is {_TOO_MANY} or {MAX_BYTES // 2**20} MB"
+            raise self.fail(event, expanded if self.has_aliases else _TOO_LONG)
 
     def next_item(self) -> Any:
         event = next(self.events)

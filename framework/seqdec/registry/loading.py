@@ -1,5 +1,6 @@
 """From a name, a path or a mapping to a plugin that is ready to use."""
 
+import re
 from collections.abc import Mapping
 from os import PathLike
 from os.path import isfile
@@ -9,6 +10,7 @@ from typing import Any
 from seqdec.errors import SeqdecError, quote, suggest
 from seqdec.files.entries import Entries
 from seqdec.files.options import parse_options
+from seqdec.files.text import decode_text
 from seqdec.files.yaml_reader import read_mapping
 from seqdec.interfaces.bound import ComplexityBound, ErrorBound
 from seqdec.interfaces.channel import Channel, axes_of
@@ -18,6 +20,8 @@ from seqdec.registry.discovery import registry
 
 Spec = str | Mapping[str, Any]
 _MAX_REFERENCES = 16
+_MATRIX_NAME = re.compile(r"\.(mat|np[yz]|alist|qc|mtx)(:\w+)?$", re.IGNORECASE)
+_MATRIX_START = re.compile(rb"MATLAB|\x93NUMPY|PK\x03\x04|# Created by Octave")
 
 
 def load_code(code: Spec | PathLike[str], /, **overrides: Any) -> Code:
@@ -86,6 +90,36 @@ def _as_entries(spec: object) -> Entries:
     raise SeqdecError(f"expected a name or a mapping, got {quote(spec)}")
 
 
+def _read_code_file(name: str | PathLike[str], folder: Path) -> tuple[Path, Entries]:
+    try:
+        path = find_file("code", name, folder)
+        entries = read_mapping(path)
+    except SeqdecError:
+        _refuse_matrix(str(name), folder)
+        raise
+    if not entries.keys() & {"family", "name"}:
+        _refuse_matrix(str(name), folder)
+    return path, entries
+
+
+def _refuse_matrix(name: str, folder: Path) -> None:
+    """Of a file that defines no code, say so if it looks like a matrix."""
+    head = b""
+    if isfile(folder / name):  # noqa: PTH113
+        with (folder / name).open("rb") as file:
+            head = file.read(2**16)
+    text = decode_text(head)
+    if re.search(r"\bfamily\W*:", text, re.IGNORECASE):
+        return
+    lines = [line for line in text.splitlines() if line.strip()[:1] not in "#%"]
+    rows = sum(bool(re.fullmatch(r"""(\w+ *=)?[-+.e\d\s,;|"'\[\]]+""", line.strip())) for line in lines)
+    if _MATRIX_NAME.search(name) or _MATRIX_START.match(head) or 2 * rows > len(lines):
+        raise SeqdecError(
+            f"{name} looks like a matrix file, which does not say whether it is G or H. Name it in a code "
+            f"file, under 'generator' or 'parity_check':\n  family: linear\n  parity_check: {name}"
+        ) from None
+
+
 def _follow_references(entries: Entries) -> tuple[Entries, str]:
     """Replace `name` by the keys of the code that it names. Beside `family`, it is only a title."""
     title = ""
@@ -95,8 +129,7 @@ def _follow_references(entries: Entries) -> tuple[Entries, str]:
         if "family" in entries:
             return entries, str(entries.pop("name"))
         with entries.locating("name"):
-            path = find_file("code", entries["name"], entries.folder("name"))
-            base = read_mapping(path)
+            path, base = _read_code_file(entries["name"], entries.folder("name"))
         del entries["name"]
         # What was said about the named code need not hold for the one that the overrides make of it.
         changed = entries.keys() - NOTE_KEYS

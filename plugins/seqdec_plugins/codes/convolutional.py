@@ -1,17 +1,24 @@
 """Convolutional codes."""
 
-import re
 import warnings
 from typing import Annotated, Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import BeforeValidator, Field, WithJsonSchema
+from pydantic import BeforeValidator, Field, ValidationInfo, WithJsonSchema
 
 from seqdec import Code, SeqdecError, SeqdecWarning, Trellis, gf2
 from seqdec_kernels.trellis.registers import feed_back
 from seqdec_plugins.codes import encoder_checks
-from seqdec_plugins.codes.notation import NOTATIONS, Notation, read_feedback, read_taps, write_taps
+from seqdec_plugins.codes.as_typed import read_mask, split_generators, split_words
+from seqdec_plugins.codes.notation import (
+    NOTATIONS,
+    Notation,
+    join_tap_rows,
+    read_feedback,
+    read_generators,
+    write_taps,
+)
 from seqdec_plugins.codes.polynomials import from_coefficients
 from seqdec_plugins.registers import MAX_REGISTER_BITS, check_size, registers_of
 from seqdec_plugins.weights.summary import block_facts, stream_facts
@@ -21,30 +28,11 @@ MAX_CODEWORD_BITS = 2**23
 MAX_MATRIX_ENTRIES = 2**28
 
 
-def _words(value: Any) -> list[str]:
-    items = value if isinstance(value, list | tuple | np.ndarray) else [value]
-    return [word for item in items for word in re.findall(r"[^\s,()\[\]]+", str(item))]
-
-
-def _rows(value: Any) -> list[list[str]]:
-    if isinstance(value, str):
-        value = [_words(row) for row in value.split(";")]
-    nested = isinstance(value, list | tuple | np.ndarray) and any(
-        len(_words(item)) > 1 or isinstance(item, list | tuple) for item in value
-    )
-    rows = [_words(row) for row in value] if nested else [_words(value)]
-    if not rows[0] or any(len(row) != len(rows[0]) for row in rows):
-        raise ValueError("give one generator for each output, in one row for each input")
-    return rows
-
-
-def _mask(value: Any) -> str:
-    """Bits in the order of transmission. A matrix has a row for each output, as in textbooks."""
-    rows = ["".join(_words(row)) for row in value] if isinstance(value, list | tuple | np.ndarray) else []
-    rows = [row.replace("True", "1").replace("False", "0") for row in rows or ["".join(_words(value))]]
-    if len({len(row) for row in rows}) != 1 or not re.fullmatch("[01]+", "".join(rows)):
-        raise ValueError(f"expected zeros and ones, such as '1110', got {str(value)[:40]!r}")
-    return "".join(map("".join, zip(*rows, strict=True)))
+def _mask(value: Any, info: ValidationInfo) -> str:
+    """A matrix's shape is lost once it is a mask, so it is held against the generators here."""
+    keys = info.data
+    rows = join_tap_rows(keys.get("generators", [[]]), keys.get("notation"), keys.get("memory"))
+    return read_mask(value, len(rows[0]), str(info.field_name))
 
 
 _AS_TYPED = WithJsonSchema({"type": ["array", "string", "integer"]})
@@ -63,8 +51,8 @@ class Convolutional(Code):
     trellis: Trellis
 
     class Options(Code.Options):
-        generators: Annotated[list[list[str]], BeforeValidator(_rows), _AS_TYPED]
-        """One for each output, in one row for each input. Octal as typed, unless they start with 0x or 0b."""
+        generators: Annotated[list[list[str]], BeforeValidator(split_generators), _AS_TYPED]
+        """One for each output, in one row for each input. Octal as typed, 0x or 0b; or as in 1 + D + D^2."""
         notation: Notation | None = None
         """How to read the generators; matlab by default."""
         memory: Memory | list[Memory] | None = None
@@ -73,7 +61,7 @@ class Convolutional(Code):
         """Message bits in a frame, without the tail."""
         termination: Literal["zero", "tail-biting", "truncated"] = "zero"
         """How a frame ends."""
-        feedback: Annotated[list[str], BeforeValidator(_words), _AS_TYPED] | None = None
+        feedback: Annotated[list[str], BeforeValidator(split_words), _AS_TYPED] | None = None
         """The denominator of each input's generators, in the same notation."""
         puncture: Mask | None = None
         """Which output bits are sent (1) or dropped (0). It repeats over the frame and its tail."""
@@ -82,7 +70,7 @@ class Convolutional(Code):
 
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
-        self._taps = read_taps(self.options.generators, self.options.notation, self.options.memory)
+        self._taps = read_generators(self.options.generators, self.options.notation, self.options.memory)
         memories = [len(row[0]) - 1 for row in self._taps]
         check_size(len(self._taps[0]), memories)
         self._feedback = None
@@ -101,7 +89,7 @@ class Convolutional(Code):
                     key="invert",
                 )
             self.inversion = np.tile(_bits(invert), self.trellis.steps)[self.trellis.sent]
-        if (rank := encoder_checks.rank(self.trellis)) < self.message_bits:
+        if (rank := encoder_checks.rank(self.trellis, puncture)) < self.message_bits:
             raise SeqdecError(
                 f"the generator's rows are linearly dependent (rank {rank} of {self.message_bits}), so "
                 "different messages would share a codeword. Check the generators, the puncturing and the "
@@ -118,7 +106,8 @@ class Convolutional(Code):
 
     def _check_systematic(self, feedback: list[str]) -> None:
         """Textbooks write a recursive systematic code as [1, g1/g0]."""
-        for written, row, denominator in zip(self.options.generators, self._taps, feedback, strict=True):
+        generators = join_tap_rows(self.options.generators, self.options.notation, self.options.memory)
+        for written, row, denominator in zip(generators, self._taps, feedback, strict=True):
             if "1" in written[:-1] and denominator not in row:
                 warnings.warn(
                     "the generator 1 is divided by the feedback too, so it is not a systematic output. "
@@ -222,7 +211,11 @@ class Convolutional(Code):
         features += [
             f"{key} {mask}" for key in ("puncture", "invert") if (mask := getattr(self.options, key))
         ]
-        return {"encoder": ", ".join(features), "taps": f"{self._written('taps')} (newest first)"}
+        return {
+            "encoder": ", ".join(features),
+            "taps": f"{self._written('taps')} (newest first)",
+            "bit order": "step by step, one bit from each output in turn",
+        }
 
     def analyse(self) -> dict[str, Any]:
         puncture = _bits(self.options.puncture or "1").astype(bool)

@@ -1,20 +1,23 @@
 """Cyclic codes, encoded systematically: the message comes first, and the highest power of x leads."""
 
 import re
+import warnings
 from abc import abstractmethod
+from collections.abc import Callable
 from functools import cached_property
 from typing import Annotated
 
 import numpy as np
 from pydantic import Field, WithJsonSchema
 
-from seqdec import SeqdecError
+from seqdec import SeqdecError, SeqdecWarning
 from seqdec_kernels.block.block_search import MAX_LENGTH
 from seqdec_plugins.codes import polynomials
 from seqdec_plugins.codes.block import Bits, BlockCode
-from seqdec_plugins.codes.notation import to_digits
+from seqdec_plugins.codes.notation import read_polynomial
 
 Length = Annotated[int, Field(ge=2, le=MAX_LENGTH)]
+Polynomial = Annotated[str, WithJsonSchema({"type": ["string", "integer"]})]
 
 # The primitive polynomials of the usual BCH tables, by degree.
 _PRIMITIVE = dict(enumerate([0o7, 0o13, 0o23, 0o45, 0o103, 0o211, 0o435, 0o1021, 0o2011, 0o4005, 0o10123], 2))
@@ -41,7 +44,11 @@ class PolynomialCode(BlockCode):
     def describe(self) -> dict[str, str]:
         polynomial = self._polynomial[1]
         terms = f" = {polynomials.to_text(polynomial)}" if polynomial.bit_count() <= 12 else ""
-        return {"polynomial": f"{polynomial:o} (octal){terms}", **super().describe()}
+        return {
+            "polynomial": f"{polynomial:o} (octal){terms}",
+            "bit order": "the message, then the checks; highest power of x first",
+            **super().describe(),
+        }
 
 
 class Cyclic(PolynomialCode):
@@ -52,33 +59,42 @@ class Cyclic(PolynomialCode):
     class Options(BlockCode.Options):
         codeword_bits: Length
         """The length, before any extension."""
-        polynomial: Annotated[str, WithJsonSchema({"type": ["string", "integer"]})]
+        polynomial: Polynomial
         """Octal as typed, 0x or 0b, with the highest power first; or a sum such as x^3 + x + 1."""
 
     def build_polynomial(self) -> tuple[int, int]:
-        length, polynomial = self.options.codeword_bits, _read_polynomial(self.options.polynomial)
-        if not 0 <= polynomials.degree(polynomial) < length:
-            raise SeqdecError(f"its degree must be below the length, {length}", key="polynomial")
-        if polynomials.divide(1 << length | 1, polynomial)[1]:
-            raise SeqdecError(
-                f"{polynomials.to_text(polynomial)[:200]} does not divide x^{length} + 1, so it generates no "
-                "cyclic code of this length. Numbers are octal unless they start with 0x or 0b. Give a "
-                "shortened code as the family linear",
-                key="polynomial",
-            )
-        return length, polynomial
+        length = self.options.codeword_bits
+
+        def objection(polynomial: int) -> str:
+            if not 0 <= polynomials.degree(polynomial) < length:
+                return f"its degree must be below the length, {length}"
+            if polynomials.divide(1 << length | 1, polynomial)[1]:
+                return (
+                    f"{polynomials.to_text(polynomial)[:200]} does not divide x^{length} + 1, so it "
+                    "generates no cyclic code of this length. Numbers are octal unless they start with 0x or "
+                    "0b. Give a shortened code as the family linear"
+                )
+            return ""
+
+        return length, _read_fitting(self.options.polynomial, "polynomial", objection)
 
 
-def _read_polynomial(text: str) -> int:
-    if not re.search(r"\+|^\s*x", text, re.IGNORECASE):
-        return int(to_digits(text, "polynomial"), 2)
-    polynomial = 0
-    for term in text.lower().replace(" ", "").split("+"):
-        if not (match := re.fullmatch(r"(1)|[xd](?:(?:\^|\*\*)?(\d{1,4}))?", term)):
-            raise SeqdecError(
-                f"cannot read the term {term[:40]!r}; write it as in x^3 + x + 1", key="polynomial"
-            )
-        polynomial ^= 1 if match[1] else 1 << int(match[2] or 1)
+def _read_fitting(text: str, key: str, objection: Callable[[int], str]) -> int:
+    """A polynomial that meets no objection. A bare number is octal, with a word if another base fits."""
+    base = other = ""
+    if re.fullmatch("[1-9][0-9]{1,4095}", text):
+        base, number = ("binary", int(text, 2)) if set(text) <= set("01") else ("decimal", int(text))
+        if not objection(number):
+            other = f"If {text[:40]} is {base}, write '{key}: {polynomials.to_text(number)[:200]}'"
+    try:
+        polynomial = read_polynomial(text, key)
+    except SeqdecError as error:
+        raise SeqdecError(". ".join(filter(None, [error.args[0], other])), key=key) from None
+    if problem := objection(polynomial):
+        raise SeqdecError(". ".join(filter(None, [problem, other])), key=key)
+    # Tables of cyclic codes are octal, but a field's polynomial is often given in decimal.
+    if other and (base == "binary" or key == "primitive_polynomial"):
+        warnings.warn(f"{key} is read as octal. {other}; if not, 0o{text[:40]}", SeqdecWarning, stacklevel=2)
     return polynomial
 
 
@@ -107,6 +123,14 @@ class QuadraticResidue(PolynomialCode):
         return next(d for d in range(1, self.options.prime + 1, 2) if d * d >= self.options.prime)
 
 
+def _powers(modulus: int) -> list[int]:
+    """The first 2^m - 1 powers of x, modulo a polynomial of degree m."""
+    powers = [1]
+    for _ in range(2 ** polynomials.degree(modulus) - 2):
+        powers.append(polynomials.divide(powers[-1] << 1, modulus)[1])
+    return powers
+
+
 class Bch(PolynomialCode):
     """Primitive narrow-sense BCH codes."""
 
@@ -117,6 +141,21 @@ class Bch(PolynomialCode):
         """The length, before any extension: one less than a power of two."""
         message_bits: int = Field(ge=1)
         """The dimension."""
+        primitive_polynomial: Polynomial | None = None
+        """Of the field, in octal as typed or as in x^4 + x^3 + 1. By default, that of the usual tables."""
+
+    def _field_polynomial(self) -> int:
+        length = self.options.codeword_bits
+        degree = length.bit_length()
+        if self.options.primitive_polynomial is None:
+            return _PRIMITIVE[degree]
+
+        def objection(polynomial: int) -> str:
+            if polynomials.degree(polynomial) == degree and len(set(_powers(polynomial)) - {0}) == length:
+                return ""
+            return f"{polynomials.to_text(polynomial)[:200]} is not a primitive polynomial of degree {degree}"
+
+        return _read_fitting(self.options.primitive_polynomial, "primitive_polynomial", objection)
 
     @cached_property
     def _zeros(self) -> set[int]:
@@ -139,9 +178,7 @@ class Bch(PolynomialCode):
 
     def build_polynomial(self) -> tuple[int, int]:
         length, zeros = self.options.codeword_bits, self._zeros
-        powers = [1]
-        for _ in range(length - 1):
-            powers.append(polynomials.divide(powers[-1] << 1, _PRIMITIVE[length.bit_length()])[1])
+        powers = _powers(self._field_polynomial())
         exponential, logarithm = np.array(powers), np.argsort([0, *powers]) - 1
         coefficients = np.ones(1, int)
         for zero in zeros:  # Multiply by (x + alpha^zero).

@@ -19,8 +19,7 @@ def is_catastrophic(trellis: Trellis, puncture: NDArray[np.bool_]) -> bool:
     That is so if the generators' minors share a factor, other than a delay, that feedback does not cancel
     (Massey and Sain). One period of the puncturing is taken as a single step of a wider encoder.
     """
-    period = math.lcm(len(puncture), trellis.outputs) // trellis.outputs
-    if period * trellis.inputs > _MOST_PERIOD_INPUTS:
+    if (period := _period(trellis, puncture)) is None:
         return False
     outputs = _widen(trellis.taps, period, np.resize(puncture, period * trellis.outputs))
     factor = _without_delay(gcd_of_minors(outputs))
@@ -29,6 +28,12 @@ def is_catastrophic(trellis: Trellis, puncture: NDArray[np.bool_]) -> bool:
     diagonal = trellis.feedback[:, np.newaxis] * np.eye(trellis.inputs, dtype=np.uint8)[..., np.newaxis]
     inputs = _widen(diagonal, period, np.ones(period * trellis.inputs, bool))
     return factor != _without_delay(gcd_of_minors([a + b for a, b in zip(outputs, inputs, strict=True)]))
+
+
+def _period(trellis: Trellis, puncture: NDArray[np.bool_]) -> int | None:
+    """After how many steps the puncturing repeats, if that is soon."""
+    period = math.lcm(len(puncture), trellis.outputs) // trellis.outputs
+    return period if period * trellis.inputs <= _MOST_PERIOD_INPUTS else None
 
 
 def _widen(taps: NDArray[np.uint8], period: int, kept: NDArray[np.bool_]) -> list[list[int]]:
@@ -44,10 +49,25 @@ def _without_delay(polynomial: int) -> int:
     return polynomial // (polynomial & -polynomial) if polynomial else 0
 
 
-def rank(trellis: Trellis) -> int:
+def _is_always_invertible(trellis: Trellis, puncture: NDArray[np.bool_]) -> bool:
+    """Whether the minors settle it, which spares a long frame the elimination.
+
+    A zero tail sends the whole response, so any minor but zero will do. Tail-biting over whole periods
+    works modulo D^periods + 1, where a pure delay can be undone.
+    """
+    period = _period(trellis, puncture)
+    if period is None or trellis.termination == "truncated":
+        return False
+    factor = gcd_of_minors(_widen(trellis.taps, period, np.resize(puncture, period * trellis.outputs)))
+    if trellis.termination == "zero":
+        return factor != 0
+    return _without_delay(factor) == 1 and trellis.steps % period == 0
+
+
+def rank(trellis: Trellis, puncture: NDArray[np.bool_]) -> int:
     """The rank of the generator matrix, by elimination along its band."""
-    if trellis.inputs == 1 and trellis.sends_all and trellis.termination == "zero":
-        return trellis.message_steps
+    if _is_always_invertible(trellis, puncture):
+        return trellis.message_steps * trellis.inputs
     pivots: dict[int, int] = {}
     for position, row in _rows(trellis):
         while row:
@@ -72,5 +92,5 @@ def _rows(trellis: Trellis) -> Iterator[tuple[int, int]]:
         for response in responses:
             if inside >= width:
                 yield start, response & window
-            else:  # Tail-biting: the end of the row wraps round.
-                yield 0, (response << start | response >> inside) & int.from_bytes(sent, "little")
+            else:  # Tail-biting: the end of the row wraps round, in a short frame onto its own start.
+                yield 0, (response << start ^ response >> inside) & int.from_bytes(sent, "little")

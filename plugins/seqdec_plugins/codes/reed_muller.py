@@ -33,4 +33,8 @@ class ReedMuller(BlockCode):
         return 2 ** (self.options.variables - self.options.order)
 
     def describe(self) -> dict[str, str]:
-        return {"Reed-Muller": f"RM({self.options.order},{self.options.variables})", **super().describe()}
+        return {
+            "Reed-Muller": f"RM({self.options.order},{self.options.variables})",
+            "bit order": "bit i is the value at the point whose binary digits are i",
+            **super().describe(),
+        }

@@ -116,13 +116,12 @@ def _count_on_trellis(code: Code, trellis: Trellis) -> list[int] | None:
     if width < min(8, code.codeword_bits):
         return None
     totals = np.zeros(width)
+    registers, masks = registers_of(trellis), sent_masks(trellis)
     for start in range(starts):
         counts, spare = np.zeros((2, states, width + 1))
         counts[start, 0] = 1
-        for step, sent in enumerate(sent_masks(trellis)):
-            weights.step_counts(
-                registers_of(trellis), counts, spare, sent, tail=step >= trellis.message_steps
-            )
+        for step, sent in enumerate(masks):
+            weights.step_counts(registers, counts, spare, sent, step >= trellis.message_steps)
             counts, spare = spare, counts
         totals += counts[start, :width]
     return [int(count) for count in totals] if np.isfinite(totals).all() else None

@@ -1,0 +1,62 @@
+"""What would make a number of values fit a code."""
+
+import warnings
+from collections.abc import Iterator
+from typing import Any
+
+from seqdec.errors import SeqdecError
+from seqdec.interfaces.code import Code
+
+# More values than this are hardly one frame.
+_LONGEST_FRAME = 20_000
+
+
+def length_hint(code: Code, values: int) -> str:
+    """The keys that would make whole frames of so many values, as a clause; "" if none is known."""
+    if values <= 0 or values % code.codeword_bits == 0:
+        return ""
+    hints = [
+        hint for keys, hint in _usual_slips(code) if (size := _length(code, keys)) and values % size == 0
+    ]
+    return "; or ".join(hints) or _as_one_frame(code, values)
+
+
+def _usual_slips(code: Code) -> Iterator[tuple[dict[str, Any], str]]:
+    if (trellis := code.trellis) and trellis.memory:
+        if trellis.termination == "zero":
+            bits = code.message_bits - trellis.memory * trellis.inputs
+            yield {"message_bits": bits}, f"message_bits: {bits} would fit, since the tail is not counted"
+            yield (
+                {"termination": "truncated"},
+                "termination: truncated or tail-biting would fit, with no tail",
+            )
+        else:
+            yield {"termination": "zero"}, "termination: zero would fit, if a tail is sent"
+    if getattr(code.options, "puncture", None) is not None:
+        yield {"puncture": None}, "the code without puncture would fit, if the punctured places are filled"
+    if (extended := getattr(code.options, "extended", None)) is not None:
+        yield {"extended": not extended}, f"extended: {str(not extended).lower()} would fit"
+
+
+def _as_one_frame(code: Code, values: int) -> str:
+    if not (trellis := code.trellis) or values > _LONGEST_FRAME:
+        return ""
+    # Bisect on the number of steps. What cannot be built is taken as too short.
+    low, high = 1, values
+    while low <= high:
+        steps = (low + high) // 2
+        size = _length(code, {"message_bits": steps * trellis.inputs})
+        if size == values:
+            return f"message_bits: {steps * trellis.inputs} would fit, as one frame"
+        low, high = (steps + 1, high) if size < values else (low, steps - 1)
+    return ""
+
+
+def _length(code: Code, keys: dict[str, Any]) -> int:
+    """The length of the code with these keys changed, or 0 if there is no such code."""
+    options = {key: getattr(code.options, key) for key in code.options.model_fields_set}
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            return type(code)(**options | keys).codeword_bits
+    except SeqdecError:
+        return 0
