@@ -155,3 +155,18 @@ def test_reference_points_beside_notes(note, delimiter):
         ("Fig #3", [1], [0.5]),
         ("#4", [2], [0.25]),
     ]
+
+
+def test_titles_and_comments_do_not_become_rows():
+    assert read("Pass 3, north\nllr\n-1.5\n2\n", 1) == [-1.5, 2]
+    with pytest.warns(seqdec.SeqdecWarning, match="line 3 is skipped as a comment"):
+        assert read("time,llr\n12:00,-1.5\n#12:01,9\n12:02,2\n", 1, column="llr") == [-1.5, 2]
+    with pytest.warns(seqdec.SeqdecWarning, match="line 3 is skipped as a comment"):
+        assert read("time;llr\n0;-1,5\n#1;9,5\n2;2\n", 1, column="2") == [-1.5, 2]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "cp1251"])
+def test_offset_values_beside_long_notes_in_another_script(cli, encoding):
+    content = sheet([["Спутник" * 5, value] for value in (255, 0, 9, 0, 200, 0, 255)]).encode(encoding)
+    flags = ["--column", "2", "--input-format", "uint8", "--format", "json"]
+    assert cli("decode", "hamming7", *flags, stdin=content).json[0]["message"] == "1000"

@@ -174,13 +174,14 @@ class FrameReader:
             return self._npy(width)
         if self.format == "packed":
             return (np.unpackbits(values) for values in self._raw(np.dtype("u1")))
-        if self.format in _RAW_TYPES and appearance.is_raw(head, self.format):
+        is_log = bool(layout.column) and looks_like_text(head, has_notes=True)
+        if self.format in _RAW_TYPES and not is_log and appearance.is_raw(head, self.format):
             dtype = np.dtype(_RAW_TYPES[self.format])
             if self.size is not None and self.size % dtype.itemsize == 0:
                 _require_whole(self.size // dtype.itemsize, width)
             return self._raw(dtype)
         array_files.refuse_other_containers(head)
-        if not looks_like_text(head):
+        if not is_log and not looks_like_text(head):
             raise SeqdecError("this is not text. Name its format with --input-format")
         text = io.TextIOWrapper(self.stream, detect_encoding(head), errors="replace")
         if self.format == "hex":

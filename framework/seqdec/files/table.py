@@ -47,15 +47,19 @@ def find_table(
 
     # With text in some columns, neither the delimiter nor the end of the heading shows at a glance.
     headings = [row for row in sample if row.line < start]
-    for candidate in _dialects(rows, dialect, decimal_comma):
-        if found := _find_columns(headings, sample, candidate, width, column):
+    cells = (cell for row in below[:200] for cell in dialect.split(row.text))
+    is_clean = bool(below) and all(map(is_value, cells))
+    for candidate in [dialect] if is_clean else _dialects(rows, dialect, decimal_comma):
+        if found := _find_columns(
+            headings, sample, candidate, width, column, candidate.delimiter == dialect.delimiter
+        ):
             named_at, names, chosen = found
             table = Table(candidate, max(start, named_at + 1), names, chosen)
             if heading_lines is None:
                 table = _below_heading([row for row in rows if row.line > named_at], table, named_at)
             body = [row for row in bare if row.line >= table.first_line][:100]
             firsts = (cell for row in body for cell in candidate.split(row.text)[:1])
-            return replace(table, numbered_notes=not any(map(is_value, firsts)))
+            return replace(table, numbered_notes=not any(re.match(r"[-+.]?\d", cell) for cell in firsts))
     if column:
         top = next((row.text for row in above if len(_names(row.text, dialect)) >= len(names)), "")
         raise SeqdecError(f"no single column is named {column!r}. {suggest(column, _names(top, dialect))}")
@@ -77,7 +81,12 @@ def _dialects(rows: list[Piece], likely: Dialect, decimal_comma: bool) -> list[D
 
 
 def _find_columns(
-    headings: list[Piece], sample: list[Piece], dialect: Dialect, width: int, column: str | None
+    headings: list[Piece],
+    sample: list[Piece],
+    dialect: Dialect,
+    width: int,
+    column: str | None,
+    is_likely: bool,
 ) -> tuple[int, list[str], list[int]] | None:
     """The line that names the columns (or 0), their names, and those to read."""
     uncommented = [row for row in reversed(headings) if clean(row.text)]
@@ -96,7 +105,9 @@ def _find_columns(
                     return row.line, names, [names.index(_name(column))]
             elif not column:
                 chosen = _frame_columns(names, width)
-                if chosen and (row is uncommented[0] or len(names) >= last):
+                # A title such as "Pass 3" must not pass for a series of one column.
+                fits = len(names) >= last and (width > 1 or not re.search(r"\d", text))
+                if chosen and (fits or (is_likely and row is uncommented[0])):
                     return row.line, names, chosen
     return None
 

@@ -28,10 +28,11 @@ def detect_encoding(head: bytes) -> str:
     return "utf-8-sig"
 
 
-def looks_like_text(head: bytes) -> bool:
+def looks_like_text(head: bytes, has_notes: bool = False) -> bool:
+    """Notes may be in any script and code page, so with them little need be ASCII."""
     text = head.decode(detect_encoding(head), errors="replace")
     plain = sum(character in "\t\n\r" or " " <= character <= "~" for character in text)
-    return 2 * plain >= len(text) and not re.search("[\0-\x08\x0e-\x19]", text)
+    return (20 if has_notes else 2) * plain >= len(text) and not re.search("[\0-\x08\x0e-\x19]", text)
 
 
 def read_bytes(path: Path, max_bytes: int) -> bytes:
