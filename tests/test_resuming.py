@@ -22,7 +22,7 @@ from support import (
 )
 
 import seqdec
-from seqdec.results.store import hold_folder
+from seqdec.results.lock import hold_folder
 from seqdec.runner import tasks
 
 SHORT = {"code": "golay24", "ebn0_db": [1, 3], "bounds": ["chernoff"], "stop": {"frame_errors": 50}}

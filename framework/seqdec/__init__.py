@@ -21,10 +21,9 @@ _HOMES = {
     "registry.discovery": ["register"],
     "registry.hooks": ["hookimpl"],
     "registry.loading": ["load_bound", "load_channel", "load_code", "load_decoder"],
-    "results.model": ["Results"],
-    "results.store": ["load_results"],
     "runner.replay": ["replay"],
     "runner.run": ["run"],
+    "user_results": ["Results", "load_results"],
 }
 
 __all__ = [
@@ -65,10 +64,9 @@ if _TYPE_CHECKING:
     from seqdec.registry.discovery import register
     from seqdec.registry.hooks import hookimpl
     from seqdec.registry.loading import load_bound, load_channel, load_code, load_decoder
-    from seqdec.results.model import Results
-    from seqdec.results.store import load_results
     from seqdec.runner.replay import replay
     from seqdec.runner.run import run
+    from seqdec.user_results import Results, load_results
 else:
 
     def __getattr__(name: str) -> object:

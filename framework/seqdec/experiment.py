@@ -25,6 +25,8 @@ from seqdec.registry.discovery import registry
 from seqdec.registry.loading import find_file, load_bound, load_channel, load_code, load_decoder
 from seqdec.results.tally import Tally
 
+_MAX_NESTING = 8
+
 Source = str | PathLike[str] | Mapping[str, Any]
 
 
@@ -95,7 +97,7 @@ class SuiteKeys(Options):
     description: str = ""
     """One line for lists."""
     experiments: Annotated[list[Any], Field(min_length=1), WithJsonSchema({"type": "array"})]
-    """Each is a name or a file, or a mapping with name and keys to override."""
+    """Each is a name or a file, a mapping with name and keys to override, or a whole experiment."""
 
 
 @dataclass(frozen=True)
@@ -136,13 +138,38 @@ def load_experiments(source: Source, code_overrides: Mapping[str, Any]) -> Exper
     name, entries = _read(source, Path())
     if "experiments" not in entries:
         return _resolve(name, entries, code_overrides)
+    return [_resolve(*member, code_overrides) for member in _members(entries, 0)]
+
+
+def _members(suite: Entries, depth: int) -> list[tuple[str, Entries]]:
+    """The name and keys of each experiment of a suite, and of the suites that it lists."""
     members = []
-    for member in parse_options(SuiteKeys, entries).experiments:
-        with entries.locating("experiments"):
-            overrides = Entries(member if isinstance(member, Mapping) else {"name": member})
-            name, base = _read(str(overrides.pop("name", "")), entries.folder("experiments"))
-        members.append(_resolve(name, Entries(base, overrides), code_overrides))
+    for member in parse_options(SuiteKeys, suite).experiments:
+        with suite.locating("experiments"):
+            if depth > _MAX_NESTING:
+                raise SeqdecError("a suite lists itself, or suites are nested too deeply")
+            keys = Entries(member if isinstance(member, Mapping) else {"name": member})
+            name, base = _base_of(keys.pop("name", None), keys, suite.folder("experiments"))
+        found = _members(base, depth + 1) if "experiments" in base else [(name, base)]
+        members += [(name, Entries(base, keys)) for name, base in found]
     return members
+
+
+def _base_of(name: Any, keys: Entries, folder: Path) -> tuple[str, Entries]:
+    """The experiment that a suite's entry overrides. One with a code needs none, and `name` is then its title."""
+    if name is None:
+        if "code" not in keys:
+            raise SeqdecError("an entry needs the 'name' of an experiment, or a 'code' and a sweep of its own")
+        code = Entries(keys["code"]) if isinstance(keys["code"], Mapping) else {"name": keys["code"]}
+        title = code.get("name") or code.get("family")
+        return Path(title).stem if isinstance(title, str) else "experiment", Entries()
+    if "code" in keys:
+        try:
+            find_file("experiment", str(name), folder)
+        except SeqdecError:
+            if not suggest(str(name), registry().entries["experiment"]).startswith("Did"):  # Else a slip.
+                return str(name), Entries()
+    return _read(str(name), folder)
 
 
 def _read(source: Source, folder: Path) -> tuple[str, Entries]:

@@ -12,7 +12,7 @@ from rich.table import Table
 
 from seqdec.cli.output import console, say
 from seqdec.reports.tables import live_table
-from seqdec.results.model import Results
+from seqdec.results.model import StoredResults
 from seqdec.runner.run import Watcher
 
 _LOG_SECONDS = 30
@@ -25,7 +25,7 @@ def watching() -> Iterator[Watcher]:
     began = logged = time.monotonic()
     first_spent = None
 
-    def watch(results: Results, spent: float, left: float) -> None:
+    def watch(results: StoredResults, spent: float, left: float) -> None:
         nonlocal logged, first_spent
         now = time.monotonic()
         first_spent = spent if first_spent is None else first_spent

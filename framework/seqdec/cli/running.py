@@ -1,20 +1,21 @@
 """Commands that make and read results."""
 
 import itertools
+from collections.abc import Sequence
 from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from seqdec.cli.output import Format, FormatOption, SetOption, say, settings, show, show_data
+from seqdec.cli.output import Format, FormatOption, SetOption, console, say, settings, show, show_data
 from seqdec.errors import SeqdecError
 
 if TYPE_CHECKING:
     from seqdec.experiment import Experiment
-    from seqdec.results.model import Results
+    from seqdec.results.model import StoredResults
+    from seqdec.user_results import Results
     from seqdec.runner.plan import Plan
-    from seqdec.runner.pools import Pool
 
 Folders = Annotated[list[Path], typer.Argument(metavar="DIR...", help="Folders that seqdec run wrote.")]
 
@@ -40,6 +41,7 @@ def run(
     """Run experiments, or carry on where they stopped."""
     from seqdec.cli.live import watching
     from seqdec.experiment import load_experiments
+    from seqdec.reports.agreement import summary
     from seqdec.reports.tables import report
     from seqdec.runner.pools import open_pool
     from seqdec.runner.run import carry_out, folder_names, open_plan
@@ -50,13 +52,13 @@ def run(
     # A suite keeps its folders apart from those of its members, which have other stop rules.
     base = out or Path("results", Path(experiments[0]).stem if len(loaded) == 1 and not single else "")
 
-    finished = []
+    finished, places = [], []
     with ExitStack() as stack:
         pool = stack.enter_context(closing(open_pool(workers, scheduler)))
         plans = [
-            open_plan(member, out if single else out / name, pool, stack)
+            open_plan(member, out if single else out / name, stack)
             if out
-            else _open_free(member, base / name, pool, stack)
+            else _open_free(member, base / name, stack)
             for member, name in zip(members, folder_names(members), strict=True)
         ]
         for plan in plans:
@@ -70,17 +72,19 @@ def run(
                 raise typer.Exit(130) from None
             if format == Format.table:
                 show(report(finished[-1]))
-            say(
-                f"Saved in {folder}: results.json, "
-                f"CSV{_draw([plan.results_to_keep()], folder) if plots else ''}\n"
-            )
+            drawn = _draw([plan.results_to_keep()], folder) if plots else ""
+            say(f"Saved in {folder}: results.json, CSV{drawn}\n")
+            places.append(f"{'plots' if drawn else 'results'} in {folder}")
     if format != Format.table:
         _show_rows(finished, format, single)
+    if not single:
+        conclusion = summary(list(zip(finished, places, strict=True)))
+        (show if format == Format.table else console(stderr=True).print)(conclusion)
     if failures := [failure for results in finished for failure in results.failures]:
         raise SeqdecError("\n".join([*failures, "The other results are complete and saved."]))
 
 
-def _open_free(experiment: "Experiment", folder: Path, pool: "Pool", stack: ExitStack) -> "Plan":
+def _open_free(experiment: "Experiment", folder: Path, stack: ExitStack) -> "Plan":
     """The first of NAME, NAME-2, ... that is new or holds this same experiment."""
     from seqdec.results.store import FolderTaken
     from seqdec.runner.run import open_plan
@@ -88,7 +92,7 @@ def _open_free(experiment: "Experiment", folder: Path, pool: "Pool", stack: Exit
     for number in itertools.count(1):
         try:
             return open_plan(
-                experiment, folder.with_name(f"{folder.name}-{number}") if number > 1 else folder, pool, stack
+                experiment, folder.with_name(f"{folder.name}-{number}") if number > 1 else folder, stack
             )
         except FolderTaken as taken:
             if number == 1:
@@ -96,7 +100,7 @@ def _open_free(experiment: "Experiment", folder: Path, pool: "Pool", stack: Exit
     raise AssertionError("unreachable")
 
 
-def _draw(runs: list["Results"], folder: Path) -> str:
+def _draw(runs: Sequence["StoredResults"], folder: Path) -> str:
     from seqdec.reports.plots import write_plots
 
     kinds = write_plots(runs, folder)
@@ -116,7 +120,8 @@ def _show_rows(runs: list["Results"], format: Format, single: bool) -> None:
 
 def _load(folders: list[Path]) -> list["Results"]:
     """A folder of result folders stands for all of them."""
-    from seqdec.results.store import FILE_NAME, load_results
+    from seqdec.results.store import FILE_NAME
+    from seqdec.user_results import load_results
 
     inside = [
         [] if (folder / FILE_NAME).exists() else sorted(folder.glob(f"*/{FILE_NAME}")) for folder in folders
@@ -218,6 +223,7 @@ def replay(
         "discrepancy": json_number(float(again.result.discrepancy)),
         "effort": int(again.result.effort),
         "certified": bool(again.result.certified),
+        "failed": bool(again.result.failed),
     }
     if export:
         if export.exists() or export.suffix.lower() not in (".npy", ".txt", ".csv"):

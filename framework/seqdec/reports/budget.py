@@ -7,11 +7,11 @@ from rich.table import Table
 from seqdec.reports.curves import AXIS_NAMES
 from seqdec.reports.rows import Row
 from seqdec.reports.text import amount, scientific, table
-from seqdec.results.model import LEAST_OVERFLOWS, Results
+from seqdec.results.model import LEAST_OVERFLOWS, StoredResults
 from seqdec.results.tally import binomial_interval
 
 
-def budget_rows(results: Results, overflow: float) -> list[Row]:
+def budget_rows(results: StoredResults, overflow: float) -> list[Row]:
     rows = []
     for point in results.simulations:
         limit, most, note = point.budget(overflow), None, ""
@@ -28,7 +28,7 @@ def budget_rows(results: Results, overflow: float) -> list[Row]:
     return rows
 
 
-def budget_table(results: Results, overflow: float) -> Table:
+def budget_table(results: StoredResults, overflow: float) -> Table:
     columns = [
         "decoder",
         AXIS_NAMES.get(results.axis, results.axis),

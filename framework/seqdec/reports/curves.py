@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import TypeVar
 
-from seqdec.results.model import BoundValue, Results, Simulation
+from seqdec.results.model import BoundValue, StoredResults, Simulation
 
 Record = TypeVar("Record", Simulation, BoundValue)
 AXIS_NAMES = {"ebn0_db": "Eb/N0", "esn0_db": "Es/N0"}
@@ -29,7 +29,7 @@ def grouped(records: Iterable[Record], key: str) -> dict[str, list[Record]]:
     return {name: sorted(group, key=lambda record: record.point) for name, group in groups.items()}
 
 
-def curves_of(results: Results, quantity: str) -> list[Curve]:
+def curves_of(results: StoredResults, quantity: str) -> list[Curve]:
     curves = []
     for decoder, points in grouped(
         (point for point in results.simulations if point.frames), "decoder"

@@ -15,7 +15,7 @@ from matplotlib.figure import Figure
 from seqdec.errors import SeqdecError, suggest
 from seqdec.reports.curves import AXIS_NAMES, Curve, curves_of, grouped
 from seqdec.reports.text import plain
-from seqdec.results.model import Results
+from seqdec.results.model import StoredResults
 from seqdec.results.store import write_whole
 
 KINDS = ("effort", "error_rate", "effort_tail")
@@ -34,7 +34,7 @@ class NotebookFigure(Figure):
         return render(self, "png", 100)
 
 
-def figure(runs: Sequence[Results], kind: str | None = None) -> Figure:
+def figure(runs: Sequence[StoredResults], kind: str | None = None) -> Figure:
     if kind is not None and kind not in KINDS:
         raise SeqdecError(f"unknown plot {kind!r}. {suggest(kind, KINDS)}", key="kind")
     if len(axes := {results.axis for results in runs}) > 1:
@@ -47,7 +47,7 @@ def figure(runs: Sequence[Results], kind: str | None = None) -> Figure:
         legend = _draw_tails(panel, runs) if shown == "effort_tail" else _draw_sweep(panel, runs, shown)
         if legend:
             handles, labels = zip(*legend, strict=True)
-            panel.legend(handles, list(map(_literal, labels)), fontsize=8, framealpha=0.85)
+            panel.legend(handles, list(map(_literal, labels)), fontsize=8, handlelength=3, framealpha=0.85)
         if len(runs) == 1:
             size = f"({runs[0].codeword_bits}, {runs[0].message_bits})"
             name = runs[0].code.title.removesuffix(f" {size}")
@@ -61,7 +61,7 @@ def _literal(text: str) -> str:
     return plain(text).plain.replace("$", r"\$")
 
 
-def _prefixes(runs: Sequence[Results]) -> list[str]:
+def _prefixes(runs: Sequence[StoredResults]) -> list[str]:
     """What tells overlaid runs apart: their names if that is enough, and else their folders."""
     names = [results.name for results in runs]
     if len(set(names)) < len(names):
@@ -69,13 +69,14 @@ def _prefixes(runs: Sequence[Results]) -> list[str]:
     return [f"{name}: " for name in names] if len(runs) > 1 else [""]
 
 
-def _draw_sweep(panel: Axes, runs: Sequence[Results], kind: str) -> Legend:
+def _draw_sweep(panel: Axes, runs: Sequence[StoredResults], kind: str) -> Legend:
     legend: Legend = []
     colours, markers, hollow_markers = cycle(_COLOURS), cycle("os^Dv<>"), cycle("s.D^v")
     dashes = cycle([(5, 2), (1.5, 1.5), (6, 1.5, 1.5, 1.5)])
     for prefix, results in zip(_prefixes(runs), runs, strict=True):
         curves = curves_of(results, "effort" if kind == "effort" else "frame_error_rate")
         bit_curves = curves_of(results, "bit_error_rate") if kind == "error_rate" else []
+        split = _detected_and_undetected(results) if kind == "error_rate" else {}
         for curve in curves:
             if curve.role == "simulated":
                 colour, marker = next(colours), next(markers)
@@ -84,6 +85,11 @@ def _draw_sweep(panel: Axes, runs: Sequence[Results], kind: str) -> Legend:
                 legend.append(
                     (handle, f"{prefix}{curve.label}, {'simulated' if kind == 'effort' else 'FER'}{cut}")
                 )
+                for (name, part), line in zip(split.get(curve.label, {}).items(), ("--", "-."), strict=False):
+                    handle = _draw_simulated(
+                        panel, part, color=colour, marker=marker, markerfacecolor="white", linestyle=line
+                    )
+                    legend.append((handle, f"{prefix}{curve.label}, {name}"))
                 if len(runs) == 1 and sum(other.role == "simulated" for other in bit_curves) == 1:
                     handle = _draw_simulated(panel, bit_curves[0], color=colour, marker=".", linestyle=":")
                     legend.append((handle, f"{curve.label}, BER"))
@@ -109,6 +115,16 @@ def _draw_sweep(panel: Axes, runs: Sequence[Results], kind: str) -> Legend:
     return legend
 
 
+def _detected_and_undetected(results: StoredResults) -> dict[str, dict[str, Curve]]:
+    """By decoder, for those that decline some frames."""
+    pairs = zip(*(curves_of(results, f"{name}_error_rate") for name in ("detected", "undetected")), strict=True)
+    return {
+        detected.label: {"detected": detected, "undetected": undetected}
+        for detected, undetected in pairs
+        if _positive(detected)
+    }
+
+
 def _positive(curve: Curve) -> dict[float, float]:
     return {point: value for point, value in curve.values.items() if value > 0}
 
@@ -132,7 +148,7 @@ def _draw_simulated(panel: Axes, curve: Curve, **style: Any) -> Any:
     return _draw(panel, curve, markersize=4, linewidth=1.2, **style)
 
 
-def _draw_tails(panel: Axes, runs: Sequence[Results]) -> Legend:
+def _draw_tails(panel: Axes, runs: Sequence[StoredResults]) -> Legend:
     groups = [
         (prefix + decoder, results.axis, points)
         for prefix, results in zip(_prefixes(runs), runs, strict=True)
@@ -168,7 +184,7 @@ def render(sheet: Figure, format: str, dpi: int = 200) -> bytes:
     return data.getvalue()
 
 
-def write_plots(runs: Sequence[Results], folder: Path) -> list[str]:
+def write_plots(runs: Sequence[StoredResults], folder: Path) -> list[str]:
     """PNG and PDF files of each kind that has something to show. Returns the kinds."""
     written = []
     for kind in KINDS:

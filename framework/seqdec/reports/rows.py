@@ -7,21 +7,21 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from seqdec.results.model import BoundValue, Results, Simulation
+from seqdec.results.model import BoundValue, StoredResults, Simulation
 from seqdec.results.store import write_whole
 
 Row = dict[str, Any]
 
 
-def _place(results: Results, record: Simulation | BoundValue) -> Row:
+def _place(results: StoredResults, record: Simulation | BoundValue) -> Row:
     return {"ebn0_db": record.ebn0_db, results.axis: record.point}
 
 
-def _names(results: Results) -> Row:
+def _names(results: StoredResults) -> Row:
     return {"experiment": results.name, "code": results.code.title, "channel": results.channel.title}
 
 
-def simulation_rows(results: Results) -> list[Row]:
+def simulation_rows(results: StoredResults) -> list[Row]:
     rows = []
     for point in results.simulations:
         row = {**_names(results), "decoder": point.decoder, **_place(results, point)}
@@ -41,12 +41,17 @@ def simulation_rows(results: Results) -> list[Row]:
             "frames_per_second": point.frames_per_second,
             "status": point.status,
             "error": point.error,
+            "detected_errors": point.detected_errors,
+            "undetected_errors": point.undetected_errors,
+            "undetected_error_rate": point.undetected_error_rate,
         }
+        row["undetected_error_low"], row["undetected_error_high"] = point.undetected_error_interval
+        row |= {"earlier": point.earlier, "revision": point.revision}
         rows.append(row)
     return rows
 
 
-def bound_rows(results: Results) -> list[Row]:
+def bound_rows(results: StoredResults) -> list[Row]:
     keys = ("value", "quantity", "decoder", "proved", "error")
     return [
         {
@@ -54,9 +59,14 @@ def bound_rows(results: Results) -> list[Row]:
             "bound": value.bound,
             **_place(results, value),
             **{key: getattr(value, key) for key in keys},
+            "bound_kind": value.kind,  # A table of both sorts of row has a column "kind".
         }
         for value in results.bounds
     ]
+
+
+def all_rows(results: StoredResults) -> dict[str, list[Row]]:
+    return {"simulations": simulation_rows(results), "bounds": bound_rows(results)}
 
 
 def csv_cell(value: Any) -> Any:
@@ -76,7 +86,7 @@ def to_csv(rows: Iterable[Row]) -> str:
     return text.getvalue()
 
 
-def write_csv_files(results: Results, folder: Path) -> None:
-    for name, rows in results.rows().items():
+def write_csv_files(results: StoredResults, folder: Path) -> None:
+    for name, rows in all_rows(results).items():
         if rows:
             write_whole(folder / f"{name}.csv", to_csv(rows).encode(errors="replace"))

@@ -9,7 +9,7 @@ from rich.table import Table
 from seqdec.files.references import QUANTITIES
 from seqdec.reports.curves import AXIS_NAMES, Curve, curves_of, grouped
 from seqdec.reports.text import amount, facts, plain, scientific, table
-from seqdec.results.model import Results, Simulation
+from seqdec.results.model import StoredResults, Simulation
 
 _SNR_MEANINGS = {
     "ebn0_db": "Eb/N0 in dB, per message bit: Es/N0 = true rate x Eb/N0",
@@ -23,11 +23,14 @@ _TITLES = {
 _WIDTH = 80
 
 
-def report(results: Results) -> Group:
+def report(results: StoredResults) -> Group:
     parts = [header(results)]
     axis = AXIS_NAMES.get(results.axis, results.axis)
     for decoder, points in grouped(results.simulations, "decoder").items():
-        parts += [_errors(decoder, axis, points), _effort(decoder, axis, points)]
+        parts.append(_errors(decoder, axis, points))
+        if any(point.detected_errors for point in points):
+            parts.append(_detection(decoder, axis, points))
+        parts.append(_effort(decoder, axis, points))
     for quantity in QUANTITIES:
         curves = curves_of(results, quantity)
         if any(curve.role != "simulated" for curve in curves) or (
@@ -42,7 +45,7 @@ def report(results: Results) -> Group:
     return Group(*(line for part in parts for line in (part, "")))
 
 
-def header(results: Results) -> RenderableType:
+def header(results: StoredResults) -> RenderableType:
     size = f"{results.message_bits:,} message bits in {results.codeword_bits:,}"
     lines = {
         "code": f"{results.code.title}: {size}, true rate {results.message_bits / results.codeword_bits:.4f}",
@@ -51,7 +54,7 @@ def header(results: Results) -> RenderableType:
         "sweep": _SNR_MEANINGS.get(results.axis, f"the channel's {results.axis} parameter"),
     }
     # A decoder's label leaves out the options that are at their defaults.
-    definitions = {point.decoder: point.definition for point in results.simulations}.values()
+    definitions = {point.decoder: point.definition for point in results.simulations if not point.earlier}.values()
     if definitions:
         lines["decoders"] = "\n".join(map(_in_full, definitions))
     description = results.experiment.get("description")
@@ -99,6 +102,23 @@ def _errors(decoder: str, axis: str, points: list[Simulation]) -> Table:
     return grid
 
 
+def _detection(decoder: str, axis: str, points: list[Simulation]) -> Table:
+    columns = [axis, "detected", "rate", "95% interval", "undetected", "rate", "95% interval"]
+    rows = [
+        [
+            f"{point.point:g}",
+            amount(point.detected_errors),
+            scientific(point.detected_error_rate),
+            _interval(point.detected_error_interval),
+            amount(point.undetected_errors),
+            scientific(point.undetected_error_rate),
+            _interval(point.undetected_error_interval),
+        ]
+        for point in points
+    ]
+    return table(f"{decoder}: errors that it detected, by declining, and the others", columns, rows)
+
+
 def _effort(decoder: str, axis: str, points: list[Simulation]) -> Table:
     columns = [axis, "mean", "std err", "median", "99%", "max", "not\ncertified", "frames/s"]
     rows = [
@@ -140,7 +160,7 @@ def comparison(quantity: str, axis: str, points: Sequence[float], curves: list[C
     return tables
 
 
-def _notes(results: Results) -> Iterator[str]:
+def _notes(results: StoredResults) -> Iterator[str]:
     for decoder, points in grouped(results.simulations, "decoder").items():
 
         def where(status: str, points: list[Simulation] = points) -> str:
@@ -159,7 +179,10 @@ def _notes(results: Results) -> Iterator[str]:
             )
         if short := where("limit reached"):
             yield f"{decoder}: a limit of the stop rule cut the run short at {short}."
-        if unfinished := where("unfinished"):
+        if points[0].earlier:
+            name = points[0].definition["name"]
+            yield f"{decoder}: counted before {name} changed its answers or its effort, with {points[0].revision}."
+        elif unfinished := where("unfinished"):
             yield f"{decoder}: unfinished at {unfinished}. The same run command carries on."
     for bound, values in grouped(results.bounds, "bound").items():
         if not values[0].proved:
@@ -171,7 +194,7 @@ def _notes(results: Results) -> Iterator[str]:
     yield from (f"Failed: {failure}" for failure in results.failures)
 
 
-def live_table(results: Results, height: int) -> Table:
+def live_table(results: StoredResults, height: int) -> Table:
     """A line for each point, scrolled to the first that is unfinished."""
     points = results.simulations
     first_open = next(

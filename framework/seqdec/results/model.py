@@ -2,14 +2,11 @@
 
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from seqdec.errors import SeqdecError
 from seqdec.files.references import Reference
 from seqdec.results.tally import Tally, binomial_interval
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 # A quantile rests on the frames beyond it, and fewer than this say little.
 LEAST_OVERFLOWS = 10
@@ -30,6 +27,8 @@ class Simulation(Tally):
     status: str = "unfinished"
     """unfinished, targets met, limit reached or failed."""
     error: str | None = None
+    earlier: int = 0
+    """From 1, for the rows of a decoder that has changed since. Their label says so too."""
 
     @property
     def frame_error_rate(self) -> float | None:
@@ -38,6 +37,23 @@ class Simulation(Tally):
     @property
     def frame_error_interval(self) -> tuple[float, float]:
         return binomial_interval(self.frame_errors, self.frames)
+
+    @property
+    def undetected_error_rate(self) -> float | None:
+        """The share of frames with a wrong answer that the decoder did not decline."""
+        return self.undetected_errors / self.frames if self.frames else None
+
+    @property
+    def undetected_error_interval(self) -> tuple[float, float]:
+        return binomial_interval(self.undetected_errors, self.frames)
+
+    @property
+    def detected_error_rate(self) -> float | None:
+        return self.detected_errors / self.frames if self.frames else None
+
+    @property
+    def detected_error_interval(self) -> tuple[float, float]:
+        return binomial_interval(self.detected_errors, self.frames)
 
     @property
     def bit_error_rate(self) -> float | None:
@@ -85,6 +101,8 @@ class BoundValue:
     proved: bool
     value: float | None = None
     error: str | None = None
+    kind: str = "upper"
+    """An upper bound for this code, a floor under all codes of its size, or a rate achievable by some."""
 
 
 @dataclass(frozen=True)
@@ -97,8 +115,8 @@ class Subject:
 
 
 @dataclass(kw_only=True, repr=False)
-class Results:
-    """What `seqdec.run` returns and `seqdec.load_results` reads."""
+class StoredResults:
+    """All that a results file holds."""
 
     name: str
     experiment: dict[str, Any]
@@ -120,28 +138,3 @@ class Results:
         """What each plugin that raised an exception said."""
         records: list[Simulation | BoundValue] = [*self.simulations, *self.bounds]
         return list(dict.fromkeys(record.error for record in records if record.error))
-
-    def rows(self) -> dict[str, list[dict[str, Any]]]:
-        """Tidy rows under "simulations" and "bounds", as in the CSV files; ready for a data frame."""
-        from seqdec.reports.rows import bound_rows, simulation_rows
-
-        return {"simulations": simulation_rows(self), "bounds": bound_rows(self)}
-
-    def plot(self, *others: "Results", kind: str | None = None) -> "Figure":
-        """A Matplotlib figure, with any other results overlaid.
-
-        `kind` is effort, error_rate or effort_tail. By default the first two stand side by side.
-        """
-        from seqdec.reports.plots import figure
-
-        return figure([self, *others], kind)
-
-    def __repr__(self) -> str:
-        from seqdec.reports.notebook import as_text
-
-        return as_text(self)
-
-    def _repr_html_(self) -> str:
-        from seqdec.reports.notebook import as_html
-
-        return as_html(self)

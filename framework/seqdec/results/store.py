@@ -1,9 +1,8 @@
-"""Results on disk: one JSON file, replaced whole, in a folder that one run holds at a time."""
+"""Results on disk: one JSON file, replaced whole."""
 
 import json
 import os
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from functools import cache
 from os import PathLike
 from pathlib import Path
@@ -12,9 +11,9 @@ import pydantic
 
 from seqdec.errors import SeqdecError
 from seqdec.files.text import read_bytes
-from seqdec.results.model import Results
+from seqdec.results.model import StoredResults
 
-FORMAT, FORMAT_VERSION = "seqdec-results", 1
+FORMAT, FORMAT_VERSION = "seqdec-results", 2
 FILE_NAME = "results.json"
 
 
@@ -29,20 +28,20 @@ class FolderTaken(SeqdecError):
 
 
 @cache
-def _adapter() -> pydantic.TypeAdapter[Results]:
-    return pydantic.TypeAdapter(Results)
+def _adapter() -> pydantic.TypeAdapter[StoredResults]:
+    return pydantic.TypeAdapter(StoredResults)
 
 
-def load_results(folder: str | PathLike[str]) -> Results:
-    """The results that a run saved in this folder, finished or not."""
+def read_results(folder: str | PathLike[str]) -> StoredResults:
     path = Path(folder) if Path(folder).is_file() else Path(folder) / FILE_NAME
     try:
         content = json.loads(read_bytes(path, 2**30))
         if not isinstance(content, dict) or content.get("format") != FORMAT:
             raise SeqdecError(f"{path} is not a seqdec results file")
-        if (version := content.get("format_version")) != FORMAT_VERSION:
+        # Format 2 only adds fields. Their defaults say what held for format 1, and so are its migration.
+        if (version := content.get("format_version")) not in range(1, FORMAT_VERSION + 1):
             raise SeqdecError(
-                f"{path} has format version {version}, and this seqdec reads {FORMAT_VERSION}; upgrade it"
+                f"{path} has format version {version}, and this seqdec reads up to {FORMAT_VERSION}; upgrade it"
             )
         results = _adapter().validate_python(content)
     except pydantic.ValidationError as error:
@@ -56,10 +55,14 @@ def load_results(folder: str | PathLike[str]) -> Results:
     return results
 
 
-def save_results(results: Results, folder: Path) -> None:
+def encode_results(results: StoredResults) -> bytes:
     content = _adapter().dump_python(results, mode="json", exclude={"folder"})
     text = json.dumps({"format": FORMAT, "format_version": FORMAT_VERSION, **content}, allow_nan=False)
-    write_whole(folder / FILE_NAME, text.encode() + b"\n")
+    return text.encode() + b"\n"
+
+
+def save_results(results: StoredResults, folder: Path) -> None:
+    write_whole(folder / FILE_NAME, encode_results(results))
 
 
 def write_whole(path: Path, data: bytes) -> None:
@@ -78,21 +81,3 @@ def write_whole(path: Path, data: bytes) -> None:
             f"cannot write {path}: {error.strerror}. What was saved before is intact; "
             "the same command carries on from there"
         ) from None
-
-
-@contextmanager
-def hold_folder(folder: Path) -> Iterator[None]:
-    """The lock is the operating system's, so it goes with the process, however that ends."""
-    import filelock
-
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        held = filelock.FileLock(folder / ".lock").acquire(timeout=0)
-    except filelock.Timeout:
-        raise SeqdecError(
-            f"another run is writing to {folder}; wait for it, or choose another folder"
-        ) from None
-    except OSError as error:
-        raise SeqdecError(f"cannot write to {folder}: {error.strerror}") from None
-    with held:
-        yield

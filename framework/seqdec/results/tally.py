@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+KEPT_FIRST = 16
 KEPT_FAILURES = 100
 KEPT_COSTLIEST = 10
 CONFIDENCE = 0.95
@@ -16,6 +17,8 @@ CONFIDENCE = 0.95
 _EFFORT_BINS = np.array(
     [*range(10), *(digits * 10**power for power in range(17) for digits in range(10, 100))]
 )
+
+Digests = dict[int, tuple[str, str]]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,6 +42,14 @@ class Tally:
     """Pairs of frame and effort."""
     seconds: float = 0.0
     """Spent decoding."""
+    detected_errors: int = 0
+    """The frame errors in which the decoder declined to answer."""
+    digests: Digests = field(default_factory=dict, repr=False)
+    """Of each listed frame and of its answer, by which a later run knows them again."""
+
+    @property
+    def undetected_errors(self) -> int:
+        return self.frame_errors - self.detected_errors
 
     @property
     def effort_mean(self) -> float | None:
@@ -73,6 +84,24 @@ class Tally:
 Counts = TypeVar("Counts", bound=Tally)
 
 
+def effort_bin(effort: int) -> int:
+    return int(_EFFORT_BINS[np.searchsorted(_EFFORT_BINS[:-1], effort)])
+
+
+def costliest(effort: NDArray[np.int64]) -> NDArray[np.intp]:
+    """Their places, costliest first, and among equals the earliest."""
+    least = np.partition(effort, -min(KEPT_COSTLIEST, len(effort)))[-KEPT_COSTLIEST:][0]
+    above = np.flatnonzero(effort > least)
+    above = above[np.argsort(-effort[above], kind="stable")]
+    return np.concatenate([above, np.flatnonzero(effort == least)[: KEPT_COSTLIEST - len(above)]])
+
+
+def listed_frames(tally: Tally) -> set[int]:
+    """The first, the failed and the costliest frames of a tally that starts at frame 0."""
+    costly = (frame for frame, _ in tally.costliest_frames)
+    return {*range(min(KEPT_FIRST, tally.frames)), *tally.failed_frames, *costly}
+
+
 def count_frames(
     first: int,
     bit_errors: NDArray[np.int64],
@@ -81,16 +110,15 @@ def count_frames(
     certified: NDArray[np.bool_],
     exhausted: NDArray[np.bool_],
     seconds: float,
+    declined: NDArray[np.bool_] | bool = False,
 ) -> Tally:
     """From the outcome of each frame, the first of which is frame number `first`."""
-    failed = np.flatnonzero(bit_errors)
+    failed = np.flatnonzero((bit_errors > 0) | declined)
     values, counts = np.unique(effort, return_counts=True)
     efforts = list(zip(values.tolist(), counts.tolist(), strict=True))  # Squares may pass 64 bits.
     if exhausted.any():
         values, counts = np.unique(effort[~exhausted], return_counts=True)
     bins = np.bincount(np.searchsorted(_EFFORT_BINS[:-1], values), counts)
-    costly = np.flatnonzero(effort >= efforts[-KEPT_COSTLIEST:][0][0])
-    costly = costly[np.argsort(-effort[costly], kind="stable")[:KEPT_COSTLIEST]]
     return Tally(
         frames=len(effort),
         frame_errors=len(failed),
@@ -104,8 +132,9 @@ def count_frames(
         effort_max=efforts[-1][0],
         effort_histogram={int(_EFFORT_BINS[index]): int(bins[index]) for index in np.flatnonzero(bins)},
         failed_frames=(first + failed[:KEPT_FAILURES]).tolist(),
-        costliest_frames=[(first + int(frame), int(effort[frame])) for frame in costly],
+        costliest_frames=[(first + int(frame), int(effort[frame])) for frame in costliest(effort)],
         seconds=seconds,
+        detected_errors=int(np.count_nonzero(declined)),
     )
 
 
@@ -119,11 +148,13 @@ def add_tallies(earlier: Counts, later: Tally) -> Counts:
         "costliest_frames": sorted(
             earlier.costliest_frames + later.costliest_frames, key=lambda pair: -pair[1]
         )[:KEPT_COSTLIEST],
+        "digests": earlier.digests | later.digests,
     }
     names = [item.name for item in fields(Tally) if item.name not in merged]
-    return replace(
-        earlier, **merged, **{name: getattr(earlier, name) + getattr(later, name) for name in names}
-    )
+    merged |= {name: getattr(earlier, name) + getattr(later, name) for name in names}
+    total = replace(earlier, **merged)
+    listed = sorted(listed_frames(total) & total.digests.keys())
+    return replace(total, digests={frame: total.digests[frame] for frame in listed})
 
 
 def binomial_interval(errors: float, trials: float) -> tuple[float, float]:
@@ -132,9 +163,21 @@ def binomial_interval(errors: float, trials: float) -> tuple[float, float]:
     >>> print("%.4f %.4f" % binomial_interval(0, 100))
     0.0000 0.0362
     """
-    from scipy.special import betaincinv
-
     outside = (1 - CONFIDENCE) / 2
-    low = betaincinv(errors, trials - errors + 1, outside) if errors > 0 else 0
-    high = betaincinv(errors + 1, trials - errors, 1 - outside) if errors < trials else 1
-    return float(low), float(high)
+    low = _beta_quantile(errors, trials - errors + 1, outside) if errors > 0 else 0.0
+    high = _beta_quantile(errors + 1, trials - errors, 1 - outside) if errors < trials else 1.0
+    return low, high
+
+
+def _beta_quantile(a: float, b: float, share: float) -> float:
+    """SciPy's inverse is far off at some arguments, so it is checked, and if need be found by bisection."""
+    from scipy.special import betainc, betaincinv
+
+    guess = float(betaincinv(a, b, share))
+    if abs(betainc(a, b, guess) - share) < 1e-7:
+        return guess
+    low, high = 1e-300, 1.0
+    for _ in range(64):
+        middle = math.sqrt(low) * math.sqrt(high)
+        low, high = (middle, high) if betainc(a, b, middle) < share else (low, middle)
+    return high

@@ -1,11 +1,12 @@
 """Keeps a pool busy until every job is done."""
 
+import time
 from collections.abc import Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
 from typing import NamedTuple
 
 from seqdec.runner.jobs import Job
-from seqdec.runner.pools import Pool
+from seqdec.runner.pool import Pool
 from seqdec.runner.tasks import Outcome, Task
 
 _MOST_ATTEMPTS = 3
@@ -22,9 +23,10 @@ def dispatch(jobs: Sequence[Job], pool: Pool) -> Iterator[None]:
     running: dict[Future[Outcome], Attempt] = {}
     lost: list[Attempt] = []
     while unfinished := [job for job in jobs if not job.done]:
+        pool.tend()
         if lost:
             # A worker's death can take innocent tasks with it. Each is tried alone, to find the cause.
-            if not running:
+            if not running and pool.slots():
                 attempt = lost.pop()
                 running[pool.submit(attempt.task)] = attempt
         elif all(attempt.number == 1 for attempt in running.values()):
@@ -33,6 +35,8 @@ def dispatch(jobs: Sequence[Job], pool: Pool) -> Iterator[None]:
                 while len(running) < pool.slots() and (task := job.next_task(pool.chunk_seconds)):
                     running[pool.submit(task)] = Attempt(job, task)
 
+        if not running:  # There is no worker yet.
+            time.sleep(0.2)
         for future in wait(running, timeout=0.2, return_when=FIRST_COMPLETED).done:
             job, task, number = running.pop(future)
             try:

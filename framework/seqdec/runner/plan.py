@@ -7,19 +7,16 @@ from dataclasses import replace
 from functools import partial
 from importlib import metadata
 from pathlib import Path
-from typing import Any, TypeVar
 
 from seqdec.experiment import Experiment
 from seqdec.interfaces.bound import quantity_of
-from seqdec.interfaces.code import NOTE_KEYS
 from seqdec.interfaces.plugin import definition_of, label_of, summary_of
-from seqdec.results.model import BoundValue, Results, Simulation, Subject
-from seqdec.results.store import FILE_NAME, FolderTaken, load_results
+from seqdec.results.model import BoundValue, StoredResults, Simulation, Subject
+from seqdec.results.store import FILE_NAME, read_results
 from seqdec.runner.jobs import BoundJob, Job, SimulationJob
 from seqdec.runner.recipes import Recipe
+from seqdec.runner.resuming import defines, resumable
 from seqdec.runner.tasks import Chunk, Evaluation
-
-Record = TypeVar("Record", Simulation, BoundValue)
 
 
 class Plan:
@@ -30,10 +27,12 @@ class Plan:
         )
         self.recipes = [code, channel, *decoders, *bounds]
         self.blank = _blank_results(experiment, code, channel, folder)
-        self.stored = self.blank
+        stored, records = self.blank, []
         if folder and (folder / FILE_NAME).exists():
-            self.stored = load_results(folder)
-            self._require_same_frames()
+            stored = read_results(folder)
+            records = resumable(stored, experiment)
+        self.others = {(record.decoder, record.point): record for record in records}
+        self.other_bounds = list(stored.bounds)
 
         self.simulations = []
         for decoder, recipe in zip(experiment.decoders, decoders, strict=True):
@@ -48,7 +47,7 @@ class Plan:
                     message_bits=experiment.code.message_bits,
                 )
                 chunk = partial(Chunk, code, channel, recipe, experiment.axis, point, experiment.seed)
-                simulation = self._resume(simulation)
+                simulation = self.others.pop((simulation.decoder, point), simulation)
                 self.simulations.append(
                     SimulationJob(simulation, experiment.stop, experiment.code.codeword_bits, chunk)
                 )
@@ -58,8 +57,13 @@ class Plan:
         spectrum = hashlib.sha256(
             json.dumps(self.blank.experiment["code"].get("spectrum")).encode()
         ).hexdigest()
-        known = {(_key(value), value.revision): value for value in self.stored.bounds}
         for bound, recipe in zip(experiment.bounds, bounds, strict=True):
+            known = {
+                value.point: value
+                for value in self.other_bounds
+                if value.point in experiment.points and defines(value.definition, bound)
+            }
+            self.other_bounds = [value for value in self.other_bounds if known.get(value.point) is not value]
             for point in experiment.points:
                 ebn0_db = experiment.ebn0_db(point)
                 assert ebn0_db is not None
@@ -74,14 +78,15 @@ class Plan:
                     decoder=bound.decoder(experiment.code),
                     proved=bool(bound.proved(experiment.code)),
                 )
-                value = known.get((_key(value), value.revision), value)
+                if point in known and known[point].revision == value.revision:
+                    value = replace(value, value=known[point].value)
                 self.bounds.append(BoundJob(value, Evaluation(code, recipe, ebn0_db)))
 
     @property
     def jobs(self) -> list[Job]:
         return [*self.simulations, *self.bounds]
 
-    def results(self) -> Results:
+    def results(self) -> StoredResults:
         """What this experiment asks for."""
         return replace(
             self.blank,
@@ -89,61 +94,17 @@ class Plan:
             bounds=[job.record for job in self.bounds],
         )
 
-    def results_to_keep(self) -> Results:
+    def results_to_keep(self) -> StoredResults:
         """The same, and the points and decoders that the folder held besides."""
         results = self.results()
-        results.simulations = _with_others(results.simulations, self.stored.simulations)
-        results.bounds = _with_others(results.bounds, self.stored.bounds)
+        results.simulations += self.others.values()
+        results.bounds += self.other_bounds
         return results
 
-    def _require_same_frames(self) -> None:
-        before, now = _frame_identity(self.stored), _frame_identity(self.blank)
-        if changed := [key for key in before | now if before.get(key) != now.get(key)]:
-            key = changed[0]
-            values = f" ({before.get(key)}, now {now.get(key)})"
-            raise self._taken(f"another {key}{values if len(values) < 100 else ''}")
 
-    def _resume(self, fresh: Simulation) -> Simulation:
-        for record in self.stored.simulations:
-            same_decoder = record.decoder == fresh.decoder or record.definition == fresh.definition
-            if same_decoder and record.frames:
-                if (record.revision, record.definition) != (fresh.revision, fresh.definition):
-                    raise self._taken(
-                        f"another version of {fresh.decoder} ({record.revision}, now {fresh.revision})"
-                    )
-                if record.point == fresh.point:
-                    return replace(record, decoder=fresh.decoder)
-        return fresh
-
-    def _taken(self, difference: str) -> FolderTaken:
-        return FolderTaken(f"{self.blank.folder} holds results for {difference}")
-
-
-def _key(record: Simulation | BoundValue) -> tuple[str, float]:
-    return json.dumps(record.definition, sort_keys=True), record.point
-
-
-def _with_others(current: list[Record], stored: list[Record]) -> list[Record]:
-    keys = set(map(_key, current))
-    return current + [record for record in stored if _key(record) not in keys]
-
-
-def _frame_identity(results: Results) -> dict[str, Any]:
-    """All that decides which frames are sent."""
-    experiment = results.experiment
-    return {
-        **{f"code {key}": value for key, value in experiment.get("code", {}).items() if key not in NOTE_KEYS},
-        **{f"channel {key}": value for key, value in experiment.get("channel", {}).items()},
-        "seed": experiment.get("seed"),
-        "sweep": results.axis,
-        "version of the code's family": results.code.revision,
-        "version of the channel": results.channel.revision,
-    }
-
-
-def _blank_results(experiment: Experiment, code: Recipe, channel: Recipe, folder: Path | None) -> Results:
+def _blank_results(experiment: Experiment, code: Recipe, channel: Recipe, folder: Path | None) -> StoredResults:
     versions = {name: metadata.version(name) for name in ("seqdec", "numpy", "scipy")}
-    return Results(
+    return StoredResults(
         name=experiment.name,
         experiment=experiment.resolved(),
         software={**versions, "python": platform.python_version(), "machine": platform.machine()},

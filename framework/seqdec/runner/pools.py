@@ -1,40 +1,19 @@
-"""Where tasks run: in this process, in local workers, or on a Dask cluster."""
+"""Local workers, and the choice of a pool."""
 
 import os
 import signal
 import threading
 import time
 from concurrent.futures import Future
-from importlib import metadata
 from typing import Any
 
 from seqdec.errors import SeqdecError
-from seqdec.runner.recipes import Recipe
+from seqdec.runner.cluster import DaskPool
+from seqdec.runner.pool import Pool
 from seqdec.runner.tasks import Outcome, Task
 
 # Each worker has one core, so the numerical libraries must not start threads of their own.
 _ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
-
-
-class Pool:
-    """One task at a time, in this process, where a debugger can follow it."""
-
-    chunk_seconds = 0.25
-
-    def slots(self) -> int:
-        """How many tasks to keep under way."""
-        return 1
-
-    def check(self, recipes: list[Recipe]) -> None:
-        """Raise if some worker could not build these plugins."""
-
-    def submit(self, task: Task) -> Future[Outcome]:
-        future: Future[Outcome] = Future()
-        future.set_result(task())
-        return future
-
-    def close(self) -> None:
-        pass
 
 
 class LocalPool(Pool):
@@ -83,77 +62,6 @@ def _follow_parent(parent: int) -> None:
         os._exit(1)
 
     threading.Thread(target=watch, daemon=True).start()
-
-
-class DaskPool(Pool):
-    chunk_seconds = 2.0
-
-    def __init__(self, scheduler: Any) -> None:
-        self.owns_client = isinstance(scheduler, str)
-        self.client = _connect(scheduler) if self.owns_client else scheduler
-        if not hasattr(self.client, "get_executor"):
-            raise SeqdecError("expected a Dask client, or a scheduler's address", key="scheduler")
-        self.executor = self.client.get_executor(pure=False)
-        self.threads, self.counted = 0, -float("inf")
-
-    def slots(self) -> int:
-        if time.monotonic() - self.counted > 2:  # Workers come and go.
-            if self.client.status != "running":
-                raise SeqdecError(
-                    "lost the connection to the scheduler. The same command carries on from here"
-                )
-            self.threads, self.counted = sum(self.client.nthreads().values()), time.monotonic()
-        return 2 * max(self.threads, 1)
-
-    def check(self, recipes: list[Recipe]) -> None:
-        wanted = metadata.version("seqdec")
-        versions = self.client.run(metadata.version, "seqdec", on_error="return")
-        problems = {
-            worker: f"it has seqdec {found}, not {wanted}" if isinstance(found, str) else "it lacks seqdec"
-            for worker, found in versions.items()
-            if found != wanted
-        }
-        if not problems:
-            answers = self.client.run(_missing_plugins, recipes, on_error="return")
-            problems = {worker: str(answer) for worker, answer in answers.items() if answer}
-        if problems:
-            lines = [f"  {worker}: {problem}" for worker, problem in sorted(problems.items())]
-            raise SeqdecError("\n".join(["some workers cannot run this experiment:", *lines]))
-
-    def submit(self, task: Task) -> Future[Outcome]:
-        return self.executor.submit(_perform, task)
-
-    def close(self) -> None:
-        self.executor.shutdown(wait=False)
-        if self.owns_client:
-            self.client.close()
-
-
-def _connect(address: str) -> Any:
-    try:
-        import distributed
-    except ImportError:
-        raise SeqdecError("a scheduler needs Dask: install seqdec with the extra 'cluster'") from None
-    try:
-        return distributed.Client(address, timeout=10, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise SeqdecError(f"cannot reach a Dask scheduler at {address}: {error}") from None
-
-
-def _perform(task: Task) -> Outcome:
-    return task()
-
-
-def _missing_plugins(recipes: list[Recipe]) -> str:
-    problems = []
-    for recipe in recipes:
-        try:
-            recipe.find_class()
-        except Exception as error:
-            problems.append(
-                str(error) if isinstance(error, SeqdecError) else f"cannot load {recipe}: {error!r}"
-            )
-    return "; ".join(dict.fromkeys(problems))
 
 
 def open_pool(workers: int | None, scheduler: Any) -> Pool:

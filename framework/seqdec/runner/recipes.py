@@ -19,6 +19,13 @@ from seqdec.registry.discovery import INTERFACES, SCRIPT, registry
 _MOST_KEPT = 32
 _worker = threading.local()  # Dask runs several threads in a process, and a plugin need not be thread-safe.
 
+judged_by_behaviour: set[str] = set()
+"""The keys of the recipes for which an exam on this worker stands in for their revision."""
+
+
+def is_built_in(revision: str) -> bool:
+    return revision.startswith("seqdec ")
+
 
 @cache
 def revision_of(kind: str, plugin: type[Plugin]) -> str:
@@ -75,7 +82,8 @@ class Recipe:
         if self.name not in registry().entries[self.kind]:
             raise SeqdecError(f"{self} is not installed")
         plugin = registry().find(self.kind, self.name).value
-        if (revision := revision_of(self.kind, plugin)) != self.revision:
+        revision = revision_of(self.kind, plugin)
+        if revision != self.revision and self.key not in judged_by_behaviour:
             raise SeqdecError(f"the {self.kind} {self.name} is from {revision}, not {self.revision}")
         return plugin
 

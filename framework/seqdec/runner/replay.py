@@ -10,10 +10,12 @@ from seqdec.errors import SeqdecError, SeqdecWarning, suggest
 from seqdec.interfaces.arrays import Bits, Floats
 from seqdec.interfaces.decoder import Decoder, DecodeResult
 from seqdec.registry.loading import load_channel, load_code, load_decoder
-from seqdec.results.model import Results, Simulation
-from seqdec.results.store import load_results
+from seqdec.results.model import Simulation
+from seqdec.runner.behaviour import Audit, OtherFrames
+from seqdec.runner.digests import answers_to
 from seqdec.runner.frames import FrameSource, batch_of
-from seqdec.runner.recipes import Recipe
+from seqdec.runner.recipes import revision_of
+from seqdec.user_results import Results, load_results
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,21 +46,26 @@ def replay(
     experiment = results.experiment
     code, channel = load_code(experiment["code"]), load_channel(experiment["channel"])
     built = load_decoder(simulation.definition, code)
-    for plugin, revision in (
-        (code, results.code.revision),
-        (channel, results.channel.revision),
-        (built, simulation.revision),
-    ):
-        if (now := Recipe.of(plugin).revision) != revision:
-            warnings.warn(
-                f"{plugin.name} was from {revision} and is now from {now}", SeqdecWarning, stacklevel=2
-            )
-    source = FrameSource(code, channel, results.axis, simulation.point, experiment["seed"])
-
     if [frame, failed, costliest].count(None) != 2:
         raise SeqdecError("choose the frame by one of: frame, failed, costliest")
+    audit = Audit(results, code, channel)
+    source = audit.source(simulation)
+    try:
+        # Without digests of its own, a record needs the evidence of the others at its point.
+        witnesses = [other for other in results.simulations if other.point == simulation.point]
+        if not audit.require_same_frames([simulation] if simulation.digests else witnesses):
+            raise SeqdecError("cannot replay: other frames fail now, and the frames themselves may have changed")
+    except OtherFrames as difference:
+        raise SeqdecError(f"cannot replay: the run counted {difference}") from None
+
     if failed is not None:
         _require_within(failed, 1, simulation.frame_errors, "failed")
+        if failed > len(simulation.failed_frames) and not audit.same_decoder(simulation, built):
+            raise SeqdecError(
+                f"{built.name} has changed since the run, so only the first "
+                f"{len(simulation.failed_frames)} failures can be found again",
+                key="failed",
+            )
         frame = _nth_failure(simulation, failed, source, built)
     if costliest is not None:
         _require_within(costliest, 1, len(simulation.costliest_frames), "costliest")
@@ -66,6 +73,18 @@ def replay(
     assert frame is not None
     _require_within(frame, 0, 2**63, "frame")
     [message], [codeword], [llr] = source.draw(range(frame, frame + 1))
+    if frame in simulation.digests:
+        same = answers_to(source, built, [frame])[frame].digest == simulation.digests[frame][1]
+    elif simulation.digests and simulation.revision == revision_of("decoder", type(built)):
+        same = not simulation.earlier
+    else:
+        same = audit.same_decoder(simulation, built)
+    if not same:
+        warnings.warn(
+            f"this is the run's frame, but {built.name} now answers or counts differently than it did then",
+            SeqdecWarning,
+            stacklevel=2,
+        )
     return Replay(frame, message, codeword, llr, built.decode(llr))
 
 
@@ -78,8 +97,9 @@ def _require_within(number: int, low: int, high: int, key: str) -> None:
 
 def _find(simulations: list[Simulation], decoder: str | None, point: float | None) -> Simulation:
     decoders = list(dict.fromkeys(simulation.decoder for simulation in simulations))
-    if decoder is None and len(decoders) == 1:
-        decoder = decoders[0]
+    current = {simulation.decoder for simulation in simulations if not simulation.earlier}
+    if decoder is None and len(current) == 1:
+        [decoder] = current
     if decoder not in decoders:
         raise SeqdecError(
             f"name one of the run's decoders. {suggest(decoder or '', decoders)}", key="decoder"
@@ -101,9 +121,10 @@ def _nth_failure(simulation: Simulation, number: int, source: FrameSource, decod
         return known[number - 1]
     start, missing = known[-1] + 1, number - len(known)
     while start < simulation.frames:
-        frames = range(start, batch_of(start, source.code.codeword_bits).stop)
+        frames = range(start, min(batch_of(start, source.code.codeword_bits).stop, simulation.frames))
         messages, _, llr = source.draw(frames)
-        wrong = np.flatnonzero((decoder.decode(llr).message != messages).any(axis=1))
+        result = decoder.decode(llr)
+        wrong = np.flatnonzero((result.message != messages).any(axis=1) | result.failed)
         if missing <= len(wrong):
             return start + int(wrong[missing - 1])
         start, missing = frames.stop, missing - len(wrong)

@@ -1,6 +1,7 @@
 """Running experiments, and saving as they go."""
 
 import itertools
+import re
 import time
 import warnings
 from collections.abc import Callable
@@ -12,16 +13,18 @@ from typing import Any
 from seqdec.errors import SeqdecWarning
 from seqdec.experiment import Experiment, Source, load_experiments
 from seqdec.reports.rows import write_csv_files
-from seqdec.results.model import Results
-from seqdec.results.store import hold_folder, save_results
+from seqdec.results.lock import hold_folder
+from seqdec.results.model import StoredResults
+from seqdec.results.store import save_results
 from seqdec.runner.dispatch import dispatch, seconds_of_work
 from seqdec.runner.plan import Plan
 from seqdec.runner.pools import Pool, open_pool
+from seqdec.user_results import Results
 
 _SAVE_SECONDS = 1.0
 
 # Takes the results so far, the core-seconds spent, and those estimated to be left.
-Watcher = Callable[[Results, float, float], None]
+Watcher = Callable[[StoredResults, float, float], None]
 
 
 def run(
@@ -30,7 +33,7 @@ def run(
     out: str | PathLike[str] | None = None,
     workers: int | None = None,
     scheduler: Any = None,
-) -> Any:
+) -> Results | Any:  # Any stands for a suite's list, which no type checker can foresee.
     """Run an experiment, given by name, file or mapping, and return its Results; for a suite, a list of them.
 
     With `out`, results are saved to that folder as they come, and a later call carries on from them.
@@ -52,7 +55,7 @@ def run(
         )
     with ExitStack() as stack:
         pool = stack.enter_context(closing(open_pool(workers, scheduler)))
-        plans = [open_plan(*pair, pool, stack) for pair in zip(experiments, folders, strict=True)]
+        plans = [open_plan(*pair, stack) for pair in zip(experiments, folders, strict=True)]
         finished = [carry_out(plan, pool) for plan in plans]
     for results in finished:
         for failure in results.failures:
@@ -64,19 +67,18 @@ def folder_names(experiments: list[Experiment]) -> list[str]:
     """A different plain name for each."""
     names: list[str] = []
     for experiment in experiments:
-        stem = experiment.name.strip(". ") or "experiment"
+        stem = re.sub(r"[/\\\x00-\x1f]", "-", experiment.name)[:200].strip(". ") or "experiment"
         numbered = (f"{stem}-{number}" if number > 1 else stem for number in itertools.count(1))
         names.append(next(name for name in numbered if name not in names))
     return names
 
 
-def open_plan(experiment: Experiment, folder: Path | None, pool: Pool, stack: ExitStack) -> Plan:
-    """Take the folder until `stack` closes, and check that it and the workers fit the experiment."""
+def open_plan(experiment: Experiment, folder: Path | None, stack: ExitStack) -> Plan:
+    """Take the folder until `stack` closes, and check that it fits the experiment."""
     with ExitStack() as attempt:
         if folder:
             attempt.enter_context(hold_folder(folder))
         plan = Plan(experiment, folder)
-        pool.check(plan.recipes)
         stack.push(attempt.pop_all())
     return plan
 
@@ -84,6 +86,8 @@ def open_plan(experiment: Experiment, folder: Path | None, pool: Pool, stack: Ex
 def carry_out(plan: Plan, pool: Pool, watcher: Watcher | None = None) -> Results:
     folder, jobs = plan.blank.folder, plan.jobs
     next_save = next_look = 0.0
+    if not all(job.done for job in jobs):
+        pool.prepare(plan)
     try:
         for _ in dispatch(jobs, pool):
             now = time.monotonic()
@@ -97,4 +101,4 @@ def carry_out(plan: Plan, pool: Pool, watcher: Watcher | None = None) -> Results
         if folder:
             save_results(plan.results_to_keep(), folder)
             write_csv_files(plan.results_to_keep(), folder)
-    return plan.results()
+    return Results(**vars(plan.results()))

@@ -2,16 +2,16 @@
 
 import time
 import traceback
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from seqdec.errors import SeqdecError
 from seqdec.interfaces.arrays import discrepancy
 from seqdec.interfaces.decoder import Decoder
-from seqdec.results.tally import Tally, count_frames
+from seqdec.results.tally import KEPT_FAILURES, KEPT_FIRST, Digests, Tally, costliest, count_frames
+from seqdec.runner.digests import answer_digest, frame_digest
 from seqdec.runner.frames import FrameSource, batch_of, checkpoint_after
 from seqdec.runner.recipes import Recipe
 
@@ -37,12 +37,14 @@ class Chunk:
     seed: int
     frames: range
 
+    def source(self) -> FrameSource:
+        return FrameSource(self.code.build(), self.channel.build(), self.axis, self.point, self.seed)
+
     def __call__(self) -> Outcome:
         tallies = []
         try:
-            code = self.code.build()
-            source = FrameSource(code, self.channel.build(), self.axis, self.point, self.seed)
-            decoder = self.plugin.build(code)
+            source = self.source()
+            decoder = self.plugin.build(source.code)
             began, start = time.perf_counter(), self.frames.start
             while start < self.frames.stop:
                 stretch = range(start, start := min(checkpoint_after(start), self.frames.stop))
@@ -85,25 +87,31 @@ def _blame(error: BaseException, *suspects: Recipe) -> str:
 
 
 def _simulate(source: FrameSource, decoder: Decoder, frames: range) -> Tally:
-    batches, start = [], frames.start
+    batches, start, failures = [], frames.start, 0
+    digests: Digests = {}
     while start < frames.stop:
         batch = range(start, start := min(batch_of(start, source.code.codeword_bits).stop, frames.stop))
-        batches.append(_judge(source, decoder, batch))
-    *per_frame, ml_errors, seconds = zip(*batches, strict=True)
-    bit_errors, effort, certified, exhausted = map(np.concatenate, per_frame)
-    return count_frames(frames.start, bit_errors, sum(ml_errors), effort, certified, exhausted, sum(seconds))
+        messages, codewords, llr = source.draw(batch)
+        began = time.perf_counter()
+        result = decoder.decode(llr)
+        seconds = time.perf_counter() - began
 
+        wrong_bits = np.flatnonzero(result.message != messages)
+        bit_errors = np.bincount(wrong_bits // source.code.message_bits, minlength=len(batch))
+        wrong = np.flatnonzero((bit_errors > 0) | result.failed)
+        answered = wrong[~result.failed[wrong]]
+        # A tie is no proof that ML fails, and rounding must not make it look like one.
+        likelier = result.discrepancy[answered] < discrepancy(llr[answered], codewords[answered]) * (1 - 1e-9)
+        flags = result.certified, result.exhausted, result.failed
+        batches.append((bit_errors, result.effort, *flags, int(likelier.sum()), seconds))
 
-def _judge(source: FrameSource, decoder: Decoder, batch: range) -> tuple[Any, ...]:
-    """Each frame's bit errors, effort, certificate and exhaustion; then the ML errors and the time taken."""
-    messages, codewords, llr = source.draw(batch)
-    began = time.perf_counter()
-    result = decoder.decode(llr)
-    seconds = time.perf_counter() - began
-
-    wrong_bits = np.flatnonzero(result.message != messages)
-    bit_errors = np.bincount(wrong_bits // source.code.message_bits, minlength=len(batch))
-    failed = np.flatnonzero(bit_errors)
-    # A tie is no proof that ML fails, and rounding must not make it look like one.
-    likelier = result.discrepancy[failed] < discrepancy(llr[failed], codewords[failed]) * (1 - 1e-9)
-    return bit_errors, result.effort, result.certified, result.exhausted, int(likelier.sum()), seconds
+        # Every frame that the run's tally might come to list.
+        first = range(min(KEPT_FIRST - batch.start, len(batch)))
+        for row in {*first, *wrong[: max(0, KEPT_FAILURES - failures)], *costliest(result.effort)}:
+            sent = frame_digest(messages[row], codewords[row], llr[row])
+            digests[batch[row]] = sent, answer_digest(result, row)
+        failures += len(wrong)
+    *per_frame, ml_errors, times = zip(*batches, strict=True)
+    bit_errors, effort, certified, exhausted, declined = map(np.concatenate, per_frame)
+    tally = count_frames(frames.start, bit_errors, sum(ml_errors), effort, certified, exhausted, sum(times), declined)
+    return replace(tally, digests=digests)

@@ -1,0 +1,80 @@
+"""What a frame and its answer were, in a few bytes. Stored results rely on all that this file does."""
+
+import hashlib
+from collections.abc import Iterable, Iterator
+from itertools import groupby
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from seqdec.interfaces.arrays import Bits, Floats, discrepancy
+from seqdec.interfaces.decoder import Decoder, DecodeResult
+from seqdec.runner.frames import FrameSource, batch_of
+
+
+def _digest(*parts: NDArray) -> str:
+    return hashlib.blake2b(b"".join(part.tobytes() for part in parts), digest_size=6).hexdigest()
+
+
+def frame_digest(message: Bits, codeword: Bits, llr: Floats) -> str:
+    """Single precision hides the last digits, in which machines' mathematical libraries differ."""
+    with np.errstate(over="ignore", under="ignore"):
+        return _digest(message, codeword, (llr + 0.0).astype("<f4"))
+
+
+def answer_digest(result: DecodeResult, row: int) -> str:
+    counted = (result.effort, result.certified, result.exhausted, result.failed)
+    return _digest(result.message[row], np.array([values[row] for values in counted], "<i8"))
+
+
+class Answer(NamedTuple):
+    digest: str
+    bit_errors: int
+    effort: int
+    certified: bool
+    exhausted: bool
+    failed: bool
+
+    @property
+    def wrong(self) -> bool:
+        return self.failed or self.bit_errors > 0
+
+
+def _remade(source: FrameSource, frames: Iterable[int]) -> Iterator[tuple[list[int], Bits, Bits, Floats]]:
+    for batch, group in groupby(sorted(frames), lambda frame: batch_of(frame, source.code.codeword_bits)):
+        numbers = list(group)
+        rows = [number - batch.start for number in numbers]
+        messages, codewords, llr = source.draw(batch)
+        yield numbers, messages[rows], codewords[rows], llr[rows]
+
+
+def frame_digests(source: FrameSource, frames: Iterable[int]) -> dict[int, str]:
+    return {
+        number: frame_digest(*frame)
+        for batch in _remade(source, frames)
+        for number, *frame in zip(*batch, strict=True)
+    }
+
+
+def noise_levels(source: FrameSource, frames: Iterable[int]) -> dict[int, float]:
+    """The discrepancy of the word that was sent. An erasure counts a little too."""
+    return {
+        number: float(discrepancy(llr, codeword)) + 1e-9 * np.count_nonzero(llr == 0)
+        for batch in _remade(source, frames)
+        for number, _, codeword, llr in zip(*batch, strict=True)
+    }
+
+
+def answers_to(source: FrameSource, decoder: Decoder, frames: Iterable[int]) -> dict[int, Answer]:
+    answers = {}
+    for numbers, messages, _, llr in _remade(source, frames):
+        result = decoder.decode(llr)
+        for row, number in enumerate(numbers):
+            answers[number] = Answer(
+                answer_digest(result, row),
+                int(np.count_nonzero(result.message[row] != messages[row])),
+                int(result.effort[row]),
+                *(bool(flags[row]) for flags in (result.certified, result.exhausted, result.failed)),
+            )
+    return answers

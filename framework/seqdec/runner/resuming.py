@@ -1,0 +1,99 @@
+"""Which of a folder's records an experiment carries on from."""
+
+import itertools
+import warnings
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+from seqdec.errors import SeqdecError, SeqdecWarning
+from seqdec.experiment import Experiment
+from seqdec.files.options import parse_options
+from seqdec.interfaces.code import NOTE_KEYS, Code
+from seqdec.interfaces.decoder import Decoder
+from seqdec.interfaces.plugin import Plugin, definition_of, label_of
+from seqdec.results.model import Simulation, StoredResults
+from seqdec.results.store import FolderTaken
+from seqdec.runner.behaviour import Audit, OtherFrames
+from seqdec.runner.recipes import revision_of
+
+
+def _settled(definition: dict[str, Any], plugin: Plugin) -> dict[str, Any]:
+    """A definition as `plugin` reads it, so that the options added since it was stored have their defaults."""
+    options = dict(definition)
+    name = {(key := "family" if isinstance(plugin, Code) else "name"): options.pop(key, None)}
+    if name[key] == plugin.name:
+        with suppress(SeqdecError):
+            options = parse_options(plugin.Options, options).model_dump(mode="json")
+    notes = NOTE_KEYS if isinstance(plugin, Code) else ()
+    return name | {key: value for key, value in options.items() if key not in notes}
+
+
+def defines(definition: dict[str, Any], plugin: Plugin) -> bool:
+    return _settled(definition, plugin) == _settled(definition_of(plugin), plugin)
+
+
+def resumable(stored: StoredResults, experiment: Experiment) -> list[Simulation]:
+    """All the stored simulations. Those that may carry on have the label of one of the experiment's decoders."""
+    _require_same_setting(stored, experiment)
+    audit = Audit(stored, experiment.code, experiment.channel)
+    try:
+        audit.require_same_frames(stored.simulations)
+    except OtherFrames as difference:
+        raise FolderTaken(f"{stored.folder} holds results for {difference}") from None
+    records = list(stored.simulations)
+    for decoder in experiment.decoders:
+        records = _sorted_out(records, decoder, audit)
+    return records
+
+
+def _require_same_setting(stored: StoredResults, experiment: Experiment) -> None:
+    def setting(resolved: dict[str, Any], axis: str) -> dict[str, Any]:
+        keys = {
+            f"{part} {key}": value
+            for part in ("code", "channel")
+            for key, value in _settled(resolved.get(part, {}), getattr(experiment, part)).items()
+        }
+        return keys | {"seed": resolved.get("seed"), "sweep": axis}
+
+    before, now = setting(stored.experiment, stored.axis), setting(experiment.resolved(), experiment.axis)
+    for key in before | now:
+        if before.get(key) != now.get(key):
+            values = f" ({before.get(key)}, now {now.get(key)})"
+            raise FolderTaken(f"{stored.folder} holds results for another {key}{values * (len(values) < 100)}")
+
+
+def _sorted_out(records: list[Simulation], decoder: Decoder, audit: Audit) -> list[Simulation]:
+    """Give the decoder's label to the rows that it would count again, and to no others."""
+    label = label_of(decoder)
+    own: dict[str, list[Simulation]] = {}
+    for record in sorted(records, key=lambda record: record.earlier):
+        if record.frames and defines(record.definition, decoder):
+            own.setdefault(record.decoder, []).append(record)
+    # A curve is one decoder's, so all its points must agree. After a downgrade, earlier rows do again.
+    same = next((name for name, rows in own.items() if all(audit.same_decoder(row, decoder) for row in rows)), None)
+    labels = {record.decoder for record in records} - {same}
+    number = next(number for number in itertools.count(1) if _earlier(label, number) not in labels)
+    if same != label and any(record.frames for record in records if record.decoder == label):
+        warnings.warn(
+            f"{label} now answers or counts differently than in {audit.stored.folder}, so it "
+            f"{'goes back to its earlier' if same else 'starts new'} rows. "
+            f"The others are kept as '{_earlier(label, number)}', and seqdec report shows both",
+            SeqdecWarning,
+            stacklevel=2,
+        )
+    today: dict[str, Any] = {"definition": definition_of(decoder), "revision": revision_of("decoder", type(decoder))}
+    kept = []
+    for record in records:
+        if record.decoder == same:
+            record = audit.with_digests(record, decoder) if record.frames else record
+            kept.append(replace(record, decoder=label, earlier=0, exact=decoder.exact, **today))
+        elif record.decoder != label:
+            kept.append(record)
+        elif record.frames:
+            kept.append(replace(record, decoder=_earlier(label, number), earlier=number))
+    return kept
+
+
+def _earlier(label: str, number: int) -> str:
+    return f"{label} [earlier {number}]"
