@@ -6,6 +6,7 @@ from importlib.resources import files
 from pathlib import Path
 
 import jsonschema
+import numpy as np
 import pytest
 import yaml
 from support import ROOT
@@ -176,6 +177,60 @@ def test_bound_and_info(cli):
 
 def test_an_error_is_one_line_and_status_2(cli):
     assert cli("info", "golay42") == (2, "", "error: unknown code 'golay42'. Did you mean 'golay24'?\n")
+
+
+def test_declined_frames_are_errors_and_are_shown_apart(cli):
+    @seqdec.register
+    class Wary(seqdec.Decoder):
+        name = "wary"
+
+        def search(self, llr):
+            best = seqdec.load_decoder("gda", self.code).decode(llr)
+            return seqdec.Decision(message=best.message, failed=best.discrepancy > 2)
+
+    experiment = {"code": "hamming7", "ebn0_db": 0, "decoders": ["wary"], "stop": {"max_frames": 400}}
+    results = seqdec.run(experiment, out="out", workers=1)
+    frames = [seqdec.replay(results, frame=frame) for frame in range(400)]
+    declined = np.array([frame.result.failed for frame in frames])
+    wrong = np.array([(frame.message != frame.result.message).any() for frame in frames])
+    assert all(kind.any() for kind in (declined & wrong, declined & ~wrong, ~declined & wrong))
+    [row] = cli("report", "out", "--no-plots", "--format", "json").json["simulations"]
+    assert (row["frame_errors"], row["detected_errors"]) == ((declined | wrong).sum(), declined.sum())
+    assert row["undetected_errors"] == row["ml_errors"] == (wrong & ~declined).sum()
+    assert seqdec.replay(results, failed=row["frame_errors"]).frame == np.flatnonzero(declined | wrong)[-1]
+    assert "undetected" in repr(results)
+    panel = results.plot(kind="error_rate").axes[0]
+    assert {"wary, detected", "wary, undetected"} <= {text.get_text() for text in panel.get_legend().texts}
+    assert [row["undetected_errors"] / 400] in [list(line.get_ydata()) for line in panel.lines]
+    assert "detected" not in repr(seqdec.run({**experiment, "decoders": ["ml"]}, workers=1))
+
+
+def test_a_suite_takes_whole_experiments_and_ends_with_a_summary(cli):
+    exact = 1 - 0.95**7 - 7 * 0.05 * 0.95**6
+    Path("points.csv").write_text(f"label,crossover,frame_error_rate\nright,0.05,{exact}\nwrong,0.05,0.1\n")
+    Path("suite.yaml").write_text("""
+experiments:
+  - {code: golay24, ebn0_db: 3}
+  - {code: hamming7, channel: bsc, crossover: 0.05, reference: points.csv, stop: {max_frames: 2e4}}
+  - {name: inner.yaml, seed: 2}
+  - {name: titled, code: {family: linear, generator: ['11']}, ebn0_db: 0}
+""")
+    Path("inner.yaml").write_text("experiments: [{code: hamming7, ebn0_db: 0}]")
+    printed = cli("run", "suite.yaml", "--workers", 1, "--no-plots")
+    summary = " ".join(printed.out.partition("Summary")[2].split())
+    assert "golay24 no reference points results in results/suite/golay24" in summary
+    assert "ml against right, FER: 1 of 1 points" in summary
+    assert "ml against wrong, FER: 0 of 1 points" in summary
+    assert seqdec.load_results("results/suite/hamming7-2").experiment["seed"] == 2
+    assert seqdec.load_results("results/suite/titled").codeword_bits == 2
+    assert len(cli("run", "suite.yaml", "--workers", 1, "--no-plots", "--format", "json").json) == 4
+    for entry, message in [
+        ("{ebn0_db: 3}", "needs the 'name'"),
+        ("suite.yaml", "lists itself"),
+        ("{name: paper-fig33, code: golay24, ebn0_db: 3}", "Did you mean"),
+    ]:
+        Path("suite.yaml").write_text(f"experiments: [{entry}]")
+        assert message in cli("run", "suite.yaml").err
 
 
 def test_a_suite_gives_each_member_a_folder():

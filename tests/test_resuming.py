@@ -1,9 +1,11 @@
 """Nothing is lost, and nothing is mixed."""
 
 import errno
+import fcntl
 import json
 import os
 import signal
+import socket
 import subprocess
 from pathlib import Path
 
@@ -165,8 +167,10 @@ def test_an_edited_class_is_not_mixed_with_its_old_counts():
         return seqdec.run({**SHORT, "decoders": ["mine"]}, out="out", workers=1)
 
     assert define(1).simulations == define(1).simulations
-    with pytest.raises(seqdec.SeqdecError, match="another version of mine"):
-        define(2)
+    with pytest.warns(seqdec.SeqdecWarning, match="starts new rows"):
+        assert {point.effort_mean for point in define(2).simulations} == {2}
+    stored = {(point.decoder, point.effort_mean) for point in seqdec.load_results("out").simulations}
+    assert stored == {("mine", 2), ("mine [earlier 1]", 1)}
 
 
 def test_the_default_folder_steps_aside(cli):
@@ -183,6 +187,44 @@ def test_one_run_at_a_time():
     with hold_folder(Path("out")):
         second = run_command("run", "run.yaml", "--out", "out")
     assert (second.returncode, "another run is writing" in second.stderr) == (2, True)
+
+
+@pytest.mark.parametrize("number", [errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP])
+def test_a_file_system_without_locks(monkeypatch, number):
+    def unsupported(*_):
+        raise OSError(number, os.strerror(number))
+
+    def run():
+        return seqdec.run({"code": "hamming7", "ebn0_db": 0}, out="out", workers=1)
+
+    monkeypatch.setattr(fcntl, "flock", unsupported)
+    with hold_folder(Path("out")), pytest.raises(seqdec.SeqdecError, match=f"process {os.getpid()}"):
+        run()
+    marker, dead = Path("out/.running"), subprocess.Popen(["true"])
+    dead.wait()
+    marker.write_text(f"process {dead.pid} on another-node")
+    with pytest.raises(seqdec.SeqdecError, match=r"remove out/\.running"):
+        run()
+    marker.write_text(f"process {dead.pid} on {socket.gethostname()}")
+    assert run().simulations[0].status == "targets met"
+    assert not marker.exists()
+
+
+def test_results_are_saved_later_and_never_over_others(cli):
+    results = seqdec.run(SHORT, workers=1)
+    results.save("kept")
+    results.save("kept")
+    assert (seqdec.load_results("kept"), results.folder) == (results, Path("kept"))
+    assert cli("report", "kept", "--no-plots").status == 0
+    assert cli("replay", "kept", "--point", 1, "--failed", 1, "--format", "json").json["bit_errors"]
+    longer = {**SHORT, "stop": {"frame_errors": 70}}
+    assert counts(seqdec.run(longer, out="kept", workers=1)) == counts(seqdec.run(longer, workers=1))
+    before = Path("kept/results.json").read_bytes()
+    Path("simulations.csv").write_text("mine")
+    for folder in ("kept", "."):
+        with pytest.raises(seqdec.SeqdecError, match="holds other results"):
+            results.save(folder)
+    assert (Path("kept/results.json").read_bytes(), Path("simulations.csv").read_text()) == (before, "mine")
 
 
 @pytest.mark.parametrize(

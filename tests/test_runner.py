@@ -7,10 +7,11 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy import stats
 from support import ROOT, counts
 
 import seqdec
-from seqdec.results.tally import add_tallies, count_frames
+from seqdec.results.tally import add_tallies, binomial_interval, count_frames
 from seqdec.runner import frames as framing
 from seqdec.runner.pools import Pool
 
@@ -114,6 +115,13 @@ def test_tallies_merge_exactly(left, right, share):
     assert add_tallies(tally_of(left), tally_of(right, len(left))) == whole
     low, high = (np.quantile(left + right, q, method="inverted_cdf") for q in (share - 1e-9, share))
     assert low <= whole.effort_quantile(share) <= 1.1 * high
+
+
+@pytest.mark.parametrize("errors", [1, 999, 1000, 1001, 10**5])
+def test_intervals_at_many_frames_are_poissons(errors):
+    for frames in (201_326_592, 2**31, 3 * 2**36, 10**15):
+        expected = stats.chi2.ppf([0.025, 0.975], [2 * errors, 2 * errors + 2]) / 2 / frames
+        assert binomial_interval(errors, frames) == pytest.approx(expected, rel=1e-4, abs=0)
 
 
 def test_intervals_cover_the_truth():

@@ -156,10 +156,12 @@ def _members(suite: Entries, depth: int) -> list[tuple[str, Entries]]:
 
 
 def _base_of(name: Any, keys: Entries, folder: Path) -> tuple[str, Entries]:
-    """The experiment that a suite's entry overrides. One with a code needs none, and `name` is then its title."""
+    """The experiment that a suite's entry overrides. With a code it needs none, and `name` is a title."""
     if name is None:
         if "code" not in keys:
-            raise SeqdecError("an entry needs the 'name' of an experiment, or a 'code' and a sweep of its own")
+            raise SeqdecError(
+                "an entry needs the 'name' of an experiment, or a 'code' and a sweep of its own"
+            )
         code = Entries(keys["code"]) if isinstance(keys["code"], Mapping) else {"name": keys["code"]}
         title = code.get("name") or code.get("family")
         return Path(title).stem if isinstance(title, str) else "experiment", Entries()

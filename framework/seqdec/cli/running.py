@@ -14,8 +14,8 @@ from seqdec.errors import SeqdecError
 if TYPE_CHECKING:
     from seqdec.experiment import Experiment
     from seqdec.results.model import StoredResults
-    from seqdec.user_results import Results
     from seqdec.runner.plan import Plan
+    from seqdec.user_results import Results
 
 Folders = Annotated[list[Path], typer.Argument(metavar="DIR...", help="Folders that seqdec run wrote.")]
 

@@ -44,12 +44,14 @@ def _gaps(ours: Curve, reference: Curve) -> dict[float, float]:
 
 
 def _counterpart(reference: Curve, curves: list[Curve], results: StoredResults) -> Curve | None:
-    """The curve that its label names; else a bound for a "bound", and else an exact decoder. Then the nearest."""
+    """A bound for a "bound", else a simulation: the one it names, else an exact one, else the nearest."""
     words = reference.label.lower().replace(",", " ").split()
     exact = {point.decoder for point in results.simulations if point.exact and not point.earlier}
 
     def rank(curve: Curve) -> tuple[bool, bool, bool, float]:
-        gap = statistics.fmean(abs(math.log1p(gap)) if gap > -1 else math.inf for gap in _gaps(curve, reference).values())
+        gap = statistics.fmean(
+            abs(math.log1p(gap)) if gap > -1 else math.inf for gap in _gaps(curve, reference).values()
+        )
         other_kind = (curve.role == "simulated") == ("bound" in words)
         return other_kind, curve.label not in words, curve.label not in exact, gap
 

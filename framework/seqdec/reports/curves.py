@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import TypeVar
 
-from seqdec.results.model import BoundValue, StoredResults, Simulation
+from seqdec.results.model import BoundValue, Simulation, StoredResults
 
 Record = TypeVar("Record", Simulation, BoundValue)
 AXIS_NAMES = {"ebn0_db": "Eb/N0", "esn0_db": "Es/N0"}

@@ -117,7 +117,9 @@ def _draw_sweep(panel: Axes, runs: Sequence[StoredResults], kind: str) -> Legend
 
 def _detected_and_undetected(results: StoredResults) -> dict[str, dict[str, Curve]]:
     """By decoder, for those that decline some frames."""
-    pairs = zip(*(curves_of(results, f"{name}_error_rate") for name in ("detected", "undetected")), strict=True)
+    pairs = zip(
+        *(curves_of(results, f"{name}_error_rate") for name in ("detected", "undetected")), strict=True
+    )
     return {
         detected.label: {"detected": detected, "undetected": undetected}
         for detected, undetected in pairs

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from seqdec.results.model import BoundValue, StoredResults, Simulation
+from seqdec.results.model import BoundValue, Simulation, StoredResults
 from seqdec.results.store import write_whole
 
 Row = dict[str, Any]

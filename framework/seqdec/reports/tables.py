@@ -9,7 +9,7 @@ from rich.table import Table
 from seqdec.files.references import QUANTITIES
 from seqdec.reports.curves import AXIS_NAMES, Curve, curves_of, grouped
 from seqdec.reports.text import amount, facts, plain, scientific, table
-from seqdec.results.model import StoredResults, Simulation
+from seqdec.results.model import Simulation, StoredResults
 
 _SNR_MEANINGS = {
     "ebn0_db": "Eb/N0 in dB, per message bit: Es/N0 = true rate x Eb/N0",
@@ -54,7 +54,9 @@ def header(results: StoredResults) -> RenderableType:
         "sweep": _SNR_MEANINGS.get(results.axis, f"the channel's {results.axis} parameter"),
     }
     # A decoder's label leaves out the options that are at their defaults.
-    definitions = {point.decoder: point.definition for point in results.simulations if not point.earlier}.values()
+    definitions = {
+        point.decoder: point.definition for point in results.simulations if not point.earlier
+    }.values()
     if definitions:
         lines["decoders"] = "\n".join(map(_in_full, definitions))
     description = results.experiment.get("description")
@@ -181,7 +183,7 @@ def _notes(results: StoredResults) -> Iterator[str]:
             yield f"{decoder}: a limit of the stop rule cut the run short at {short}."
         if points[0].earlier:
             name = points[0].definition["name"]
-            yield f"{decoder}: counted before {name} changed its answers or its effort, with {points[0].revision}."
+            yield f"{decoder}: counted before {name} changed its answers or effort, by {points[0].revision}."
         elif unfinished := where("unfinished"):
             yield f"{decoder}: unfinished at {unfinished}. The same run command carries on."
     for bound, values in grouped(results.bounds, "bound").items():

@@ -41,7 +41,7 @@ def read_results(folder: str | PathLike[str]) -> StoredResults:
         # Format 2 only adds fields. Their defaults say what held for format 1, and so are its migration.
         if (version := content.get("format_version")) not in range(1, FORMAT_VERSION + 1):
             raise SeqdecError(
-                f"{path} has format version {version}, and this seqdec reads up to {FORMAT_VERSION}; upgrade it"
+                f"{path} has format version {version}, and this seqdec reads 1 to {FORMAT_VERSION}: upgrade"
             )
         results = _adapter().validate_python(content)
     except pydantic.ValidationError as error:

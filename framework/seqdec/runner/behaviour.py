@@ -48,7 +48,9 @@ class Audit:
         except Exception as error:
             raise SeqdecError(f"cannot make the frames of {self.stored.name} again: {error!r}") from error
         if same is False:
-            raise OtherFrames(f"other frames than seed {self.stored.experiment['seed']} now gives ({self._cause()})")
+            raise OtherFrames(
+                f"other frames than seed {self.stored.experiment['seed']} now gives ({self._cause()})"
+            )
         return bool(same)
 
     def _same_digests(self, record: Simulation) -> bool:
@@ -63,12 +65,14 @@ class Audit:
             for record in records
             if (decoder := self._stored_decoder(record)) and (answers := self._answers(record, decoder))
         ]
-        if all(undigested.same_failures(record, answers) for record, _, answers in trials):
-            return True
-        # A slight change to a third party's channel would look just like one to the decoder.
-        if any(not is_built_in(now) for _, _, now in self._changed_plugins()):
-            return False
-        return undigested.same_frames(trials)
+        # A slight change to a third party's code or channel would look just like one to the decoder.
+        suspect = any(not is_built_in(now) for _, _, now in self._changed_plugins())
+        if not all(undigested.same_failures(record, answers) for record, _, answers in trials):
+            return False if suspect else undigested.same_frames(trials)
+        shown = (
+            record.frame_errors or undigested.same_counts(record, answers) for record, _, answers in trials
+        )
+        return True if not suspect or any(shown) else None
 
     def _stored_decoder(self, record: Simulation) -> Decoder | None:
         try:
@@ -79,8 +83,16 @@ class Audit:
 
     def _changed_plugins(self) -> list[tuple[str, str, str]]:
         plugins = [
-            (f"the family {self.code.name}", self.stored.code.revision, revision_of("family", type(self.code))),
-            (f"the channel {self.channel.name}", self.stored.channel.revision, revision_of("channel", type(self.channel))),
+            (
+                f"the family {self.code.name}",
+                self.stored.code.revision,
+                revision_of("family", type(self.code)),
+            ),
+            (
+                f"the channel {self.channel.name}",
+                self.stored.channel.revision,
+                revision_of("channel", type(self.channel)),
+            ),
         ]
         return [(name, then, now) for name, then, now in plugins if then != now]
 
@@ -121,4 +133,6 @@ class Audit:
             return record
         answers = self._answers(record, decoder)
         frames = frame_digests(self.source(record), listed_frames(record))
-        return replace(record, digests={frame: (digest, answers[frame].digest) for frame, digest in frames.items()})
+        return replace(
+            record, digests={frame: (digest, answers[frame].digest) for frame, digest in frames.items()}
+        )

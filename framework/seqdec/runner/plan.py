@@ -11,7 +11,7 @@ from pathlib import Path
 from seqdec.experiment import Experiment
 from seqdec.interfaces.bound import quantity_of
 from seqdec.interfaces.plugin import definition_of, label_of, summary_of
-from seqdec.results.model import BoundValue, StoredResults, Simulation, Subject
+from seqdec.results.model import BoundValue, Simulation, StoredResults, Subject
 from seqdec.results.store import FILE_NAME, read_results
 from seqdec.runner.jobs import BoundJob, Job, SimulationJob
 from seqdec.runner.recipes import Recipe
@@ -102,7 +102,9 @@ class Plan:
         return results
 
 
-def _blank_results(experiment: Experiment, code: Recipe, channel: Recipe, folder: Path | None) -> StoredResults:
+def _blank_results(
+    experiment: Experiment, code: Recipe, channel: Recipe, folder: Path | None
+) -> StoredResults:
     versions = {name: metadata.version(name) for name in ("seqdec", "numpy", "scipy")}
     return StoredResults(
         name=experiment.name,

@@ -28,5 +28,3 @@ class Pool:
 
     def close(self) -> None:
         pass
-
-

@@ -54,7 +54,9 @@ def replay(
         # Without digests of its own, a record needs the evidence of the others at its point.
         witnesses = [other for other in results.simulations if other.point == simulation.point]
         if not audit.require_same_frames([simulation] if simulation.digests else witnesses):
-            raise SeqdecError("cannot replay: other frames fail now, and the frames themselves may have changed")
+            raise SeqdecError(
+                "cannot replay: other frames fail now, and the frames themselves may have changed"
+            )
     except OtherFrames as difference:
         raise SeqdecError(f"cannot replay: the run counted {difference}") from None
 

@@ -19,7 +19,7 @@ from seqdec.runner.recipes import revision_of
 
 
 def _settled(definition: dict[str, Any], plugin: Plugin) -> dict[str, Any]:
-    """A definition as `plugin` reads it, so that the options added since it was stored have their defaults."""
+    """A definition as `plugin` reads it, so that options added since it was stored have their defaults."""
     options = dict(definition)
     name = {(key := "family" if isinstance(plugin, Code) else "name"): options.pop(key, None)}
     if name[key] == plugin.name:
@@ -34,7 +34,7 @@ def defines(definition: dict[str, Any], plugin: Plugin) -> bool:
 
 
 def resumable(stored: StoredResults, experiment: Experiment) -> list[Simulation]:
-    """All the stored simulations. Those that may carry on have the label of one of the experiment's decoders."""
+    """All the stored simulations. Those that may carry on have the label of the experiment's decoder."""
     _require_same_setting(stored, experiment)
     audit = Audit(stored, experiment.code, experiment.channel)
     try:
@@ -60,7 +60,9 @@ def _require_same_setting(stored: StoredResults, experiment: Experiment) -> None
     for key in before | now:
         if before.get(key) != now.get(key):
             values = f" ({before.get(key)}, now {now.get(key)})"
-            raise FolderTaken(f"{stored.folder} holds results for another {key}{values * (len(values) < 100)}")
+            raise FolderTaken(
+                f"{stored.folder} holds results for another {key}{values * (len(values) < 100)}"
+            )
 
 
 def _sorted_out(records: list[Simulation], decoder: Decoder, audit: Audit) -> list[Simulation]:
@@ -71,8 +73,10 @@ def _sorted_out(records: list[Simulation], decoder: Decoder, audit: Audit) -> li
         if record.frames and defines(record.definition, decoder):
             own.setdefault(record.decoder, []).append(record)
     # A curve is one decoder's, so all its points must agree. After a downgrade, earlier rows do again.
-    same = next((name for name, rows in own.items() if all(audit.same_decoder(row, decoder) for row in rows)), None)
-    labels = {record.decoder for record in records} - {same}
+    same = next(
+        (name for name, rows in own.items() if all(audit.same_decoder(row, decoder) for row in rows)), None
+    )
+    labels = {record.decoder for record in records}
     number = next(number for number in itertools.count(1) if _earlier(label, number) not in labels)
     if same != label and any(record.frames for record in records if record.decoder == label):
         warnings.warn(
@@ -82,7 +86,10 @@ def _sorted_out(records: list[Simulation], decoder: Decoder, audit: Audit) -> li
             SeqdecWarning,
             stacklevel=2,
         )
-    today: dict[str, Any] = {"definition": definition_of(decoder), "revision": revision_of("decoder", type(decoder))}
+    today: dict[str, Any] = {
+        "definition": definition_of(decoder),
+        "revision": revision_of("decoder", type(decoder)),
+    }
     kept = []
     for record in records:
         if record.decoder == same:

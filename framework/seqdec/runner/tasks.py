@@ -113,5 +113,7 @@ def _simulate(source: FrameSource, decoder: Decoder, frames: range) -> Tally:
         failures += len(wrong)
     *per_frame, ml_errors, times = zip(*batches, strict=True)
     bit_errors, effort, certified, exhausted, declined = map(np.concatenate, per_frame)
-    tally = count_frames(frames.start, bit_errors, sum(ml_errors), effort, certified, exhausted, sum(times), declined)
+    tally = count_frames(
+        frames.start, bit_errors, sum(ml_errors), effort, certified, exhausted, sum(times), declined
+    )
     return replace(tally, digests=digests)
