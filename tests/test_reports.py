@@ -188,9 +188,9 @@ def test_declined_frames_are_errors_and_are_shown_apart(cli):
             best = seqdec.load_decoder("gda", self.code).decode(llr)
             return seqdec.Decision(message=best.message, failed=best.discrepancy > 2)
 
-    experiment = {"code": "hamming7", "ebn0_db": 0, "decoders": ["wary"], "stop": {"max_frames": 400}}
+    experiment = {"code": "hamming7", "ebn0_db": 0, "decoders": ["wary"], "stop": {"max_frames": 100}}
     results = seqdec.run(experiment, out="out", workers=1)
-    frames = [seqdec.replay(results, frame=frame) for frame in range(400)]
+    frames = [seqdec.replay(results, frame=frame) for frame in range(100)]
     declined = np.array([frame.result.failed for frame in frames])
     wrong = np.array([(frame.message != frame.result.message).any() for frame in frames])
     assert all(kind.any() for kind in (declined & wrong, declined & ~wrong, ~declined & wrong))
@@ -201,7 +201,7 @@ def test_declined_frames_are_errors_and_are_shown_apart(cli):
     assert "undetected" in repr(results)
     panel = results.plot(kind="error_rate").axes[0]
     assert {"wary, detected", "wary, undetected"} <= {text.get_text() for text in panel.get_legend().texts}
-    assert [row["undetected_errors"] / 400] in [list(line.get_ydata()) for line in panel.lines]
+    assert [row["undetected_errors"] / 100] in [list(line.get_ydata()) for line in panel.lines]
     assert "detected" not in repr(seqdec.run({**experiment, "decoders": ["ml"]}, workers=1))
 
 

@@ -4,7 +4,7 @@ import math
 import statistics
 from collections.abc import Iterator, Sequence
 
-from rich.console import Group
+from rich.console import Group, RenderableType
 
 from seqdec.reports.curves import Curve, curves_of
 from seqdec.reports.text import facts, plain
@@ -19,7 +19,7 @@ def summary(runs: Sequence[tuple[StoredResults, str]]) -> Group:
         (results.name, "\n".join([*(list(comparisons(results)) or ["no reference points"]), files]))
         for results, files in runs
     ]
-    parts = [plain("Summary", "bold"), facts(lines)]
+    parts: list[RenderableType] = [plain("Summary", "bold"), facts(lines)]
     if any(results.references and results.simulations for results, _ in runs):
         parts.append(plain("The intervals are this run's; a reference has sampling error of its own."))
     return Group(*parts)

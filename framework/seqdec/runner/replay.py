@@ -1,7 +1,7 @@
 """Any frame of a run, made again from its results."""
 
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from os import PathLike
 
 import numpy as np
@@ -50,19 +50,10 @@ def replay(
         raise SeqdecError("choose the frame by one of: frame, failed, costliest")
     audit = Audit(results, code, channel)
     source = audit.source(simulation)
-    try:
-        # Without digests of its own, a record needs the evidence of the others at its point.
-        witnesses = [other for other in results.simulations if other.point == simulation.point]
-        if not audit.require_same_frames([simulation] if simulation.digests else witnesses):
-            raise SeqdecError(
-                "cannot replay: other frames fail now, and the frames themselves may have changed"
-            )
-    except OtherFrames as difference:
-        raise SeqdecError(f"cannot replay: the run counted {difference}") from None
-
     if failed is not None:
         _require_within(failed, 1, simulation.frame_errors, "failed")
         if failed > len(simulation.failed_frames) and not audit.same_decoder(simulation, built):
+            _require_same_frames(audit, simulation, 0)
             raise SeqdecError(
                 f"{built.name} has changed since the run, so only the first "
                 f"{len(simulation.failed_frames)} failures can be found again",
@@ -74,6 +65,7 @@ def replay(
         frame = simulation.costliest_frames[costliest - 1][0]
     assert frame is not None
     _require_within(frame, 0, 2**63, "frame")
+    _require_same_frames(audit, simulation, frame)
     [message], [codeword], [llr] = source.draw(range(frame, frame + 1))
     if frame in simulation.digests:
         same = answers_to(source, built, [frame])[frame].digest == simulation.digests[frame][1]
@@ -88,6 +80,23 @@ def replay(
             stacklevel=2,
         )
     return Replay(frame, message, codeword, llr, built.decode(llr))
+
+
+def _require_same_frames(audit: Audit, simulation: Simulation, frame: int) -> None:
+    if listed := sorted(simulation.digests):
+        nearest = sorted(listed, key=lambda other: abs(other - frame))[:3]
+        digests = {other: simulation.digests[other] for other in (listed[0], *nearest, listed[-1])}
+        witnesses = [replace(simulation, digests=digests)]
+    else:  # It needs the evidence of the other decoders at its point.
+        witnesses = [other for other in audit.stored.simulations if other.point == simulation.point]
+    try:
+        certain = audit.require_same_frames(witnesses)
+    except OtherFrames as difference:
+        raise SeqdecError(f"cannot replay: the run counted {difference}") from None
+    if not certain:
+        raise SeqdecError(
+            "cannot replay: the answers have changed since the run, and the frames may have too"
+        )
 
 
 def _require_within(number: int, low: int, high: int, key: str) -> None:
