@@ -4,6 +4,7 @@ SEQDEC_SANITIZE=1 builds with bounds checks, AddressSanitizer and UBSan.
 """
 
 import os
+import re
 from pathlib import Path
 
 from Cython.Build import cythonize
@@ -27,12 +28,31 @@ DIRECTIVES = {
 }
 
 
+def versions(source: Path) -> list[str]:
+    """A file of vector code, once for each instruction set. See vector/versions.h."""
+    wrappers = []
+    for lanes in (16, 8, 4):
+        text = f'#if defined(__x86_64__) || {lanes} == 4\n#define LANES {lanes}\n#include "vector/{source.name}"\n#endif\n'
+        wrapper = GENERATED / f"{source.stem}_{lanes}.c"
+        if not wrapper.exists() or wrapper.read_text() != text:
+            wrapper.write_text(text)
+        wrappers.append(str(wrapper))
+    return wrappers
+
+
+def headers(source: Path) -> set[Path]:
+    """A file of vector/, and all that it includes from there."""
+    included = re.findall(r'#include "(.+)"', source.read_text())
+    return {source}.union(*(headers(source.with_name(name)) for name in included))
+
+
 def kernel(source: Path) -> Extension:
-    vector_code = sorted(map(str, KERNELS.glob("vector/*.c"))) if source.stem == "simd" else []
+    vector_code = KERNELS / "vector" / f"{source.stem}_loops.c"
+    has_own = vector_code.exists()
     return Extension(
         ".".join(source.relative_to(KERNELS.parent).with_suffix("").parts),
-        [str(source), *vector_code],
-        depends=sorted(map(str, KERNELS.glob("vector/*.h" if vector_code else "vector/routines.h"))),
+        [str(source), *(versions(vector_code) if has_own else [])],
+        depends=sorted(map(str, headers(vector_code if has_own else KERNELS / "vector/routines.h"))),
         include_dirs=[str(KERNELS)],
         libraries=["m"],
         # The kernels' small functions only specialise, and keep nodes in registers, if they are inlined.

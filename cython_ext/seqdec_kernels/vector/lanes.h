@@ -6,6 +6,20 @@
 
 #include "routines.h"
 
+#ifdef __x86_64__
+#include <immintrin.h>
+#endif
+#if LANES == 16
+#define NAME "avx512"
+#define TARGET __attribute__((target("avx512f,avx512dq,avx512bw,avx512vl,bmi,bmi2")))
+#elif LANES == 8
+#define NAME "avx2"
+#define TARGET __attribute__((target("avx2,bmi,bmi2")))
+#else
+#define NAME "portable"
+#define TARGET
+#endif
+
 #define INLINE static inline __attribute__((always_inline)) TARGET
 #define ROUTINE static __attribute__((noinline)) TARGET
 #define VECTOR(type, count) type __attribute__((vector_size(sizeof(type) * (count)), may_alias))

@@ -1,10 +1,8 @@
-/* The inner loops that gain from vector instructions.
- *
- * Each is written once, over the vector types of lanes.h, and compiled once for each instruction set
- * (avx512.c, avx2.c, portable.c). All versions give the same bits. simd.pyx picks one at run time.
- */
+/* The inner loops that many kernels share. simd.pyx picks their version at run time. */
 #pragma once
 #include <stdint.h>
+
+#include "versions.h"
 
 enum { MAX_LANES = 16, MAX_VECTOR_OUTPUTS = 6, MAX_STATES_SIDE_BY_SIDE = 256 };
 
@@ -43,5 +41,4 @@ typedef struct {
                       double deviation, double *out);
 } Routines;
 
-/* Each returns NULL where this processor cannot run it. */
-const Routines *avx512_routines(void), *avx2_routines(void), *portable_routines(void);
+VERSIONS(Routines, shared_routines)

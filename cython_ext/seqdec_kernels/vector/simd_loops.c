@@ -1,4 +1,4 @@
-/* Every routine, for the instruction set that NAME, LANES and TARGET describe. */
+/* The routines of routines.h. */
 #include "lanes.h"
 
 #include "bits.h"
@@ -9,7 +9,7 @@
 #include "viterbi_integers.h"
 #include "viterbi_states.h"
 
-static const Routines routines = {
+const Routines VERSION(shared_routines) = {
     NAME, LANES, viterbi_frames, viterbi_states, viterbi_integers, rank, eliminate, relax, unpack,
     discrepancy, bit_costs, add_noise,
 };
