@@ -1,29 +1,23 @@
 """The built-in plugins arrive through the same entry point and hooks as anyone else's."""
 
 from collections.abc import Callable
+from importlib import import_module
 from importlib.resources import files
+from pkgutil import iter_modules
 
 from seqdec import hookimpl
-from seqdec_plugins.bounds import effort, error_rate
-from seqdec_plugins.channels import discrete, gaussian
-from seqdec_plugins.codes import convolutional, cyclic, linear, reed_muller
-from seqdec_plugins.decoders import block as block_decoders
-from seqdec_plugins.decoders import ml, trellis
+from seqdec_plugins import bounds, channels, codes, decoders
 
 
 @hookimpl
 def register_plugins(register: Callable[[type], object]) -> None:
-    for plugin in (
-        *(linear.Linear, cyclic.Cyclic, cyclic.QuadraticResidue, cyclic.Bch, reed_muller.ReedMuller),
-        convolutional.Convolutional,
-        *(gaussian.Awgn, gaussian.Rayleigh, discrete.Bsc, discrete.Bec),
-        ml.Ml,
-        *(block_decoders.SimplifiedGda, block_decoders.Gda, block_decoders.GuidedOsd, block_decoders.Osd),
-        *(trellis.Mlsda, trellis.Bidirectional, trellis.Viterbi, trellis.Stack, trellis.Fano),
-        *(effort.BerryEsseen, effort.Chernoff, effort.ExactTail),
-        *(error_rate.Union, error_rate.TangentialSphere),
-    ):
-        register(plugin)
+    """Every class in these folders that has a `name` of its own."""
+    for package in (codes, channels, decoders, bounds):
+        for found in iter_modules(package.__path__, f"{package.__name__}."):
+            for member in vars(import_module(found.name)).values():
+                defined_here = isinstance(member, type) and member.__module__ == found.name
+                if defined_here and isinstance(vars(member).get("name"), str):
+                    register(member)
 
 
 @hookimpl
