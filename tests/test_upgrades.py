@@ -179,6 +179,20 @@ def test_another_numpy_is_named(experiment, monkeypatch):
         run(experiment)
 
 
+def test_a_script_may_change_a_global_between_runs():
+    script = {"seqdec": seqdec, "__name__": "__main__", "EFFORT": 1}
+    exec(
+        "@seqdec.register\nclass Mine(seqdec.Decoder):\n name = 'mine'\n"
+        " def search(self, llr): return seqdec.Decision(message=llr[:, :4] < 0, effort=EFFORT)",
+        script,
+    )
+    experiment = {"code": "hamming7", "ebn0_db": 1, "decoders": ["mine"]}
+    run(experiment)
+    script["EFFORT"] = 2
+    with pytest.warns(seqdec.SeqdecWarning, match="new rows"):
+        assert run(experiment).simulations[0].effort_mean == 2
+
+
 def test_a_random_decoder_carries_on():
     rng = np.random.default_rng(1)
 

@@ -117,8 +117,8 @@ def _connected(address: str) -> Iterator[Any]:
         client = distributed.Client(address, timeout=10, set_as_default=False)
     except (OSError, ValueError) as error:
         raise SeqdecError(f"cannot reach a Dask scheduler at {address}: {error}") from None
-    # Dask logs a traceback for each call that a dead scheduler leaves unanswered.
-    log = logging.getLogger("distributed")
+    # Dask logs a traceback when it cannot reconnect to a dead scheduler.
+    log = logging.getLogger("distributed.client")
     level = log.level
     log.setLevel(logging.CRITICAL)
     try:

@@ -9,6 +9,7 @@ import warnings
 from dataclasses import dataclass, field
 from functools import cache
 from typing import Any
+from weakref import WeakValueDictionary
 
 import cloudpickle
 
@@ -18,6 +19,9 @@ from seqdec.registry.discovery import INTERFACES, SCRIPT, registry
 
 _MOST_KEPT = 32
 _worker = threading.local()  # Dask runs several threads in a process, and a plugin need not be thread-safe.
+
+# Unpickling a class where it was defined would freeze the globals that its methods read.
+_defined_here: WeakValueDictionary[str, type[Plugin]] = WeakValueDictionary()
 
 judged_by_behaviour: set[str] = set()
 """The keys of the recipes for which an exam on this worker stands in for their revision."""
@@ -68,7 +72,10 @@ class Recipe:
             pickled = cloudpickle.dumps(options), cloudpickle.dumps(type(plugin)) if scripted else None
         except Exception as error:
             raise SeqdecError(f"the {kind} {plugin.name} cannot be sent to workers: {error}") from None
-        return cls(kind, plugin.name, revision_of(kind, type(plugin)), *pickled)
+        recipe = cls(kind, plugin.name, revision_of(kind, type(plugin)), *pickled)
+        if scripted:
+            _defined_here[recipe.key] = type(plugin)
+        return recipe
 
     def __str__(self) -> str:
         return f"the {self.kind} {self.name} from {self.revision.rpartition(' ')[0]}"
@@ -78,7 +85,7 @@ class Recipe:
 
     def find_class(self) -> Any:
         if self.script_class:
-            return pickle.loads(self.script_class)
+            return _defined_here.get(self.key) or pickle.loads(self.script_class)
         if self.name not in registry().entries[self.kind]:
             raise SeqdecError(f"{self} is not installed")
         plugin = registry().find(self.kind, self.name).value
