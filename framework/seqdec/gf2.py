@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-__all__ = ["multiply", "null_space", "right_inverse", "row_reduce"]
+__all__ = ["multiply", "null_space", "remainders", "right_inverse", "row_reduce"]
 
 
 def multiply(left: ArrayLike, right: ArrayLike) -> NDArray[np.uint8]:
@@ -69,3 +69,25 @@ def right_inverse(matrix: ArrayLike) -> NDArray[np.uint8]:
     inverse = np.zeros((columns, rows), np.uint8)
     inverse[pivots] = reduced[:, columns:]
     return inverse
+
+
+def remainders(polynomial: int, count: int) -> NDArray[np.uint8]:
+    """The (count, degree) matrix that takes `count` message bits to their CRC, highest powers first.
+
+    Bit d of `polynomial` is the coefficient of x^d, and the top term is included.
+
+    >>> remainders(0b1011, 4).tolist()
+    [[1, 0, 1], [1, 1, 1], [1, 1, 0], [0, 1, 1]]
+    """
+    if polynomial < 2 or count < 0:
+        raise ValueError("expected a polynomial of degree 1 or more, and a count of 0 or more")
+    polynomial = int(polynomial)
+    degree = polynomial.bit_length() - 1
+    size, remainder, rows = -(-degree // 8), 1 << degree - 1, bytearray()
+    for _ in range(count):
+        remainder <<= 1
+        if remainder >> degree:
+            remainder ^= polynomial
+        rows += remainder.to_bytes(size)
+    bits = np.unpackbits(np.frombuffer(rows, np.uint8).reshape(count, size), axis=1)
+    return bits[::-1, 8 * size - degree :].copy()

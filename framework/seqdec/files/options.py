@@ -58,6 +58,11 @@ def parse_options(schema: type[Schema], given: Mapping[str, Any]) -> Schema:
             raise _explain(error.errors()[0]) from None
 
 
+def given_options(options: Options) -> dict[str, Any]:
+    """The values that were not left to their defaults."""
+    return {key: getattr(options, key) for key in options.model_fields_set}
+
+
 def _explain(problem: Any) -> SeqdecError:
     key = str(problem["loc"][0]) if problem["loc"] else None
     if problem["type"] == "missing":

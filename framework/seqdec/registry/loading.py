@@ -7,9 +7,10 @@ from os.path import isfile
 from pathlib import Path
 from typing import Any
 
+from seqdec.derived.families import build_code
 from seqdec.errors import SeqdecError, quote, suggest
 from seqdec.files.entries import Entries
-from seqdec.files.options import parse_options
+from seqdec.files.options import given_options, parse_options
 from seqdec.files.text import decode_text
 from seqdec.files.yaml_reader import read_mapping
 from seqdec.interfaces.bound import ComplexityBound, ErrorBound
@@ -37,7 +38,7 @@ def load_code(code: Spec | PathLike[str], /, **overrides: Any) -> Code:
             hints = [key for key in entries if suggest(key, ["family"]).startswith("Did")]
             found = f" Did you mean it by {quote(hints[0])}?" if hints else ""
             raise SeqdecError(f"a code needs the key 'family', or the 'name' of another code.{found}")
-    built: Code = _build("family", entries, "family")
+    built = build_code(_find("family", entries, "family"), entries)
     built.title = title
     with entries.locating():
         _ = built.message_bits  # Builds the matrix, so that a bad one fails here.
@@ -59,7 +60,7 @@ def load_decoder(decoder: Spec | Code = "ml", code: Code | None = None, **option
         if code is not None:
             raise SeqdecError("the decoder's name comes before the code: load_decoder(name, code)")
         return load_decoder("ml", decoder, **options)
-    return _build("decoder", Entries(_as_entries(decoder), options), "name", code)
+    return _build("decoder", Entries(_as_entries(decoder), options), code)
 
 
 def load_bound(bound: Spec, /, **options: Any) -> ComplexityBound | ErrorBound:
@@ -140,7 +141,8 @@ def _follow_references(entries: Entries) -> tuple[Entries, str]:
     raise SeqdecError(f"the code {title} refers to itself, or through more than {_MAX_REFERENCES} files")
 
 
-def _build(kind: str, entries: Entries, name_key: str = "name", *arguments: Any) -> Any:
+def _find(kind: str, entries: Entries, name_key: str) -> Any:
+    """The class that `name_key` names. That key is taken off."""
     with entries.locating():
         if name_key not in entries:
             raise SeqdecError(
@@ -152,7 +154,11 @@ def _build(kind: str, entries: Entries, name_key: str = "name", *arguments: Any)
                 f"{quote(entries[name_key])} is the command line's form. Here options go in a mapping, as in "
                 "{name: osd, order: 1}, or are keywords"
             )
-        plugin = registry().find(kind, entries.pop(name_key)).value
+        return registry().find(kind, entries.pop(name_key)).value
+
+
+def _build(kind: str, entries: Entries, *arguments: Any) -> Any:
+    plugin = _find(kind, entries, "name")
     options = parse_options(plugin.Options, entries)
     with entries.locating():
-        return plugin(*arguments, **{key: getattr(options, key) for key in options.model_fields_set})
+        return plugin(*arguments, **given_options(options))
