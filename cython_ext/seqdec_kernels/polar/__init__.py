@@ -1,0 +1,1 @@
+"""Searches of the successive-cancellation tree, for codes of the form x = u F."""

@@ -1,0 +1,281 @@
+"""Successive-cancellation list decoding, with the min-sum rule.
+
+A path's cost is the least discrepancy of any word that continues it with all later bits free. So the answer
+is ML if no path that was dropped cost less. Arrays have a row for each position, and a column for each path.
+"""
+
+import numpy as np
+
+from libc.math cimport INFINITY, copysign, fabs
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
+from libc.string cimport memcpy, memset
+
+from seqdec_kernels.structures.budget cimport spend
+from seqdec_kernels.structures.search cimport CERTIFIED, EXHAUSTED, UNPROVED, Frame, Search
+
+cdef enum:
+    MAX_STAGES = 16
+    FREE = -1  # What a bit of u is, unless a bit of the path's state fixes it.
+    ZERO = -2
+
+
+cdef struct Words:  # What the paths decided below one node.
+    uint8_t* bits
+    int32_t* origins  # Which of the paths that entered the node each one continues.
+
+
+cdef inline double min_sum(double a, double b) noexcept nogil:
+    return copysign(min(fabs(a), fabs(b)), a * b)
+
+
+cdef inline double penalty(double llr, int bit) noexcept nogil:
+    """Zero for NaN, which only a path that has already paid infinity can meet."""
+    cdef double against = llr * (2 * bit - 1)
+    return against if against > 0 else 0
+
+
+cdef double select(double* values, int64_t count, int64_t rank) noexcept nogil:
+    """The value with `rank` others before it in rising order: quickselect, without branches on the data."""
+    cdef int64_t i, below, not_above
+    cdef double pivot, value
+    while True:
+        pivot, below, not_above = values[count // 2], 0, 0
+        for i in range(count):
+            below += values[i] < pivot
+            not_above += values[i] <= pivot
+        if below <= rank < not_above:
+            return pivot
+        if rank < below:
+            below = 0
+            for i in range(count):
+                value = values[below] = values[i]
+                below += value < pivot
+        else:
+            rank, below = rank - not_above, 0
+            for i in range(count):
+                value = values[below] = values[i]
+                below += value > pivot
+        count = below
+
+
+cdef class SuccessiveList(Search):
+    """`rows` spans the code's u, in reduced row echelon form, and `syndromes` has each row's failed checks.
+
+    A path's state is the sum of the rows that it chose, kept only for the checks and the dynamic frozen bits.
+    """
+
+    cdef int stages
+    cdef int64_t size, count, state_words, check_words
+    cdef bint cut_short
+    cdef double least_dropped
+    cdef const uint8_t[::1] known_zero
+    cdef const int64_t[::1] kinds, zeros_before
+    cdef const uint64_t[:, ::1] updates
+    cdef double* llr[MAX_STAGES + 1]
+    cdef Words left[MAX_STAGES + 1]
+    cdef Words right[MAX_STAGES + 1]
+    cdef double* costs
+    cdef double* spare_costs
+    cdef int32_t* sources
+    cdef uint64_t* states
+    cdef uint64_t* spare_states
+
+    def __init__(self, rows, syndromes, known_zero, list_size, max_effort, max_bytes):
+        dimension, length = rows.shape
+        self.stages = length.bit_length() - 1
+        if length != 2**<object>self.stages or self.stages > MAX_STAGES or not 0 < list_size <= 2**24:
+            raise ValueError("the length must be a power of two, and the list of a fair size")
+        if len(syndromes) != dimension or len(known_zero) != length:
+            raise ValueError("the shapes do not match")
+        super().__init__(length, 0, max_effort, max_bytes)
+        self.known_zero = np.ascontiguousarray(known_zero, np.uint8)
+        self.describe_levels(rows, syndromes)
+
+        wanted = size = min(list_size, 1 << dimension)
+        while size and not self.fits(size):
+            size //= 2
+        self.size, self.cut_short = size, size < wanted
+        self.make_paths()
+
+    def describe_levels(self, rows, syndromes):
+        pivots = rows.argmax(axis=1)
+        dynamic = np.setdiff1d(np.flatnonzero(rows.any(axis=0)), pivots)
+        self.check_words = (syndromes.shape[1] + 63) // 64
+        self.state_words = self.check_words + (len(dynamic) + 63) // 64
+        kinds = np.full(self.length, ZERO, np.int64)
+        kinds[pivots], kinds[dynamic] = FREE, 64 * self.check_words + np.arange(len(dynamic))
+        self.kinds, self.zeros_before = kinds, np.append(0, np.cumsum(kinds == ZERO))
+
+        updates = np.zeros((self.length, 64 * max(self.state_words, 1)), np.uint8)
+        updates[pivots, : syndromes.shape[1]] = syndromes
+        updates[np.ix_(pivots, kinds[dynamic])] = rows[:, dynamic]
+        self.updates = np.packbits(updates, axis=1, bitorder="little").view(np.uint64)
+
+    def fits(self, size):
+        """Effort and memory do not depend on the frame."""
+        free = np.asarray(self.kinds) == FREE
+        paths = np.minimum(size, 2 ** np.minimum(np.cumsum(free) - free, 24))
+        held = size * (11 * self.length + 12 * self.stages + 16 * self.state_words + 48)
+        return (paths * (1 + free)).sum() <= self.budget.max_effort and held <= self.budget.max_bytes
+
+    cdef int make_paths(self) except -1:
+        cdef int stage
+        for stage in range(self.stages + 1):
+            self.left[stage] = self.make_words(stage)
+            if stage < self.stages:
+                self.right[stage] = self.make_words(stage)
+            self.llr[stage] = <double*>self.allocate(8 * (self.size if stage < self.stages else 1) << stage)
+        self.costs = <double*>self.allocate(16 * self.size)
+        self.spare_costs = <double*>self.allocate(16 * self.size)
+        self.sources = <int32_t*>self.allocate(8 * self.size)
+        self.states = <uint64_t*>self.allocate(8 * self.size * self.state_words)
+        self.spare_states = <uint64_t*>self.allocate(8 * self.size * self.state_words)
+        return 0
+
+    cdef Words make_words(self, int stage):
+        return Words(<uint8_t*>self.allocate(self.size << stage), <int32_t*>self.allocate(4 * self.size))
+
+    cdef int decode_frame(self, Frame* frame) except -1 nogil:
+        cdef int64_t position, best
+        cdef double* root = self.llr[self.stages]
+        cdef int outcome = EXHAUSTED if self.cut_short else UNPROVED
+        memset(frame.codeword, 0, self.length)
+        if self.size:
+            for position in range(self.length):
+                root[position] = INFINITY if self.known_zero[position] else frame.llr[position]
+            self.count, self.costs[0], self.least_dropped = 1, 0, INFINITY
+            memset(self.states, 0, 8 * self.state_words)
+            self.descend(self.stages, 0, self.left[self.stages])
+            best = self.best_path()
+            for position in range(self.length):
+                frame.codeword[position] = self.left[self.stages].bits[position * self.count + best]
+            if self.passes(best) and self.costs[best] <= self.least_dropped:
+                outcome = CERTIFIED
+        frame.discrepancy = self.vector.discrepancy(frame.llr, frame.codeword, self.length)
+        return outcome
+
+    cdef bint passes(self, int64_t path) noexcept nogil:
+        cdef int64_t word
+        for word in range(self.check_words):
+            if self.states[path * self.state_words + word]:
+                return False
+        return True
+
+    cdef int64_t best_path(self) noexcept nogil:
+        """The cheapest that passes the checks, or else the cheapest."""
+        cdef int64_t path, best = 0
+        cdef int gain
+        for path in range(1, self.count):
+            gain = self.passes(path) - self.passes(best)
+            if gain > 0 or (gain == 0 and self.costs[path] < self.costs[best]):
+                best = path
+        return best
+
+    cdef int descend(self, int stage, int64_t level, Words out) except -1 nogil:
+        """Decide the 2^stage bits of u from `level` on, given their word's LLRs in llr[stage]."""
+        cdef int64_t width = 1 << stage
+        if self.zeros_before[level + width] - self.zeros_before[level] == width:
+            return self.freeze(stage, ZERO, out)
+        if stage == 0 and self.kinds[level] == FREE:
+            return self.branch(level, out)
+        if stage == 0:
+            return self.freeze(0, self.kinds[level], out)
+
+        cdef int64_t i, row, path, half = width // 2, entered = self.count
+        cdef const double* upper = self.llr[stage]
+        cdef const double* lower = upper + half * entered
+        cdef double* below = self.llr[stage - 1]
+        cdef Words left = self.left[stage - 1], right = self.right[stage - 1]
+        for i in range(half * entered):
+            below[i] = min_sum(upper[i], lower[i])
+        self.descend(stage - 1, level, left)
+
+        cdef int64_t midway = self.count
+        for row in range(half):
+            for path in range(midway):
+                i = row * entered + left.origins[path]
+                below[row * midway + path] = lower[i] + upper[i] * (1 - 2 * left.bits[row * midway + path])
+        self.descend(stage - 1, level + half, right)
+
+        cdef int64_t count = self.count
+        for row in range(half):
+            for path in range(count):
+                i = row * count + path
+                out.bits[i] = left.bits[row * midway + right.origins[path]] ^ right.bits[i]
+        memcpy(out.bits + half * count, right.bits, half * count)
+        for path in range(count):
+            out.origins[path] = left.origins[right.origins[path]]
+        return 0
+
+    cdef int freeze(self, int stage, int64_t kind, Words out) except -1 nogil:
+        """A node whose bits are all zero, or a single bit that each path's state fixes."""
+        cdef int64_t row, path, count = self.count
+        cdef const double* llr = self.llr[stage]
+        cdef double* costs = self.costs
+        memset(out.bits, 0, count << stage)
+        for path in range(count):
+            out.origins[path] = path
+        if kind != ZERO:
+            for path in range(count):
+                out.bits[path] = self.states[path * self.state_words + (kind >> 6)] >> (kind & 63) & 1
+        for row in range(1 << stage):
+            for path in range(count):
+                costs[path] += penalty(llr[row * count + path], out.bits[path])
+        return spend(&self.budget, count << stage)
+
+    cdef int branch(self, int64_t level, Words out) except -1 nogil:
+        """Try both values of a free bit. A source is twice the path, plus one if it goes against its LLR."""
+        cdef int64_t i, word, path, entered = self.count, words = self.state_words
+        cdef const double* llr = self.llr[0]
+        cdef const uint64_t* update = &self.updates[level, 0]
+        cdef const uint64_t* before = self.states
+        cdef uint64_t* after = self.spare_states
+        cdef int32_t* sources = self.sources
+        cdef uint8_t bit
+        cdef int64_t candidates = self.propose()
+        cdef int64_t count = self.keep_best(candidates) if candidates > self.size else candidates
+        for i in range(count):
+            path = sources[i] >> 1
+            bit = (llr[path] < 0) ^ (sources[i] & 1)
+            out.origins[i], out.bits[i] = path, bit
+            for word in range(words):
+                after[i * words + word] = before[path * words + word] ^ (update[word] & -<uint64_t>bit)
+        self.count, self.states, self.spare_states = count, after, self.states
+        return spend(&self.budget, 2 * entered)
+
+    cdef int64_t propose(self) noexcept nogil:
+        """List the candidates' costs and sources, but for those no better than a full list's worst."""
+        cdef int64_t path, count = self.count, candidates = count
+        cdef const double* llr = self.llr[0]
+        cdef double* costs = self.costs
+        cdef double cost, worst = 0, least_dropped = self.least_dropped
+        cdef bint wanted, has_room = count < self.size
+        for path in range(count):
+            worst = max(worst, costs[path])
+            self.sources[path] = 2 * path
+        for path in range(count):
+            cost = costs[path] + penalty(fabs(llr[path]), 1)
+            costs[candidates], self.sources[candidates] = cost, 2 * path + 1
+            wanted = has_room | (cost < worst)
+            candidates += wanted
+            least_dropped = min(least_dropped, INFINITY if wanted else cost)
+        self.least_dropped = least_dropped
+        return candidates
+
+    cdef int64_t keep_best(self, int64_t candidates) noexcept nogil:
+        """Among equals, the earlier candidate stays."""
+        cdef double* costs = self.costs
+        cdef int64_t i, kept = 0, ties = self.size
+        cdef bint tied
+        memcpy(self.spare_costs, costs, 8 * candidates)
+        cdef double cost, first_dropped = select(self.spare_costs, candidates, self.size)
+        for i in range(candidates):
+            ties -= costs[i] < first_dropped
+        for i in range(candidates):
+            cost = costs[i]
+            costs[kept], self.sources[kept] = cost, self.sources[i]
+            tied = (cost == first_dropped) & (ties > 0)
+            kept += (cost < first_dropped) | tied
+            ties -= tied
+        self.least_dropped = min(self.least_dropped, first_dropped)
+        return kept

@@ -1,0 +1,70 @@
+"""Successive-cancellation list decoding."""
+
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import Field
+
+from seqdec import Code, Decision, gf2
+from seqdec.interfaces.parent import Parent
+from seqdec_kernels.polar.successive_list import SuccessiveList
+from seqdec_kernels.structures.search import Search
+from seqdec_plugins.codes.block import Bits
+from seqdec_plugins.codes.linear import Linear
+from seqdec_plugins.codes.polar import PolarCode, transform
+from seqdec_plugins.codes.reed_muller import ReedMuller
+from seqdec_plugins.decoders.compiled import CompiledDecoder
+
+
+def _listed_code(code: Code) -> tuple[Code, Bits]:
+    """The code whose words the list holds, and the checks on its messages that choose among them."""
+    if isinstance(code.parent, Parent):
+        return code.parent.code, code.parent.checks
+    return code, np.zeros((0, code.message_bits), np.uint8)
+
+
+class Scl(CompiledDecoder):
+    """Successive-cancellation list decoding, aided by the CRC if there is one. Not ML."""
+
+    name = "scl"
+    on_parent = True
+
+    class Options(CompiledDecoder.Options):
+        list_size: int = Field(8, ge=1, le=2**20)
+        """The most paths to keep. With 1 it is plain successive cancellation."""
+
+    def objection(self, code: Code) -> str | None:
+        listed = _listed_code(code)[0]
+        if isinstance(listed, PolarCode | ReedMuller | Linear) and listed.codeword_bits.bit_count() == 1:
+            return None
+        return (
+            "it needs a polar, PAC, 5G or Reed-Muller code, or a matrix whose length is a power of two. "
+            "The decoder ml takes every code"
+        )
+
+    @cached_property
+    def tree(self) -> tuple[Bits, Bits, NDArray[np.bool_]]:
+        """The u of each free bit, the checks that it fails, and the bits of x that are always zero."""
+        listed, checks = _listed_code(self.code)
+        rows = gf2.row_reduce(np.hstack([transform(listed.generator), checks.T]))[0]
+        length = listed.codeword_bits
+        return rows[:, :length], rows[:, length:], ~listed.generator.any(axis=0)
+
+    def kernel(self, max_effort: int, max_bytes: int) -> Search:
+        return SuccessiveList(*self.tree, self.options.list_size, max_effort, max_bytes)
+
+    def search(self, llr: NDArray[np.float64]) -> Decision:
+        listed, checks = _listed_code(self.code)
+        kernel = self.kernel(self.options.max_effort, self.max_bytes)
+        _, codeword, discrepancy, effort, certified, exhausted = kernel.decode(llr)
+        message = listed.solve(codeword)
+        return Decision(
+            message=message,
+            codeword=codeword,
+            discrepancy=discrepancy,
+            effort=effort,
+            certified=certified,
+            exhausted=exhausted,
+            failed=gf2.multiply(message, checks.T).any(axis=1),
+        )
