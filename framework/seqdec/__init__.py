@@ -17,6 +17,7 @@ _HOMES = {
     "interfaces.code": ["Code"],
     "interfaces.decoder": ["Decision", "DecodeResult", "Decoder"],
     "files.options": ["BitMatrix", "Options"],
+    "interfaces.parent": ["Parent"],
     "interfaces.trellis": ["Trellis"],
     "registry.discovery": ["register"],
     "registry.hooks": ["hookimpl"],
@@ -36,6 +37,7 @@ __all__ = [
     "Decoder",
     "ErrorBound",
     "Options",
+    "Parent",
     "Results",
     "SeqdecError",
     "SeqdecWarning",
@@ -60,6 +62,7 @@ if _TYPE_CHECKING:
     from seqdec.interfaces.channel import Channel
     from seqdec.interfaces.code import Code
     from seqdec.interfaces.decoder import Decision, Decoder, DecodeResult
+    from seqdec.interfaces.parent import Parent
     from seqdec.interfaces.trellis import Trellis
     from seqdec.registry.discovery import register
     from seqdec.registry.hooks import hookimpl

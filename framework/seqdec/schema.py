@@ -2,11 +2,12 @@
 
 from typing import Any
 
+from seqdec.derived.families import with_deriving_keys
 from seqdec.experiment import ExperimentKeys, Stop, SuiteKeys
 from seqdec.files.references import ReferenceKeys
 from seqdec.files.sweep import Range
 from seqdec.interfaces.channel import axes_of
-from seqdec.registry.discovery import registry
+from seqdec.registry.discovery import Entry, registry
 
 Schema = dict[str, Any]
 _DRAFT = {"$schema": "https://json-schema.org/draft/2020-12/schema"}
@@ -71,13 +72,17 @@ def _name(kind: str) -> Schema:
     return {"type": "string", "examples": sorted(registry().entries[kind])}
 
 
+def _options(entry: Entry) -> Any:
+    return (with_deriving_keys(entry.value) if entry.kind == "family" else entry.value).Options
+
+
 def _by_key(key: str, kind: str, **extra: Schema) -> Schema:
     """A mapping whose other keys depend on the plugin that `key` names."""
     entries = registry().entries[kind]
     cases = [
         {
             "if": {"properties": {key: {"const": name}}},
-            "then": _keys(entry.value.Options, **{key: {}}, **extra),
+            "then": _keys(_options(entry), **{key: {}}, **extra),
         }
         for name, entry in entries.items()
     ]
@@ -96,7 +101,7 @@ def _plugin(kind: str) -> Schema:
 def _code() -> Schema:
     any_family: Schema = {}
     for entry in registry().entries["family"].values():
-        for key, schema in _keys(entry.value.Options)["properties"].items():
+        for key, schema in _keys(_options(entry))["properties"].items():
             any_family.setdefault(key, {"anyOf": []})["anyOf"].append(schema)
     named = {
         "required": ["name"],

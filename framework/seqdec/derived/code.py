@@ -105,13 +105,13 @@ class Derived(Code):
 
     def multiply(self, messages: Bits) -> Bits:
         entered = messages
-        if len(messages.T) < self.base.message_bits:
+        if self.message_bits < self.base.message_bits:
             entered = np.zeros((len(messages), self.base.message_bits), np.uint8)
             entered[:, self._message] = messages
         if self.crc:
             words = _packed(messages)
-            for column, mask in enumerate(self._crc_masks, self._message.stop):
-                entered[:, column] = np.bitwise_count(np.bitwise_xor.reduce(words & mask)) & 1
+            sums = np.array([np.bitwise_xor.reduce(words & mask) for mask in self._crc_masks])
+            entered[:, self._message.stop :] = (np.bitwise_count(sums) & 1).T
         codewords = self._encoder.multiply(entered)
         return codewords if self._in_order else codewords.take(self._positions, axis=1)
 
@@ -132,10 +132,7 @@ class Derived(Code):
                 span = np.hstack([span, span ^ row[:, np.newaxis]])
             return int(np.bitwise_count(span[:, 1:]).sum(axis=0).min())
         distance = int(np.sort(self._copies)[: self.base.designed_distance].sum())
-        distance = max(distance, int(self._copies[self._copies > 0].min()))
-        if distance % 2 and self.message_bits * words <= _QUICK_WORDS // 64:
-            distance += not np.bitwise_xor.reduce(self.generator, axis=1).any()  # All weights are even.
-        return distance
+        return max(distance, int(self._copies[self._copies > 0].min()))
 
     def describe(self) -> dict[str, str]:
         base = self.base
@@ -144,7 +141,7 @@ class Derived(Code):
             **base.describe(),
         }
         if self.crc:
-            lines["outer CRC" if "CRC" in lines else "CRC"] = self.crc.summary()
+            lines["outer crc" if "crc" in map(str.lower, lines) else "crc"] = self.crc.summary()
         if count := self._message.start:
             form = " of its systematic form" * (self._encoder is not base)
             lines["shortened"] = f"by the first {count} message bits{form}"
@@ -156,5 +153,23 @@ class Derived(Code):
         return lines
 
     def analyse(self) -> dict[str, Any]:
-        """None of the family's facts, which are those of another code."""
-        return {"CRC_polynomial": self.crc.notations()} if self.crc else {}
+        facts = {"crc_polynomial": self.crc.notations()} if self.crc else {}
+        return facts | self.base.analyse_derived(self)
+
+    def keep_mask(self) -> NDArray[np.bool_] | None:
+        """Which places of a depunctured frame are sent, unless `send` has moved them."""
+        if self._keys.send:
+            return None
+        if self._keys.puncture:
+            return self._copies > 0
+        return keep_mask_of(self.base)
+
+
+def keep_mask_of(code: Code) -> NDArray[np.bool_] | None:
+    """Which places of a depunctured frame are sent; None for a code that has no such frame."""
+    if isinstance(code, Derived):
+        return code.keep_mask()
+    if (trellis := code.trellis) is None:
+        return None
+    steps = trellis.message_steps if trellis.termination == "truncated" else trellis.steps
+    return trellis.sent[: steps * trellis.outputs]

@@ -35,9 +35,10 @@ class FamilyMember(Derived):
         rest.update({key: bits + extra for key, bits in size.items()})
         try:
             base = self.family(**given_options(parse_options(self.family.Options, rest)))
+            _ = base.message_bits  # Builds a block code, which may find that there is none of this size.
         except SeqdecError as error:
             if size and extra and error.key == "message_bits":
-                error.args = (f"{error.args[0]}. That counts the {extra} bits of 'crc' and 'shorten'",)
+                error.args = (f"{error.args[0]}. That counts {extra} for 'crc' and 'shorten'",)
             raise
         super().__init__(base, keys)
         values = given_options(base.options) | given_options(notes) | given_options(keys) | size

@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from seqdec import gf2
 from seqdec.errors import SeqdecError
 from seqdec.interfaces.arrays import Bits
-from seqdec.interfaces.code import Code, parent_of
+from seqdec.interfaces.code import Code, trellis_within
 
 Indices = NDArray[np.intp]
 
@@ -32,26 +32,22 @@ class Systematic(Code):
         return words.take(self.pivots, axis=1)
 
 
-def _has_trellis(code: Code) -> bool:
-    parent = parent_of(code)
-    return (parent.code if parent else code).trellis is not None
-
-
 def shortened(code: Code, count: int) -> tuple[Code, Indices]:
     """An encoder of the code that sends its first `count` message bits as they are, and their positions."""
     if not count:
         return code, np.arange(0)
-    if _has_trellis(code):
+    if trellis_within(code):
         raise SeqdecError(
             "it is for block codes; give a convolutional code fewer message_bits", key="shorten"
         )
-    generator = code.generator
-    plain = (generator[:count] == 1) & (generator.sum(axis=0) == 1)
-    rows = np.arange(count)
+    plain = (code.generator == 1) & (code.generator.sum(axis=0) == 1)
+    rows = np.arange(code.message_bits)
     # A check bit may copy a message bit, so look first where a systematic code has its message.
-    for columns in (rows, rows + code.codeword_bits - code.message_bits, plain.argmax(axis=1)):
+    for columns in (rows, rows + code.codeword_bits - code.message_bits):
         if plain[rows, columns].all():
-            return code, columns
+            return code, columns[:count]
+    if plain[:count].any(axis=1).all():
+        return code, plain[:count].argmax(axis=1)
     systematic = Systematic(code)
     return systematic, systematic.pivots[:count]
 
@@ -60,7 +56,7 @@ def sent_positions(code: Code, zeros: Indices, puncture: str | None, send: list[
     """Each step counts the bits that the one before has left."""
     positions = np.delete(np.arange(code.codeword_bits), zeros)
     if puncture is not None:
-        if len(positions) % len(puncture) and not _has_trellis(code):
+        if len(positions) % len(puncture) and not trellis_within(code):
             raise SeqdecError(
                 f"the mask has {len(puncture)} bits. It needs one for each of the codeword's "
                 f"{len(positions)}, or a pattern that repeats a whole number of times",

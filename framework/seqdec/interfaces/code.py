@@ -112,10 +112,20 @@ class Code(Plugin):
         """Facts for `seqdec info`, as JSON values. This may take a few seconds."""
         return {}
 
+    def analyse_derived(self, derived: "Code") -> dict[str, Any]:
+        """As `analyse`, for a code that `crc`, `shorten`, `puncture` or `send` has made from this one."""
+        return {}
+
 
 def parent_of(code: Code) -> Parent | None:
     """A family that is older than `Code.parent` may use that name for something else."""
     return code.parent if isinstance(code.parent, Parent) else None
+
+
+def trellis_within(code: Code) -> Trellis | None:
+    """The code's own trellis, or else its parent's, which has other paths too."""
+    parent = parent_of(code)
+    return code.trellis or (parent.code.trellis if parent else None)
 
 
 @definition_of.register

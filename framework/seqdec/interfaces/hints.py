@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from seqdec.errors import SeqdecError
-from seqdec.interfaces.code import Code
+from seqdec.files.options import given_options
+from seqdec.interfaces.code import Code, parent_of, trellis_within
 
 # More values than this are hardly one frame.
 _LONGEST_FRAME = 20_000
@@ -22,7 +23,10 @@ def length_hint(code: Code, values: int) -> str:
 
 
 def _usual_slips(code: Code) -> Iterator[tuple[dict[str, Any], str]]:
-    if (trellis := code.trellis) and trellis.memory:
+    if (parent := parent_of(code)) and getattr(code.options, "crc", None):
+        bits = code.message_bits - len(parent.checks)
+        yield {"message_bits": bits}, f"message_bits: {bits} would fit, since the CRC is not counted"
+    if (trellis := trellis_within(code)) and trellis.memory:
         if trellis.termination == "zero":
             bits = code.message_bits - trellis.memory * trellis.inputs
             yield {"message_bits": bits}, f"message_bits: {bits} would fit, since the tail is not counted"
@@ -39,7 +43,7 @@ def _usual_slips(code: Code) -> Iterator[tuple[dict[str, Any], str]]:
 
 
 def _as_one_frame(code: Code, values: int) -> str:
-    if not (trellis := code.trellis) or values > _LONGEST_FRAME:
+    if not (trellis := trellis_within(code)) or values > _LONGEST_FRAME:
         return ""
     # Bisect on the number of steps. What cannot be built is taken as too short.
     low, high = 1, values
@@ -54,7 +58,7 @@ def _as_one_frame(code: Code, values: int) -> str:
 
 def _length(code: Code, keys: dict[str, Any]) -> int:
     """The length of the code with these keys changed, or 0 if there is no such code."""
-    options = {key: getattr(code.options, key) for key in code.options.model_fields_set}
+    options = given_options(code.options)
     try:
         with warnings.catch_warnings(action="ignore"):
             return type(code)(**options | keys).codeword_bits

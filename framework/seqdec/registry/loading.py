@@ -1,6 +1,7 @@
 """From a name, a path or a mapping to a plugin that is ready to use."""
 
 import re
+import warnings
 from collections.abc import Mapping
 from os import PathLike
 from os.path import isfile
@@ -8,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from seqdec.derived.families import build_code
-from seqdec.errors import SeqdecError, quote, suggest
+from seqdec.errors import SeqdecError, SeqdecWarning, quote, suggest
 from seqdec.files.entries import Entries
 from seqdec.files.options import given_options, parse_options
 from seqdec.files.text import decode_text
@@ -96,14 +97,14 @@ def _read_code_file(name: str | PathLike[str], folder: Path) -> tuple[Path, Entr
         path = find_file("code", name, folder)
         entries = read_mapping(path)
     except SeqdecError:
-        _refuse_matrix(str(name), folder)
+        refuse_matrix(str(name), folder)
         raise
     if not entries.keys() & {"family", "name"}:
-        _refuse_matrix(str(name), folder)
+        refuse_matrix(str(name), folder)
     return path, entries
 
 
-def _refuse_matrix(name: str, folder: Path) -> None:
+def refuse_matrix(name: str, folder: Path) -> None:
     """Of a file that defines no code, say so if it looks like a matrix."""
     head = b""
     if isfile(folder / name):  # noqa: PTH113
@@ -135,6 +136,11 @@ def _follow_references(entries: Entries) -> tuple[Entries, str]:
         # What was said about the named code need not hold for the one that the overrides make of it.
         changed = entries.keys() - NOTE_KEYS
         modified = bool(changed - {"message_bits"})
+        resized = entries.get("message_bits") not in (None, base.get("message_bits"))
+        if resized and "send" in base.keys() - changed:
+            modified = True
+            stale = f"the 'send' of {path.stem} was written for its own message_bits: give another, or null"
+            warnings.warn(stale, SeqdecWarning, stacklevel=3)
         for key in NOTE_KEYS if modified else ["spectrum"] if changed else []:
             base.pop(key, None)
         entries, title = Entries(base, entries), title or path.stem + " (modified)" * modified

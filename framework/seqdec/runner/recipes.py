@@ -13,7 +13,9 @@ from weakref import WeakValueDictionary
 
 import cloudpickle
 
+from seqdec.derived.families import build_code, family_of
 from seqdec.errors import SeqdecError, SeqdecWarning
+from seqdec.files.options import given_options
 from seqdec.interfaces.plugin import Plugin
 from seqdec.registry.discovery import INTERFACES, SCRIPT, registry
 
@@ -35,7 +37,7 @@ def is_built_in(revision: str) -> bool:
 def revision_of(kind: str, plugin: type[Plugin]) -> str:
     """Where a plugin comes from, and a digest of its methods, since a script has no version to change."""
     digest = hashlib.sha256()
-    for name, member in sorted(vars(plugin).items()):
+    for name, member in sorted(vars(family_of(plugin)).items()):
         function = (
             getattr(member, "func", None)
             or getattr(member, "fget", None)
@@ -66,15 +68,15 @@ class Recipe:
     @classmethod
     def of(cls, plugin: Plugin) -> "Recipe":
         kind = next(kind for kind, base in INTERFACES.items() if isinstance(plugin, base))
-        options = {key: getattr(plugin.options, key) for key in plugin.options.model_fields_set}
+        options, registered = given_options(plugin.options), family_of(type(plugin))
         scripted = registry().find(kind, plugin.name).origin == SCRIPT
         try:
-            pickled = cloudpickle.dumps(options), cloudpickle.dumps(type(plugin)) if scripted else None
+            pickled = cloudpickle.dumps(options), cloudpickle.dumps(registered) if scripted else None
         except Exception as error:
             raise SeqdecError(f"the {kind} {plugin.name} cannot be sent to workers: {error}") from None
-        recipe = cls(kind, plugin.name, revision_of(kind, type(plugin)), *pickled)
+        recipe = cls(kind, plugin.name, revision_of(kind, registered), *pickled)
         if scripted:
-            _defined_here[recipe.key] = type(plugin)
+            _defined_here[recipe.key] = registered
         return recipe
 
     def __str__(self) -> str:
@@ -98,7 +100,8 @@ class Recipe:
         built = vars(_worker).setdefault("built", {})
         if (plugin := built.pop(self.key, None)) is None:
             with warnings.catch_warnings(action="ignore", category=SeqdecWarning):  # The user has seen them.
-                plugin = self.find_class()(*arguments, **pickle.loads(self.options))
+                found, options = self.find_class(), pickle.loads(self.options)
+                plugin = build_code(found, options) if self.kind == "family" else found(*arguments, **options)
         built[self.key] = plugin
         if len(built) > _MOST_KEPT:
             del built[next(iter(built))]

@@ -10,7 +10,7 @@ from seqdec import gf2
 from seqdec.interfaces.arrays import Bits, Floats, discrepancy
 from seqdec.interfaces.bound import Bound, ComplexityBound
 from seqdec.interfaces.channel import Channel
-from seqdec.interfaces.code import Code
+from seqdec.interfaces.code import Code, parent_of
 from seqdec.interfaces.decoder import Decoder
 from seqdec.registry.loading import load_channel, load_decoder
 
@@ -71,7 +71,22 @@ def designed_distance_is_honest(code: Code) -> str | None:
     )
 
 
+def parent_matches_the_generator(code: Code) -> str | None:
+    if (parent := parent_of(code)) is None:
+        return NOT_APPLICABLE
+    if code.trellis is not None or parent_of(parent.code):
+        return "a code with a parent has no trellis, and its parent has no parent"
+    passing = gf2.null_space(parent.checks)
+    if not len(passing) == code.message_bits == parent.code.message_bits - len(parent.checks):
+        return "the checks must be independent, and leave message_bits free"
+    messages, codewords = parent.select(passing, parent.code.multiply(passing))
+    if len(gf2.row_reduce(messages)[1]) < code.message_bits:
+        return "message_positions do not tell the parent's words apart"
+    return None if np.array_equal(code.multiply(messages), codewords) else "the parent gives other codewords"
+
+
 def trellis_matches_the_generator(code: Code) -> str | None:
+    code = parent.code if (parent := parent_of(code)) else code
     if code.trellis is None:
         return NOT_APPLICABLE
     messages = _messages(code, 8)
@@ -141,15 +156,18 @@ def answers_are_valid_codewords(decoder: Decoder, code: Code) -> str | None:
 
 def clean_frames_decode(decoder: Decoder, code: Code) -> str | None:
     messages = _messages(code, 20)
-    decoded = decoder.decode(8.0 - 16.0 * code.encode(messages)).message
-    return None if np.array_equal(decoded, messages) else "a frame without noise came out wrong"
+    result = decoder.decode(8.0 - 16.0 * code.encode(messages))
+    if result.failed.all():  # Noise alone can look like a word of a small code.
+        return NOT_APPLICABLE
+    wrong = (result.message != messages)[~result.failed].any()
+    return "a frame without noise came out wrong" if wrong else None
 
 
 def batch_equals_single(decoder: Decoder, code: Code) -> str | None:
     batch = decoder.decode(llr := _frames(code))
     for frame in reversed(range(len(llr))):
         single = decoder.decode(llr[frame])
-        for key in ("codeword", "effort", "certified"):
+        for key in ("failed", *["codeword"] * (not single.failed), "effort", "certified"):
             if not np.array_equal(getattr(single, key), getattr(batch, key)[frame]):
                 return f"frame {frame} has another {key} alone than in a batch"
     return None
@@ -173,7 +191,7 @@ def certificates_are_honest(decoder: Decoder, code: Code) -> str | None:
             f"frame {frame} is certified at discrepancy {result.discrepancy[frame]:.6g}; the "
             f"best is {best[frame]:.6g}"
         )
-    if decoder.exact and not (result.certified | result.exhausted).all():
+    if decoder.exact and not (result.certified | result.exhausted | result.failed).all():
         return "it calls itself exact, but left a frame uncertified within its budget"
     return None
 
@@ -193,9 +211,8 @@ def proved_bounds_lie_above_simulation(bound: Bound, code: Code) -> str | None:
             code.encode(messages), ebn0_db=ebn0_db, rate=code.rate, rng=np.random.default_rng(3)
         )
         result = decoder.decode(llr)
-        sample: Any = (
-            result.effort if isinstance(bound, ComplexityBound) else (result.message != messages).any(axis=1)
-        )
+        wrong = (result.message != messages).any(axis=1) | result.failed
+        sample: Any = result.effort if isinstance(bound, ComplexityBound) else wrong
         least = sample.mean() - _STANDARD_ERRORS * sample.std() / math.sqrt(len(sample))
         if (value := bound.evaluate(code, ebn0_db)) < least * (1 - 1e-9):
             return f"at {ebn0_db} dB it is {value:.4g}, and {decoder.name} measures {sample.mean():.4g}"
@@ -207,6 +224,7 @@ CODE: Suite = [
     messages_can_be_recovered,
     parity_checks_hold,
     designed_distance_is_honest,
+    parent_matches_the_generator,
     trellis_matches_the_generator,
 ]
 CHANNEL: Suite = [randomness_comes_from_the_generator, codewords_are_untouched, llrs_are_calibrated]

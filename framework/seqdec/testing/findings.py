@@ -1,6 +1,7 @@
 """Applies the checks to a plugin, and collects what they find."""
 
 from collections.abc import Callable, Iterable
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from seqdec.errors import SeqdecError, suggest
@@ -10,7 +11,7 @@ from seqdec.interfaces.applicable import require_code
 from seqdec.interfaces.code import Code
 from seqdec.interfaces.plugin import label_of
 from seqdec.registry.discovery import registry
-from seqdec.registry.loading import load_code
+from seqdec.registry.loading import load_code, refuse_matrix
 from seqdec.testing import checks
 
 _CONVOLUTIONAL = {"family": "convolutional", "generators": [15, 17], "message_bits": 10}
@@ -24,6 +25,15 @@ SMALL_CODES: list[Any] = [
     {**_CONVOLUTIONAL, "name": "tail-biting", "termination": "tail-biting"},
     {**_CONVOLUTIONAL, "name": "truncated", "termination": "truncated"},
     {**_CONVOLUTIONAL, "name": "two inputs", "generators": [[3, 1, 3], [1, 4, 7]]},
+    {**_CONVOLUTIONAL, "name": "with a CRC", "crc": {"polynomial": "x^3 + x + 1", "initial": 5}},
+    {
+        "name": "shortened, punctured and repeated",
+        "family": "reed-muller",
+        "order": 2,
+        "variables": 4,
+        "shorten": 2,
+        "send": [*range(13, 0, -1), 3, 4, 4],
+    },
 ]
 
 
@@ -48,9 +58,10 @@ def findings_for(spec: dict[str, Any], codes: Iterable[Any] | None) -> list[Find
     if key in entries["family"]:
         for member in [{"family": key, **options}] if options else codes or _members(key):
             findings += of_code(member)
-    if key in entries["code"] or key.endswith((".yaml", ".yml")):
+    if key in entries["code"] or key.endswith((".yaml", ".yml", ".json")):
         findings += of_code({"name": name, **options})
     if not findings:
+        refuse_matrix(name, Path())
         names = [known for kind, found in entries.items() if kind != "experiment" for known in found]
         raise SeqdecError(f"nothing is named {name!r}. {suggest(name, names)}")
     return findings
@@ -82,7 +93,10 @@ def of_channel(channel: Any, options: dict[str, Any]) -> list[Finding]:
 
 def of_decoder(decoder: Any, options: dict[str, Any], codes: Iterable[Any] | None) -> list[Finding]:
     plugin = _class("decoder", decoder)
-    return _on_codes(checks.DECODER, plugin, options, codes, lambda code: plugin(code, **options))
+    findings = _on_codes(checks.DECODER, plugin, options, codes, lambda code: plugin(code, **options))
+    if not {found.check for found in findings} & {"clean frames decode", "can be built"}:
+        findings.append(Finding("clean frames decode", "every code", "it declined all frames without noise"))
+    return findings
 
 
 def of_bound(bound: Any, options: dict[str, Any], codes: Iterable[Any] | None) -> list[Finding]:

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import BeforeValidator, Field, WithJsonSchema
 
-from seqdec import Code, ComplexityBound
+from seqdec import Code, ComplexityBound, Parent
 
 _MAX_TREE_LEVELS = 1000  # A larger tree overflows a float.
 
@@ -23,6 +23,11 @@ class SequentialBound(ComplexityBound):
         return "mlsda" if code.trellis else "simplified-gda"
 
     def objection(self, code: Code) -> str | None:
+        if isinstance(code.parent, Parent) and code.parent.code.trellis:
+            lacks = "the CRC" if len(code.parent.checks) else "the order in which bits are sent"
+            return (
+                f"on a convolutional code it describes mlsda, which knows only the trellis, and not {lacks}"
+            )
         if code.trellis is None and code.message_bits > _MAX_TREE_LEVELS:
             return f"it takes block codes of up to {_MAX_TREE_LEVELS} message bits"
         return None

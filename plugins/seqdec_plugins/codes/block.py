@@ -72,3 +72,6 @@ class BlockCode(Code):
 
     def analyse(self) -> dict[str, Any]:
         return block_facts(self)
+
+    def analyse_derived(self, derived: Code) -> dict[str, Any]:
+        return block_facts(derived)

@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import BeforeValidator, Field, ValidationInfo, WithJsonSchema
 
-from seqdec import Code, SeqdecError, SeqdecWarning, Trellis, gf2
+from seqdec import Code, SeqdecError, SeqdecWarning, Trellis, gf2, load_decoder
+from seqdec_kernels.block.block_search import MAX_LENGTH
 from seqdec_kernels.trellis.registers import feed_back
 from seqdec_plugins.codes import encoder_checks
 from seqdec_plugins.codes.as_typed import read_mask, split_generators, split_words
@@ -162,6 +163,17 @@ class Convolutional(Code):
         bits = registers_of(self.trellis).encode(entered)
         return bits if self.trellis.sends_all else bits.compress(self.trellis.sent, axis=1)
 
+    def solve(self, words: NDArray[np.uint8]) -> NDArray[np.uint8]:
+        """A frame too long for the block decoders is too long for a matrix: follow it on the trellis."""
+        if self.codeword_bits <= MAX_LENGTH:
+            return super().solve(words)
+        try:
+            decoder = load_decoder("ml", self)
+        except SeqdecError:
+            return super().solve(words)
+        result = decoder.decode(1.0 - 2.0 * (words if self.inversion is None else words ^ self.inversion))
+        return super().solve(words) if result.exhausted.any() else result.message
+
     def _register_inputs(self, messages: NDArray[np.uint8]) -> NDArray[np.uint8]:
         """Divide by the feedback. A zero tail then feeds the registers zeros, so it comes from the state."""
         entered = messages.copy()
@@ -226,3 +238,8 @@ class Convolutional(Code):
             **stream_facts(self.trellis, puncture, catastrophic),
             **block_facts(self),
         }
+
+    def analyse_derived(self, derived: Code) -> dict[str, Any]:
+        """Not the encoder's distances, which would be taken for the code's."""
+        written = {notation: self._written(notation) for notation in NOTATIONS}
+        return {"generators": written, **block_facts(derived)}

@@ -3,7 +3,7 @@
 import re
 import warnings
 from abc import abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cached_property
 from typing import Annotated
 
@@ -23,10 +23,32 @@ Polynomial = Annotated[str, WithJsonSchema({"type": ["string", "integer"]})]
 _PRIMITIVE = dict(enumerate([0o7, 0o13, 0o23, 0o45, 0o103, 0o211, 0o435, 0o1021, 0o2011, 0o4005, 0o10123], 2))
 
 
+def _is_cyclic(length: int, polynomial: int) -> bool:
+    return not polynomials.divide(1 << length | 1, polynomial)[1]
+
+
+def _coset(exponent: int, length: int) -> frozenset[int]:
+    """The exponents of the roots that one irreducible factor of x^length + 1 has."""
+    members = set()
+    while exponent not in members:
+        members.add(exponent)
+        exponent = 2 * exponent % length
+    return frozenset(members)
+
+
+def _has_cyclic_code(length: int, checks: int) -> bool:
+    """Whether x^length + 1 has a factor of that degree, for an odd length."""
+    degrees, left = 1, set(range(length))
+    while left:
+        left -= (coset := _coset(min(left), length))
+        degrees |= degrees << len(coset)
+    return bool(degrees >> checks & 1)
+
+
 class PolynomialCode(BlockCode):
     @abstractmethod
     def build_polynomial(self) -> tuple[int, int]:
-        """The length and the generator polynomial."""
+        """The length and the generator polynomial. Below the cyclic length, the code is shortened."""
 
     @cached_property
     def _polynomial(self) -> tuple[int, int]:
@@ -42,11 +64,16 @@ class PolynomialCode(BlockCode):
         return np.frombuffer("".join(rows[::-1]).encode(), np.uint8).reshape(-1, length) - np.uint8(ord("0"))
 
     def describe(self) -> dict[str, str]:
-        polynomial = self._polynomial[1]
+        length, polynomial = self._polynomial
+        shortened = {}
+        if not _is_cyclic(length, polynomial):
+            full = polynomials.period(polynomial, 2**16)
+            shortened["shortened length"] = f"{length}, from {full or 'over 65,536'}"
         terms = f" = {polynomials.to_text(polynomial)}" if polynomial.bit_count() <= 12 else ""
         return {
             "polynomial": f"{polynomial:o} (octal){terms}",
             "bit order": "the message, then the checks; highest power of x first",
+            **shortened,
             **super().describe(),
         }
 
@@ -58,7 +85,7 @@ class Cyclic(PolynomialCode):
 
     class Options(BlockCode.Options):
         codeword_bits: Length
-        """The length, before any extension."""
+        """The length, before any extension. Below the polynomial's period, the code is shortened."""
         polynomial: Polynomial
         """Octal as typed, 0x or 0b, with the highest power first; or a sum such as x^3 + x + 1."""
 
@@ -68,19 +95,36 @@ class Cyclic(PolynomialCode):
         def objection(polynomial: int) -> str:
             if not 0 <= polynomials.degree(polynomial) < length:
                 return f"its degree must be below the length, {length}"
-            if polynomials.divide(1 << length | 1, polynomial)[1]:
+            if not _is_cyclic(length, polynomial):
                 return (
                     f"{polynomials.to_text(polynomial)[:200]} does not divide x^{length} + 1, so it "
                     "generates no cyclic code of this length. Numbers are octal unless they start with 0x or "
-                    "0b. Give a shortened code as the family linear"
+                    "0b"
                 )
             return ""
 
-        return length, _read_fitting(self.options.polynomial, "polynomial", objection)
+        def shortens(polynomial: int) -> bool:
+            fits = polynomial % 2 == 1 and polynomials.degree(polynomial) < length
+            return fits and polynomials.period(polynomial, length) is None
+
+        polynomial = _read_fitting(self.options.polynomial, "polynomial", objection, shortens)
+        if length % 2 and objection(polynomial) and _has_cyclic_code(length, polynomials.degree(polynomial)):
+            warnings.warn(
+                f"the polynomial does not divide x^{length} + 1, though another of its degree does. It is "
+                "read as that of a shortened code: check it, or give the full length and 'shorten'",
+                SeqdecWarning,
+                stacklevel=2,
+            )
+        return length, polynomial
 
 
-def _read_fitting(text: str, key: str, objection: Callable[[int], str]) -> int:
-    """A polynomial that meets no objection. A bare number is octal, with a word if another base fits."""
+def _read_fitting(
+    text: str, key: str, objection: Callable[[int], str], excused: Callable[[int], bool] = lambda _: False
+) -> int:
+    """A polynomial that meets no objection, or is excused while no other reading fits.
+
+    A bare number is octal, with a word if another base fits.
+    """
     base = other = ""
     if re.fullmatch("[1-9][0-9]{1,4095}", text):
         base, number = ("binary", int(text, 2)) if set(text) <= set("01") else ("decimal", int(text))
@@ -90,7 +134,7 @@ def _read_fitting(text: str, key: str, objection: Callable[[int], str]) -> int:
         polynomial = read_polynomial(text, key)
     except SeqdecError as error:
         raise SeqdecError(". ".join(filter(None, [error.args[0], other])), key=key) from None
-    if problem := objection(polynomial):
+    if (problem := objection(polynomial)) and (other or not excused(polynomial)):
         raise SeqdecError(". ".join(filter(None, [problem, other])), key=key)
     # Tables of cyclic codes are octal, but a field's polynomial is often given in decimal.
     if other and (base == "binary" or key == "primitive_polynomial"):
@@ -131,21 +175,33 @@ def _powers(modulus: int) -> list[int]:
     return powers
 
 
+def _bch_zeros(length: int) -> Iterator[frozenset[int]]:
+    """The exponents of the generator's roots, for each BCH code of a length 2^m - 1."""
+    zeros: frozenset[int] = frozenset()
+    for exponent in range(1, length):
+        if exponent not in zeros:
+            yield (zeros := zeros | _coset(exponent, length))
+
+
 class Bch(PolynomialCode):
-    """Primitive narrow-sense BCH codes."""
+    """Primitive narrow-sense BCH codes, whole or shortened."""
 
     name = "bch"
 
     class Options(BlockCode.Options):
         codeword_bits: Length
-        """The length, before any extension: one less than a power of two."""
+        """The length, before any extension. Below 2^m - 1, the code is shortened."""
         message_bits: int = Field(ge=1)
         """The dimension."""
         primitive_polynomial: Polynomial | None = None
         """Of the field, in octal as typed or as in x^4 + x^3 + 1. By default, that of the usual tables."""
 
+    @property
+    def _full_length(self) -> int:
+        return 2 ** self.options.codeword_bits.bit_length() - 1
+
     def _field_polynomial(self) -> int:
-        length = self.options.codeword_bits
+        length = self._full_length
         degree = length.bit_length()
         if self.options.primitive_polynomial is None:
             return _PRIMITIVE[degree]
@@ -158,34 +214,41 @@ class Bch(PolynomialCode):
         return _read_fitting(self.options.primitive_polynomial, "primitive_polynomial", objection)
 
     @cached_property
-    def _zeros(self) -> set[int]:
+    def _zeros(self) -> frozenset[int]:
         """The exponents of the generator's roots."""
         length, wanted = self.options.codeword_bits, self.options.message_bits
-        if length & (length + 1):
-            hint = f"; for length {length} give {length - 1} and 'extended: true'" * (length.bit_count() == 1)
-            raise SeqdecError(f"{length} is not one less than a power of two{hint}", key="codeword_bits")
-        zeros: set[int] = set()
-        dimensions = set()
-        for exponent in range(1, length):
-            zeros |= {(exponent << doubling) % length for doubling in range(length.bit_length())}
-            if length - len(zeros) == wanted:
-                return zeros
-            dimensions.add(length - len(zeros))
-        nearest = ", ".join(map(str, sorted(sorted(dimensions, key=lambda k: abs(k - wanted))[:3])))
-        raise SeqdecError(
-            f"there is no BCH({length},{wanted}); the nearest have {nearest}", key="message_bits"
-        )
+        found = {}
+        if self._full_length <= MAX_LENGTH:
+            found = {length - len(zeros): zeros for zeros in _bch_zeros(self._full_length)}
+        # At a power of two, the extended code is more likely meant than a shortened one.
+        if length.bit_count() == 1 and (
+            wanted not in found or any(length - 1 - len(zeros) == wanted for zeros in _bch_zeros(length - 1))
+        ):
+            raise SeqdecError(
+                f"{length} is not one less than a power of two; for length {length} give {length - 1} and "
+                "'extended: true', or a longer code and 'shorten'",
+                key="codeword_bits",
+            )
+        if wanted not in found:
+            dimensions = sorted((bits for bits in found if bits > 0), key=lambda bits: abs(bits - wanted))
+            shortened = f" shortened from length {self._full_length}" * (length < self._full_length)
+            raise SeqdecError(
+                f"there is no BCH({length},{wanted}){shortened}; the nearest have "
+                + ", ".join(map(str, sorted(dimensions[:3]))),
+                key="message_bits",
+            )
+        return found[wanted]
 
     def build_polynomial(self) -> tuple[int, int]:
-        length, zeros = self.options.codeword_bits, self._zeros
+        length, zeros = self._full_length, self._zeros
         powers = _powers(self._field_polynomial())
         exponential, logarithm = np.array(powers), np.argsort([0, *powers]) - 1
         coefficients = np.ones(1, int)
         for zero in zeros:  # Multiply by (x + alpha^zero).
             scaled = np.where(coefficients, exponential[(logarithm[coefficients] + zero) % length], 0)
             coefficients = np.append(scaled, 0) ^ np.append(0, coefficients)
-        return length, polynomials.from_coefficients(coefficients)
+        return self.options.codeword_bits, polynomials.from_coefficients(coefficients)
 
     def unextended_distance(self) -> int:
         """The BCH bound: one more than the run of consecutive zeros."""
-        return min(set(range(1, self.options.codeword_bits + 1)) - self._zeros)
+        return min(set(range(1, self._full_length + 1)) - self._zeros)

@@ -30,6 +30,20 @@ def gcd(left: int, right: int) -> int:
     return left
 
 
+def period(polynomial: int, limit: int) -> int | None:
+    """The least n for which it divides x^n + 1, or None if there is none up to `limit`.
+
+    >>> period(0b1011, 10), period(0b1011, 6)
+    (7, None)
+    """
+    power = 1
+    for exponent in range(1, limit + 1):
+        power = divide(power << 1, polynomial)[1]
+        if power == 1:
+            return exponent
+    return None
+
+
 def gcd_of_minors(rows: list[list[int]]) -> int:
     """The common factor of a wide matrix's largest minors; zero if its rows are dependent.
 
