@@ -16,7 +16,7 @@ _HOMES = {
     "interfaces.channel": ["Channel"],
     "interfaces.code": ["Code"],
     "interfaces.decoder": ["Decision", "DecodeResult", "Decoder"],
-    "files.options": ["BitMatrix", "Options"],
+    "files.options": ["BitMatrix", "Options", "Positions"],
     "interfaces.parent": ["Parent"],
     "interfaces.trellis": ["Trellis"],
     "registry.discovery": ["register"],
@@ -38,6 +38,7 @@ __all__ = [
     "ErrorBound",
     "Options",
     "Parent",
+    "Positions",
     "Results",
     "SeqdecError",
     "SeqdecWarning",
@@ -57,7 +58,7 @@ __all__ = [
 if _TYPE_CHECKING:
     from seqdec import gf2
     from seqdec.errors import SeqdecError, SeqdecWarning
-    from seqdec.files.options import BitMatrix, Options
+    from seqdec.files.options import BitMatrix, Options, Positions
     from seqdec.interfaces.bound import ComplexityBound, ErrorBound
     from seqdec.interfaces.channel import Channel
     from seqdec.interfaces.code import Code

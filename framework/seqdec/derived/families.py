@@ -42,7 +42,7 @@ class FamilyMember(Derived):
             raise
         super().__init__(base, keys)
         values = given_options(base.options) | given_options(notes) | given_options(keys) | size
-        self.options = self.Options.model_construct(**values)
+        self.options = self.Options.model_construct(set(values), **values)
 
     def _message_size(self, given: Entries) -> dict[str, int]:
         """What the user sends, if the family is told its size."""

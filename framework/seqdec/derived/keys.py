@@ -1,6 +1,5 @@
 """The keys that every family gains, unless it has its own by that name."""
 
-from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -10,18 +9,7 @@ from seqdec.derived.crc import NAMED, Crc
 from seqdec.derived.crc_keys import CrcKeys, read_crc, write_crc
 from seqdec.errors import SeqdecError
 from seqdec.files.matrices import to_matrix
-from seqdec.files.options import Options
-from seqdec.files.positions import to_positions
-
-
-def _reading(read: Callable[[Any, Path], Any]) -> pydantic.BeforeValidator:
-    def validate(value: Any, info: pydantic.ValidationInfo) -> Any:
-        try:
-            return read(value, info.context.folder(info.field_name) if info.context else Path())
-        except SeqdecError as error:
-            raise ValueError(str(error)) from None
-
-    return pydantic.BeforeValidator(validate)
+from seqdec.files.options import Options, Positions, reading
 
 
 def _read_mask(value: Any, folder: Path) -> str:
@@ -38,16 +26,13 @@ def _read_mask(value: Any, folder: Path) -> str:
 CrcOption = Annotated[
     Crc,
     pydantic.GetPydanticSchema(lambda _, handler: handler(Any)),
-    _reading(lambda value, _: read_crc(value)),
+    reading(lambda value, _: read_crc(value)),
     pydantic.PlainSerializer(write_crc),
     pydantic.WithJsonSchema(
         {"anyOf": [{"type": "string", "examples": sorted(NAMED)}, CrcKeys.model_json_schema()]}
     ),
 ]
-Mask = Annotated[str, _reading(_read_mask), pydantic.WithJsonSchema({"type": ["array", "string", "integer"]})]
-Positions = Annotated[
-    list[int], _reading(to_positions), pydantic.WithJsonSchema({"type": ["array", "string"]})
-]
+Mask = Annotated[str, reading(_read_mask), pydantic.WithJsonSchema({"type": ["array", "string", "integer"]})]
 
 
 class DerivingKeys(Options):

@@ -1,6 +1,6 @@
 """Schemas for options, and their failures in plain words."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal, TypeVar, get_args, get_origin
 
@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from seqdec.errors import SeqdecError, quote, suggest
 from seqdec.files.entries import Entries, canonical
 from seqdec.files.matrices import to_matrix
+from seqdec.files.positions import to_positions
 
 
 class Options(pydantic.BaseModel):
@@ -73,12 +74,20 @@ def _explain(problem: Any) -> SeqdecError:
     return SeqdecError(f"{message}, got {quote(problem['input'])}", key=key)
 
 
-def _read_matrix(value: Any, info: pydantic.ValidationInfo) -> NDArray[np.uint8]:
-    folder = info.context.folder(info.field_name) if info.context else Path()
-    try:
-        matrix = to_matrix(value, folder)
-    except SeqdecError as error:
-        raise ValueError(str(error)) from None
+def reading(read: Callable[[Any, Path], Any]) -> pydantic.BeforeValidator:
+    """A validator that gives `read` the value, and the folder from which a file's name starts."""
+
+    def validate(value: Any, info: pydantic.ValidationInfo) -> Any:
+        try:
+            return read(value, info.context.folder(info.field_name) if info.context else Path())
+        except SeqdecError as error:
+            raise ValueError(str(error)) from None
+
+    return pydantic.BeforeValidator(validate)
+
+
+def _read_matrix(value: Any, folder: Path) -> NDArray[np.uint8]:
+    matrix = to_matrix(value, folder)
     matrix.flags.writeable = False
     return matrix
 
@@ -91,7 +100,11 @@ def _rows(matrix: NDArray[np.uint8]) -> list[str]:
 BitMatrix = Annotated[
     NDArray[np.uint8],
     pydantic.GetPydanticSchema(lambda _, handler: handler(Any)),
-    pydantic.BeforeValidator(_read_matrix),
+    reading(_read_matrix),
     pydantic.PlainSerializer(_rows),
     pydantic.WithJsonSchema({"type": ["array", "string"]}),
+]
+# The same for whole numbers from 0: a list, or a file of them.
+Positions = Annotated[
+    list[int], reading(to_positions), pydantic.WithJsonSchema({"type": ["array", "string"]})
 ]

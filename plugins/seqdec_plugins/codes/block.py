@@ -20,6 +20,8 @@ _QUICK_DIMENSION = 24
 
 
 class BlockCode(Code):
+    bit_order = "that of the matrix's columns"
+
     class Options(Code.Options):
         extended: bool = False
         """Append an overall parity bit."""
@@ -68,7 +70,8 @@ class BlockCode(Code):
         return matrix.pack(gf2.right_inverse(self.generator))
 
     def describe(self) -> dict[str, str]:
-        return {"extended": "by an overall parity bit"} if self.options.extended else {}
+        extended = {"extended": "by an overall parity bit"} if self.options.extended else {}
+        return {"bit order": self.bit_order, **extended}
 
     def analyse(self) -> dict[str, Any]:
         return block_facts(self)

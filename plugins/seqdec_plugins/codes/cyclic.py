@@ -46,6 +46,8 @@ def _has_cyclic_code(length: int, checks: int) -> bool:
 
 
 class PolynomialCode(BlockCode):
+    bit_order = "the message, then the checks; highest power of x first"
+
     @abstractmethod
     def build_polynomial(self) -> tuple[int, int]:
         """The length and the generator polynomial. Below the cyclic length, the code is shortened."""
@@ -72,7 +74,6 @@ class PolynomialCode(BlockCode):
         terms = f" = {polynomials.to_text(polynomial)}" if polynomial.bit_count() <= 12 else ""
         return {
             "polynomial": f"{polynomial:o} (octal){terms}",
-            "bit order": "the message, then the checks; highest power of x first",
             **shortened,
             **super().describe(),
         }

@@ -13,6 +13,7 @@ class ReedMuller(BlockCode):
     """Reed-Muller codes: the truth tables of the Boolean polynomials up to some degree."""
 
     name = "reed-muller"
+    bit_order = "bit i is the value at the point whose binary digits are i"
 
     class Options(BlockCode.Options):
         order: int = Field(ge=0)
@@ -33,8 +34,4 @@ class ReedMuller(BlockCode):
         return 2 ** (self.options.variables - self.options.order)
 
     def describe(self) -> dict[str, str]:
-        return {
-            "Reed-Muller": f"RM({self.options.order},{self.options.variables})",
-            "bit order": "bit i is the value at the point whose binary digits are i",
-            **super().describe(),
-        }
+        return {"Reed-Muller": f"RM({self.options.order},{self.options.variables})", **super().describe()}
