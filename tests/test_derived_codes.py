@@ -169,6 +169,13 @@ def test_positions_come_from_files_beside_the_code_and_are_stored_inline():
         seqdec.load_code(folder / "code.yaml")
 
 
+@pytest.mark.parametrize("text", ["order\nn/a\n1\n2\n3\n4", "about 0\n1\n2\n3\n4", ",1,2,3,4", "0,,2,3,4,6"])
+def test_a_lost_position_is_not_taken_for_puncturing(text):
+    Path("order.csv").write_text(text)
+    with pytest.raises(seqdec.SeqdecError, match=r"order\.csv: line"):
+        seqdec.load_code("hamming7", send="order.csv")
+
+
 def test_a_code_without_the_keys_is_not_wrapped():
     for keys in ({}, {"crc": None, "send": None}, {"shorten": 0}):
         code = seqdec.load_code("wifi-3-4", **keys)

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from seqdec.errors import SeqdecError, quote
 from seqdec.files.array_files import array_format, read_array, refuse_other_containers
-from seqdec.files.cells import clean, is_heading
+from seqdec.files.cells import clean, is_heading, is_number
 from seqdec.files.octave import is_octave, read_octave
 from seqdec.files.text import decode_text, read_bytes, split_array_name, warn_of_unused_name
 
@@ -52,10 +52,17 @@ def _read(path: Path) -> list[int]:
 
 def _from_text(text: str) -> list[int]:
     rows: list[list[float]] = []
+    started = False
     for number, line in enumerate(text.split("\n"), 1):
         line = re.sub(r"^\s*\w+\s*=", "", clean(line).partition("%")[0])
-        if (words := _WORD.findall(line)) and (rows or not is_heading(line)):
+        if not (words := _WORD.findall(line)):
+            continue
+        # A position that is lost would pass for a punctured bit, so only one plain heading is skipped.
+        if started or not is_heading(line) or any(map(is_number, words)):
+            if re.search(r"(^|[,;])\s*[,;]", line.rstrip(",; \t")):
+                raise SeqdecError(f"line {number} has an empty cell")
             rows.append([_number(word, f"line {number}: ") for word in words])
+        started = True
     if len(rows) > 2 and all(row[0] - rows[0][0] == at and len(row) == 2 for at, row in enumerate(rows)):
         raise SeqdecError("the first of its two columns looks like row numbers; give one row or one column")
     return _from_array(np.array([position for row in rows for position in row]))
