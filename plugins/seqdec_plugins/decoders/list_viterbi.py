@@ -1,0 +1,96 @@
+"""The exact decoder of convolutional codes with a CRC, tail-biting, or both."""
+
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from seqdec import Code, Trellis, gf2
+from seqdec_kernels.structures.search import Search
+from seqdec_kernels.trellis import list_viterbi
+from seqdec_plugins.decoders.trellis import TrellisDecoder
+from seqdec_plugins.registers import registers_of
+
+_MAX_CHECKS = 64
+
+
+class ListViterbi(TrellisDecoder):
+    """A trellis's paths in rising cost, until one meets the code's other checks."""
+
+    name = "list-viterbi"
+    exact = True
+
+    @cached_property
+    def _checks(self) -> NDArray[np.uint8]:
+        if self.code.trellis or not self.code.parent:
+            return np.zeros((0, self.code.message_bits), np.uint8)
+        return self.code.parent.checks
+
+    def objection(self, code: Code) -> str | None:
+        trellis, memory = self.trellis, sum(self.trellis.memories)
+        if trellis.inputs > 8 or len(self._checks) > _MAX_CHECKS:
+            return f"it takes up to 8 inputs and {_MAX_CHECKS} checks. Use ml"
+        needed = list_viterbi.bytes_needed(registers_of(trellis))
+        if needed > self.max_bytes:
+            return (
+                f"its 2^{memory} states over {trellis.steps:,} steps need {needed / 1e6:,.3g} MB, and "
+                f"max_memory_mb is {self.options.max_memory_mb:g}. Use ml"
+            )
+        return "it takes a total memory of up to 30. Use ml" if memory > 30 else None
+
+    @cached_property
+    def _tables(self) -> tuple[NDArray[np.uint64], NDArray[np.uint64], NDArray[np.uint8]]:
+        """The checks as the kernel takes them. Each ends as early as it can, so that paths fail early."""
+        trellis = self.trellis
+        repairs, _ = _with_distinct_ends(_on_register_inputs(trellis, self._checks))
+        returns = _returns_to_origin(trellis)
+        origin_bits = len(returns)
+        rows = np.vstack([np.pad(repairs, [(0, 0), (origin_bits, 0)]), returns])
+        rows, ends = _with_distinct_ends(rows[:_MAX_CHECKS])
+        # A sweep heeds the first checks, and gains most from the CRC's last ones.
+        order = np.roll(np.arange(len(rows)), len(repairs))
+        rows, ends = rows[order], np.array(ends, np.intp)[order]
+        columns = np.zeros(rows.shape[1], np.uint64)
+        due = np.zeros(trellis.message_steps + 1, np.uint64)
+        for bit, (row, end) in enumerate(zip(rows, ends, strict=True)):
+            columns[row == 1] |= np.uint64(1 << bit)
+            due[max(0, (end - origin_bits) // trellis.inputs + 1)] |= np.uint64(1 << bit)
+        return columns, due, repairs
+
+    def kernel(self, max_effort: int, max_bytes: int) -> Search:
+        return list_viterbi.ListViterbi(registers_of(self.trellis), max_effort, max_bytes, *self._tables)
+
+
+def _on_register_inputs(trellis: Trellis, checks: NDArray[np.uint8]) -> NDArray[np.uint8]:
+    """Checks on a recursive encoder's message, as checks on the bits that enter its registers."""
+    if trellis.feedback is None:
+        return checks
+    by_step = checks.reshape(len(checks), trellis.message_steps, trellis.inputs)
+    result = np.zeros_like(by_step)
+    for delay, taps in enumerate(trellis.feedback.T):
+        share = by_step & taps
+        if trellis.termination != "tail-biting":
+            share[:, :delay] = 0
+        result ^= np.roll(share, -delay, axis=1)
+    return result.reshape(checks.shape)
+
+
+def _returns_to_origin(trellis: Trellis) -> NDArray[np.uint8]:
+    """Tail-biting as checks on the bits of the first state and then the inputs: each is one of the last."""
+    memories = trellis.memories if trellis.termination == "tail-biting" else ()
+    last = [
+        (-1 - delay) % trellis.message_steps * trellis.inputs + i
+        for i, memory in enumerate(memories)
+        for delay in range(memory)
+    ]
+    rows = np.eye(len(last), len(last) + trellis.message_steps * trellis.inputs, dtype=np.uint8)
+    rows[np.arange(len(last)), len(last) + np.array(last, np.intp)] = 1
+    return rows
+
+
+def _with_distinct_ends(checks: NDArray[np.uint8]) -> tuple[NDArray[np.uint8], list[int]]:
+    """The same checks, each with a last bit that no other has; and where those are."""
+    if not len(checks):
+        return checks, []
+    reduced, pivots = gf2.row_reduce(checks[:, ::-1])
+    return np.ascontiguousarray(reduced[:, ::-1], np.uint8), [checks.shape[1] - 1 - pivot for pivot in pivots]
