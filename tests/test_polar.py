@@ -114,6 +114,12 @@ def test_every_branch_of_the_standard():
     assert seen >= {(crc, way) for crc in (6, 11, 24) for way in ("puncturing", "shortening", "repetition")}
 
 
+def test_puncturing_freezes_up_to_the_last_weakened_position():
+    """0 to ceil(3N/4 - E/2) - 1, inclusive. Here the last would otherwise be chosen."""
+    assert nr(96, 15, link="downlink").parent.code.information_positions[0] > 47
+    assert polar(128, 39).information_positions[:2].tolist().count(47) == 1
+
+
 def test_the_parent_tells_the_same_code():
     for sent, size, link in random_sizes(np.random.default_rng(2), 25):
         code = nr(sent, size, link=link)

@@ -3,13 +3,10 @@ from numpy.typing import NDArray
 
 from seqdec_kernels.structures.search import Search
 
-class SuccessiveList(Search):
+class Tree:
     def __init__(
-        self,
-        rows: NDArray[np.uint8],
-        syndromes: NDArray[np.uint8],
-        known_zero: NDArray[np.bool_],
-        list_size: int,
-        max_effort: int,
-        max_bytes: int,
+        self, rows: NDArray[np.uint8], syndromes: NDArray[np.uint8], known_zero: NDArray[np.bool_]
     ) -> None: ...
+
+class SuccessiveList(Search):
+    def __init__(self, tree: Tree, list_size: int, max_effort: int, max_bytes: int) -> None: ...

@@ -58,11 +58,42 @@ cdef double select(double* values, int64_t count, int64_t rank) noexcept nogil:
         count = below
 
 
-cdef class SuccessiveList(Search):
-    """`rows` spans the code's u, in reduced row echelon form, and `syndromes` has each row's failed checks.
+class Tree:
+    """What the kernel needs to know of a code.
 
+    `rows` spans the code's u, in reduced row echelon form, and `syndromes` has each row's failed checks.
     A path's state is the sum of the rows that it chose, kept only for the checks and the dynamic frozen bits.
     """
+
+    def __init__(self, rows, syndromes, known_zero):
+        dimension, length = rows.shape
+        if length.bit_count() != 1 or length >> MAX_STAGES > 1 or len(known_zero) != length:
+            raise ValueError("the length must be a power of two, and the same throughout")
+        pivots = rows.argmax(axis=1)
+        dynamic = np.setdiff1d(np.flatnonzero(rows.any(axis=0)), pivots)
+        self.known_zero = np.ascontiguousarray(known_zero, np.uint8)
+        self.check_words = (syndromes.shape[1] + 63) // 64
+        self.state_words = self.check_words + (len(dynamic) + 63) // 64
+        self.kinds = np.full(length, ZERO, np.int64)
+        self.kinds[pivots], self.kinds[dynamic] = FREE, 64 * self.check_words + np.arange(len(dynamic))
+        self.zeros_before = np.append(0, np.cumsum(self.kinds == ZERO))
+
+        updates = np.zeros((length, 64 * max(self.state_words, 1)), np.uint8)
+        updates[pivots, : syndromes.shape[1]] = syndromes
+        updates[np.ix_(pivots, self.kinds[dynamic])] = rows[:, dynamic]
+        self.updates = np.packbits(updates, axis=1, bitorder="little").view(np.uint64)
+
+        free = self.kinds == FREE
+        self.branches, self.prefixes = 1 + free, 2 ** np.minimum(np.cumsum(free) - free, 32)
+        self.words = 1 << dimension
+
+    def effort(self, size):
+        """It does not depend on the frame."""
+        return np.minimum(size, self.prefixes) @ self.branches
+
+
+cdef class SuccessiveList(Search):
+    """A list that the budget does not allow is halved until it does."""
 
     cdef int stages
     cdef int64_t size, count, state_words, check_words
@@ -80,43 +111,20 @@ cdef class SuccessiveList(Search):
     cdef uint64_t* states
     cdef uint64_t* spare_states
 
-    def __init__(self, rows, syndromes, known_zero, list_size, max_effort, max_bytes):
-        dimension, length = rows.shape
-        self.stages = length.bit_length() - 1
-        if length != 2**<object>self.stages or self.stages > MAX_STAGES or not 0 < list_size <= 2**24:
-            raise ValueError("the length must be a power of two, and the list of a fair size")
-        if len(syndromes) != dimension or len(known_zero) != length:
-            raise ValueError("the shapes do not match")
-        super().__init__(length, 0, max_effort, max_bytes)
-        self.known_zero = np.ascontiguousarray(known_zero, np.uint8)
-        self.describe_levels(rows, syndromes)
+    def __init__(self, tree, list_size, max_effort, max_bytes):
+        if not isinstance(tree, Tree) or not 0 < list_size <= 2**24:
+            raise ValueError("expected a Tree, and a list of 1 to 2^24 paths")
+        super().__init__(len(tree.kinds), 0, max_effort, max_bytes)
+        self.stages = len(tree.kinds).bit_length() - 1
+        self.kinds, self.zeros_before, self.known_zero = tree.kinds, tree.zeros_before, tree.known_zero
+        self.updates, self.check_words, self.state_words = tree.updates, tree.check_words, tree.state_words
 
-        wanted = size = min(list_size, 1 << dimension)
-        while size and not self.fits(size):
+        path_bytes = 11 * self.length + 8 * self.stages + 16 * self.state_words + 48
+        wanted = size = min(list_size, tree.words)
+        while size and (tree.effort(size) > max_effort or size * path_bytes > max_bytes):
             size //= 2
         self.size, self.cut_short = size, size < wanted
         self.make_paths()
-
-    def describe_levels(self, rows, syndromes):
-        pivots = rows.argmax(axis=1)
-        dynamic = np.setdiff1d(np.flatnonzero(rows.any(axis=0)), pivots)
-        self.check_words = (syndromes.shape[1] + 63) // 64
-        self.state_words = self.check_words + (len(dynamic) + 63) // 64
-        kinds = np.full(self.length, ZERO, np.int64)
-        kinds[pivots], kinds[dynamic] = FREE, 64 * self.check_words + np.arange(len(dynamic))
-        self.kinds, self.zeros_before = kinds, np.append(0, np.cumsum(kinds == ZERO))
-
-        updates = np.zeros((self.length, 64 * max(self.state_words, 1)), np.uint8)
-        updates[pivots, : syndromes.shape[1]] = syndromes
-        updates[np.ix_(pivots, kinds[dynamic])] = rows[:, dynamic]
-        self.updates = np.packbits(updates, axis=1, bitorder="little").view(np.uint64)
-
-    def fits(self, size):
-        """Effort and memory do not depend on the frame."""
-        free = np.asarray(self.kinds) == FREE
-        paths = np.minimum(size, 2 ** np.minimum(np.cumsum(free) - free, 24))
-        held = size * (11 * self.length + 12 * self.stages + 16 * self.state_words + 48)
-        return (paths * (1 + free)).sum() <= self.budget.max_effort and held <= self.budget.max_bytes
 
     cdef int make_paths(self) except -1:
         cdef int stage

@@ -9,8 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field, field_validator
 
-from seqdec import SeqdecError, gf2
-from seqdec.interfaces.parent import Parent
+from seqdec import Parent, SeqdecError, gf2
 from seqdec_plugins.codes.block import Bits, BlockCode
 from seqdec_plugins.codes.nr_tables import INPUT_INTERLEAVER, RELIABILITY, SUBBLOCKS
 from seqdec_plugins.codes.polar import PolarCode, coset_weights, row_weights, transform

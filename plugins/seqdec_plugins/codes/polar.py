@@ -7,8 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field, ValidationError, ValidatorFunctionWrapHandler, field_validator
 
-from seqdec import SeqdecError
-from seqdec.derived.keys import Positions
+from seqdec import Positions, SeqdecError
 from seqdec_kernels.block.block_search import MAX_LENGTH
 from seqdec_plugins.codes.block import Bits, BlockCode
 from seqdec_plugins.codes.notation import is_sum, read_polynomial

@@ -6,9 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field
 
-from seqdec import Code, Decision, gf2
-from seqdec.interfaces.parent import Parent
-from seqdec_kernels.polar.successive_list import SuccessiveList
+from seqdec import Code, Decision, Parent, gf2
+from seqdec_kernels.polar.successive_list import SuccessiveList, Tree
 from seqdec_kernels.structures.search import Search
 from seqdec_plugins.codes.block import Bits
 from seqdec_plugins.codes.linear import Linear
@@ -44,15 +43,14 @@ class Scl(CompiledDecoder):
         )
 
     @cached_property
-    def tree(self) -> tuple[Bits, Bits, NDArray[np.bool_]]:
-        """The u of each free bit, the checks that it fails, and the bits of x that are always zero."""
+    def tree(self) -> Tree:
         listed, checks = _listed_code(self.code)
         rows = gf2.row_reduce(np.hstack([transform(listed.generator), checks.T]))[0]
         length = listed.codeword_bits
-        return rows[:, :length], rows[:, length:], ~listed.generator.any(axis=0)
+        return Tree(rows[:, :length], rows[:, length:], known_zero=listed.generator.sum(axis=0) == 0)
 
     def kernel(self, max_effort: int, max_bytes: int) -> Search:
-        return SuccessiveList(*self.tree, self.options.list_size, max_effort, max_bytes)
+        return SuccessiveList(self.tree, self.options.list_size, max_effort, max_bytes)
 
     def search(self, llr: NDArray[np.float64]) -> Decision:
         listed, checks = _listed_code(self.code)
