@@ -6,8 +6,10 @@ Every row runs in a process of its own, so that its peak memory is its own.
 import os
 import platform
 import sys
+from collections import Counter
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
 from typing import NamedTuple
@@ -17,100 +19,111 @@ import numpy as np
 import peers
 import scaling
 import seqdec
-from measure import ROUNDS, draw_frames, line, peak_megabytes, timed
+from measure import ROUNDS, draw_frames, in_yardsticks, line, peak_megabytes, timed
+from peers import polar_lists
 from seqdec_kernels.vector import simd
 
-CODES = {"k7": {"family": "convolutional", "generators": [171, 133], "message_bits": 100}}
+K7 = {"family": "convolutional", "generators": [171, 133], "message_bits": 100}
+PAC = {"family": "polar", "profile": "reed-muller", "convolution": 133}
+CODES = {
+    "k7": K7,
+    "two inputs": {"family": "convolutional", "generators": [[23, 35, 0], [0, 5, 13]], "message_bits": 200},
+    "RM(3,7)": {"family": "reed-muller", "order": 3, "variables": 7},
+    **{
+        f"5G ({n},{n // 2})": {"family": "nr-polar", "codeword_bits": n, "message_bits": n // 2}
+        for n in (128, 256, 512)
+    },
+    "PAC(256,163)": {**PAC, "codeword_bits": 256, "message_bits": 163},
+    "eBCH(128,36)": {"family": "bch", "codeword_bits": 127, "message_bits": 36, "extended": True},
+    "k7 + CRC-16": {**K7, "generators": [133, 171], "message_bits": 64, "crc": "x^16 + x^12 + x^5 + 1"},
+}
+YARDSTICK_FRAMES = 2000
 
 
 class Row(NamedTuple):
-    decoder: str
     code: str
     ebn0_db: float
     frames: int
-    peer: Callable[[seqdec.Code, np.ndarray], peers.Call] | None
-    peer_frames: int
+    peer: Callable[[seqdec.Code, np.ndarray], peers.Call] | None = None
+    peer_frames: int = 0
     """A slow peer takes the same time on every frame, so it gets only the first few."""
-    target: float | None
-    peer_code: str | None = None
+    decoder: str = "ml"
+    dtype: type = np.float64
 
     @property
     def name(self) -> str:
-        return f"{self.decoder} {self.code} {self.ebn0_db} dB"
+        remarks = [self.decoder] * (self.decoder != "ml") + ["float32"] * (self.dtype is np.float32)
+        return ", ".join([self.code, f"{self.ebn0_db} dB", *remarks])
 
 
 ROWS = [
-    Row("mlsda", "conv-2-1-16", 2, 100, None, 0, None),
-    Row("mlsda", "conv-2-1-16", 4, 10_000, peers.komm_viterbi, 20, 600),
-    Row("mlsda", "conv-2-1-16", 6, 50_000, peers.komm_viterbi, 20, 30_000),
-    Row("gda", "golay24", 3, 100_000, peers.komm_exhaustive, 100_000, 3),
-    *(Row("ml", "k7", ebn0_db, 100_000, peers.itpp, 20_000, 80) for ebn0_db in (2, 4, 6)),
-    *(Row("ml", "k7", ebn0_db, 100_000, peers.libosmocore, 100_000, 2.5) for ebn0_db in (2, 4, 6)),
-    Row("ml", "conv-2-1-16", 2, 5000, peers.itpp, 50, 50),
-    Row("ml", "conv-2-1-16", 4, 50_000, peers.itpp, 50, 3000),
-    Row("ml", "conv-2-1-16", 6, 50_000, peers.itpp, 50, 15_000),
-    Row("ml", "wspr", 3, 20_000, peers.itpp, 50, 100, peer_code="conv-2-1-16"),
-    Row("ml", "golay24", 3, 100_000, peers.komm_exhaustive, 100_000, 10),
-    Row("ml", "qr48", 3, 100_000, peers.ldpc_osd, 10_000, 100),
-    Row("ml", "ebch128", 2, 5000, peers.ldpc_osd, 250, None),
-    Row("ml", "ebch128", 3, 50_000, peers.ldpc_osd, 250, 25),
-    Row("ml", "ebch128", 4, 100_000, peers.ldpc_osd, 250, 400),
+    Row("pac128", 1, 20_000),
+    Row("pac128", 2, 50_000),
+    Row("pac128", 3, 200_000),
+    Row("RM(3,7)", 2, 50_000),
+    Row("5G (128,64)", 2, 50_000, polar_lists.PEER, 5000),
+    Row("5G (256,128)", 2, 30_000),
+    Row("5G (256,128)", 3, 100_000),
+    Row("5G (512,256)", 3, 50_000),
+    Row("PAC(256,163)", 3, 30_000),
+    Row("eBCH(128,36)", 2, 10_000),
+    Row("tbcc-crc148", 1.63, 20_000),
+    Row("tbcc-crc148", 2.63, 50_000),
+    Row("tbcc-crc148", 3.63, 100_000),
+    Row("k7 + CRC-16", 2.28, 200_000),
+    Row("tbcc128-m14", 2, 3000),
+    *(Row("k7", ebn0_db, 200_000, peers.libosmocore, 200_000) for ebn0_db in (2, 4)),
+    *(Row("k7", ebn0_db, 200_000, dtype=np.float32) for ebn0_db in (2, 4)),
+    Row("two inputs", 4, 50_000),
+    Row("conv-2-1-16", 1, 2000),
+    Row("conv-2-1-16", 2, 5000, peers.itpp, 50),
+    Row("conv-2-1-16", 4, 50_000),
+    Row("conv-2-1-16", 4, 10_000, peers.komm_viterbi, 10, decoder="mlsda"),
+    Row("wspr", 3, 20_000),
+    Row("golay24", 3, 200_000, peers.komm_exhaustive, 50_000),
+    Row("qr48", 3, 100_000, peers.ldpc_osd, 10_000),
+    Row("ebch128", 2, 10_000, peers.ldpc_osd, 250),
+    Row("ebch128", 3, 50_000),
 ]
 
 
 def measure_row(row: Row) -> list[str]:
     """Each frame is decoded once and the times are summed, so the heavy tail counts in full."""
-    code = seqdec.load_code(CODES.get(row.code, row.code))
-    peer_code = seqdec.load_code(row.peer_code) if row.peer_code else code
+    code, k7 = seqdec.load_code(CODES.get(row.code, row.code)), seqdec.load_code(K7)
     decoder = seqdec.load_decoder(row.decoder, code)
-    decoder.decode(np.ones(code.codeword_bits))
+    decoder.decode(draw_frames(code, row.ebn0_db, 8)[1])
+    shared = row.peer_frames // ROUNDS
 
-    ours = theirs = memory = 0.0
-    errors, shared_errors, peer_errors, uncertified, missing = 0, 0, 0, 0, None
+    sums: Counter[str] = Counter()
+    memory, missing = 0.0, {}
     for seed in range(ROUNDS):
         messages, llr = draw_frames(code, row.ebn0_db, row.frames // ROUNDS, seed)
-        seconds, result = timed(lambda llr=llr: decoder.decode(llr))
+        seconds, result = timed(partial(decoder.decode, llr.astype(row.dtype, copy=False)))
         wrong = (result.message != messages).any(axis=1)
-        ours, errors, uncertified = (
-            ours + seconds,
-            errors + wrong.sum(),
-            uncertified + (~result.certified).sum(),
-        )
-        memory = max(memory, peak_megabytes())
-        if row.peer and not missing:
-            shared = row.peer_frames // ROUNDS
-            if row.peer_code:
-                messages, llr = draw_frames(peer_code, row.ebn0_db, shared, seed)
-            try:
-                seconds, decoded = timed(row.peer(peer_code, llr[:shared]))
-            except peers.MissingPeer as how:
-                missing = f"missing: {how}"
-                continue
-            theirs += seconds
-            peer_errors += (decoded != messages[:shared]).any(axis=1).sum()
-            shared_errors += wrong[:shared].sum()
+        sums.update(ours=seconds, errors=wrong.sum(), uncertified=(~result.certified).sum())
+        memory = memory if seed and row.peer else peak_megabytes()  # A peer's memory is not ours.
+        try:
+            sums.update(yardstick=timed(peers.itpp(k7, draw_frames(k7, 2, YARDSTICK_FRAMES)[1]))[0])
+        except peers.MissingPeer as how:
+            missing["yardstick"] = f"missing: {how}"
+        try:
+            if row.peer:
+                seconds, decoded = timed(row.peer(code, llr[:shared]))
+                theirs_wrong = (decoded != messages[:shared]).any(axis=1)
+                sums.update(
+                    theirs=seconds, peer_errors=theirs_wrong.sum(), shared_errors=wrong[:shared].sum()
+                )
+        except peers.MissingPeer as how:
+            missing["peer"] = f"missing: {how}"
 
-    cells = [
-        row.name,
-        f"{row.frames:,}",
-        f"{ours / row.frames * 1e6:,.2f}",
-        f"{errors}",
-        f"{uncertified}",
-        f"{memory:.0f}",
-    ]
-    if not row.peer or missing:
-        return [*cells, missing or "-", "-", "-", "-", "-"]
-    ratio = theirs / row.peer_frames / (ours / row.frames)
-    compared = "-" if row.peer_code else f"{shared_errors} : {peer_errors} of {row.peer_frames:,}"
-    verdict = f"{row.target:,}{'' if ratio >= row.target else ' MISSED'}" if row.target else "-"
-    return [
-        *cells,
-        row.peer.__name__,
-        f"{theirs / row.peer_frames * 1e6:,.1f}",
-        compared,
-        f"{ratio:,.1f}",
-        verdict,
-    ]
+    ours, yardstick = sums["ours"] / row.frames, sums["yardstick"] / (ROUNDS * YARDSTICK_FRAMES)
+    cells = [row.name, f"{row.frames:,}", f"{ours * 1e6:,.2f}"]
+    cells += [missing.get("yardstick") or in_yardsticks(ours / yardstick), f"{sums['errors']:,}"]
+    cells += [f"{sums['uncertified']}", f"{memory:.0f}"]
+    if not row.peer or "peer" in missing:
+        return [*cells, missing.get("peer", ""), "", ""]
+    compared = f"{sums['shared_errors']:,} : {sums['peer_errors']:,} of {row.peer_frames:,}"
+    return [*cells, row.peer.__name__, f"{sums['theirs'] / row.peer_frames / ours:,.1f}", compared]
 
 
 def processor() -> str:
@@ -133,18 +146,18 @@ def main(wanted: list[str]) -> None:
         f"{processor()}, {simd.available()[0]}, Python {platform.python_version()}, NumPy {np.__version__}\n"
     )
     with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
-        columns = ["workload", "frames", "us", "errors", "uncertified", "peak MB", "peer", "peer us"]
-        line(*columns, "errors, ours : peer's", "ratio", "target")
-        line(*["---"] * 11)
+        columns = ["workload", "frames", "us", "in Y", "errors", "uncertified", "peak MB"]
+        line(*columns, "peer", "its time over ours", "errors, ours : peer's")
+        line(*["---"] * 10)
         for row in ROWS:
             if chosen(row.name):
                 line(*pool.submit(measure_row, row).result())
         print()
-        line("measure", "times", "ratio", "target")
-        line(*["---"] * 4)
+        line("measure", "times", "ratio")
+        line(*["---"] * 3)
         for measure in scaling.MEASURES:
             if chosen(measure.__name__):
-                line(measure.__doc__, *pool.submit(measure, CODES["k7"]).result())
+                line(measure.__doc__, *pool.submit(measure, K7).result())
 
 
 if __name__ == "__main__":

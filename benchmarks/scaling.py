@@ -1,4 +1,4 @@
-"""Measures other than one decoder against one peer. Each returns its times, its ratio and its target."""
+"""Measures other than one decoder against one peer. Each returns its times and their ratio."""
 
 from typing import Any
 
@@ -15,10 +15,6 @@ def _simulation(code: Any, frames: int, workers: int) -> Any:
     )
 
 
-def _at_least(ratio: float, target: float) -> list[str]:
-    return [f"{ratio:.2f}", f"{target}{'' if ratio >= target else ' MISSED'}"]
-
-
 def whole_simulation(k7: Any) -> list[str]:
     """NumPy's noise for a k7 frame, over a whole `seqdec.run` of it"""
     frames, rng, noise = 3_000_000, np.random.default_rng(1), np.empty((500, 212))
@@ -28,13 +24,13 @@ def whole_simulation(k7: Any) -> list[str]:
             rng.standard_normal(out=noise)
 
     theirs, ours = median_seconds(draw_noise, _simulation(k7, frames, 1), rounds=3)
-    return [f"{theirs / frames * 1e6:.2f} us, {ours / frames * 1e6:.2f} us", *_at_least(theirs / ours, 1.5)]
+    return [f"{theirs / frames * 1e6:.2f} us, {ours / frames * 1e6:.2f} us", f"{theirs / ours:.2f}"]
 
 
 def two_workers(k7: Any) -> list[str]:
     """one worker over two, start-up included"""
     one, two = median_seconds(*(_simulation(k7, 30_000_000, workers) for workers in (1, 2)), rounds=3)
-    return [f"{one:.1f} s, {two:.1f} s", *_at_least(one / two, 1.8)]
+    return [f"{one:.1f} s, {two:.1f} s", f"{one / two:.2f}"]
 
 
 def _viterbi(k7: Any, message_bits: int, frames: int) -> tuple[seqdec.Decoder, np.ndarray]:
@@ -50,20 +46,20 @@ def message_length(k7: Any) -> list[str]:
     return [
         ", ".join(f"{us:.2f} us" for us in each),
         f"{each[1] / each[0]:.1f}, {each[2] / each[1]:.1f}",
-        "about 10",
     ]
 
 
 def single_frame(k7: Any) -> list[str]:
     """IT++ on a k7 frame, over one `decode` call for each frame"""
-    decoder, llr = _viterbi(k7, 100, 2000)
+    decoder = seqdec.load_decoder(seqdec.load_code(k7))
+    llr = draw_frames(decoder.code, 3, 5000)[1]
     try:
         theirs, ours = median_seconds(
             peers.itpp(decoder.code, llr), lambda: [decoder.decode(frame) for frame in llr]
         )
     except peers.MissingPeer as how:
-        return [f"missing: {how}", "-", "-"]
-    return [f"{theirs / len(llr) * 1e6:.0f} us, {ours / len(llr) * 1e6:.0f} us", f"{theirs / ours:.2f}", "-"]
+        return [f"missing: {how}", ""]
+    return [f"{theirs / len(llr) * 1e6:.0f} us, {ours / len(llr) * 1e6:.1f} us", f"{theirs / ours:.2f}"]
 
 
 def bound_curve(_: Any) -> list[str]:
@@ -78,15 +74,15 @@ def bound_curve(_: Any) -> list[str]:
     try:
         theirs, ours = median_seconds(peers.komm_viterbi(code, draw_frames(code, 4, 4)[1]), curve, rounds=3)
     except peers.MissingPeer as how:
-        return [f"missing: {how}", "-", "-"]
-    return [f"{theirs:.2f} s, {ours:.2f} s", *_at_least(theirs / ours, 1)]
+        return [f"missing: {how}", ""]
+    return [f"{theirs:.2f} s, {ours:.2f} s", f"{theirs / ours:.2f}"]
 
 
 def exact_tail_curve(_: Any) -> list[str]:
     """a 10-point `exact-tail` curve of conv-2-1-16"""
     code, bound = seqdec.load_code("conv-2-1-16"), seqdec.load_bound("exact-tail")
     [seconds] = median_seconds(lambda: [bound.evaluate(code, ebn0_db) for ebn0_db in range(1, 11)], rounds=1)
-    return [f"{seconds:.0f} s, {peak_megabytes():.0f} MB", "-", "60 s, 2,000 MB"]
+    return [f"{seconds:.0f} s, {peak_megabytes():.0f} MB", ""]
 
 
 MEASURES = [whole_simulation, two_workers, message_length, single_frame, bound_curve, exact_tail_curve]
