@@ -32,7 +32,8 @@ def versions(source: Path) -> list[str]:
     """A file of vector code, once for each instruction set. See vector/versions.h."""
     wrappers = []
     for lanes in (16, 8, 4):
-        text = f'#if defined(__x86_64__) || {lanes} == 4\n#define LANES {lanes}\n#include "vector/{source.name}"\n#endif\n'
+        body = f'#define LANES {lanes}\n#include "vector/{source.name}"\n'
+        text = f"#if defined(__x86_64__) || {lanes} == 4\n{body}#endif\n"
         wrapper = GENERATED / f"{source.stem}_{lanes}.c"
         if not wrapper.exists() or wrapper.read_text() != text:
             wrapper.write_text(text)

@@ -253,3 +253,7 @@ class Bch(PolynomialCode):
     def unextended_distance(self) -> int:
         """The BCH bound: one more than the run of consecutive zeros."""
         return min(set(range(1, self._full_length + 1)) - self._zeros)
+
+    def field_elements(self) -> list[int]:
+        """The element that each position stands for, before any extension."""
+        return _powers(self._field_polynomial())[::-1]

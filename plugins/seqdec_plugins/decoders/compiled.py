@@ -1,6 +1,7 @@
 """What the compiled decoders share: a budget, and the way from a kernel's arrays to a Decision."""
 
 from abc import abstractmethod
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,6 +9,17 @@ from pydantic import Field
 
 from seqdec import Decision, Decoder
 from seqdec_kernels.structures.search import Search
+
+
+class Found(NamedTuple):
+    """A kernel's arrays. For lists, the first three have several rows for each frame."""
+
+    message: NDArray[np.uint8]
+    codeword: NDArray[np.uint8]
+    discrepancy: NDArray[np.float64]
+    effort: NDArray[np.int64]
+    certified: NDArray[np.bool_]
+    exhausted: NDArray[np.bool_]
 
 
 class CompiledDecoder(Decoder):
@@ -25,14 +37,11 @@ class CompiledDecoder(Decoder):
     def max_bytes(self) -> int:
         return int(self.options.max_memory_mb * 1e6)
 
+    def find(
+        self, llr: NDArray[np.float64], limits: NDArray[np.float64] | None = None, size: int = 0
+    ) -> Found:
+        found = Found(*self.kernel(self.options.max_effort, self.max_bytes).decode(llr, limits, size))
+        return found if found.message.shape[1] else found._replace(message=self.code.solve(found.codeword))
+
     def search(self, llr: NDArray[np.float64]) -> Decision:
-        kernel = self.kernel(self.options.max_effort, self.max_bytes)
-        message, codeword, discrepancy, effort, certified, exhausted = kernel.decode(llr)
-        return Decision(
-            message=message if self.on_trellis else self.code.solve(codeword),
-            codeword=codeword,
-            discrepancy=discrepancy,
-            effort=effort,
-            certified=certified,
-            exhausted=exhausted,
-        )
+        return Decision(**self.find(llr)._asdict())

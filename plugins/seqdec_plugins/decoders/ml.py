@@ -8,14 +8,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seqdec import Code, Decision, Decoder, SeqdecError
+from seqdec_plugins.codes.cyclic import Bch
+from seqdec_plugins.codes.polar import PolarCode
+from seqdec_plugins.codes.reed_muller import ReedMuller
 from seqdec_plugins.decoders.block import GuidedOsd
 from seqdec_plugins.decoders.compiled import CompiledDecoder
+from seqdec_plugins.decoders.polar_search import PolarSearch
 from seqdec_plugins.decoders.trellis import Bidirectional, Viterbi
 
 # How many branches the Viterbi decoder covers in the time that a search takes for one.
 _VECTOR_SPEEDUP, _PLAIN_SPEEDUP = 256, 16
 # With less effort than this for each message bit, a search would seldom finish.
 _LEAST_SEARCH_EFFORT = 8
+_LEAST_TREE_CHECKS = 22
+_OSD_PATIENCE = 1000
 
 Stage = TypeVar("Stage", bound=CompiledDecoder)
 
@@ -38,6 +44,29 @@ class Ml(Decoder):
 
     @cached_property
     def stages(self) -> list[CompiledDecoder]:
+        """Each gets the frames that those before it could not finish."""
+        inner = self.code.parent.code if self.code.parent else self.code
+        return self._trellis_stages() if inner.trellis else self._block_stages(inner)
+
+    def _block_stages(self, inner: Code) -> list[CompiledDecoder]:
+        """A tree must carry its doubts from free bits to the checks that settle them. It wins where those
+        come soon, and where there are too many checks for the guide of `guided-osd`."""
+        budget, checks = self.options.max_effort, self.code.codeword_bits - self.code.message_bits
+        low_rate = self.code.rate <= 0.5 and self.code.codeword_bits >= 0.75 * inner.codeword_bits
+        suits_tree = isinstance(inner, PolarCode) or (
+            checks >= _LEAST_TREE_CHECKS
+            and (isinstance(inner, ReedMuller) or (isinstance(inner, Bch) and low_rate))
+        )
+        tree = self._stage(PolarSearch, budget) if suits_tree else None
+        if tree and not (low_rate or self.code.parent or isinstance(inner, PolarCode)):
+            # At a high rate the elimination is quick, and the minimum distance settles most frames.
+            patience = min(_OSD_PATIENCE, budget // 2)
+            stages = [self._stage(GuidedOsd, patience), self._stage(PolarSearch, budget - patience)]
+            return [stage for stage in stages if stage]
+        only = tree or self._stage(GuidedOsd, budget)
+        return [only] if only else []
+
+    def _trellis_stages(self) -> list[CompiledDecoder]:
         """A search is cheap on clean frames, and the Viterbi decoder costs the same on all. So search first,
         for about as long as the Viterbi decoder would take, and give it the frames that are left."""
         budget = self.options.max_effort
