@@ -266,3 +266,18 @@ def test_a_depunctured_capture(cli, termination):
         assert (printed.status, "add --depunctured" in printed.err) == (status, True)
     llr.tofile("a.f64")
     assert cli(*command).err == ""
+
+
+@pytest.mark.parametrize("between", [" ", "\n"])
+def test_a_wrong_length_says_what_would_fit(cli, between):
+    Path("short.yaml").write_text("{family: convolutional, generators: [7, 5], message_bits: 17}")
+    printed = cli("decode", "short.yaml", stdin=between.join(["1.5"] * 34).encode())
+    assert printed.status == 2 and "message_bits: 15 would fit, since the tail is not counted" in printed.err
+
+
+def test_a_depunctured_block_code(cli):
+    settings = "--set", "shorten=1", "--set", "puncture=111110"
+    rows = cli(
+        "decode", "hamming7", *settings, "--depunctured", "--format", "json", stdin=b"-2 3 3 -1 -1 0"
+    ).json
+    assert rows[0]["message"] == "100"

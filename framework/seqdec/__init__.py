@@ -15,7 +15,9 @@ _HOMES = {
     "interfaces.bound": ["ComplexityBound", "ErrorBound"],
     "interfaces.channel": ["Channel"],
     "interfaces.code": ["Code"],
-    "interfaces.decoder": ["Decision", "DecodeResult", "Decoder"],
+    "interfaces.decision": ["Decision", "DecodeResult", "SoftResult"],
+    "interfaces.decoder": ["Decoder"],
+    "interfaces.false_alarm": ["false_alarm"],
     "files.options": ["BitMatrix", "Options", "Positions"],
     "interfaces.parent": ["Parent"],
     "interfaces.trellis": ["Trellis"],
@@ -42,7 +44,9 @@ __all__ = [
     "Results",
     "SeqdecError",
     "SeqdecWarning",
+    "SoftResult",
     "Trellis",
+    "false_alarm",
     "gf2",
     "hookimpl",
     "load_bound",
@@ -62,7 +66,9 @@ if _TYPE_CHECKING:
     from seqdec.interfaces.bound import ComplexityBound, ErrorBound
     from seqdec.interfaces.channel import Channel
     from seqdec.interfaces.code import Code
-    from seqdec.interfaces.decoder import Decision, Decoder, DecodeResult
+    from seqdec.interfaces.decision import Decision, DecodeResult, SoftResult
+    from seqdec.interfaces.decoder import Decoder
+    from seqdec.interfaces.false_alarm import false_alarm
     from seqdec.interfaces.parent import Parent
     from seqdec.interfaces.trellis import Trellis
     from seqdec.registry.discovery import register

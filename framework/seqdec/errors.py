@@ -39,3 +39,16 @@ def suggest(name: str, choices: Iterable[str]) -> str:
     if nearest := difflib.get_close_matches(name[:100].lower(), choices, n=1):
         return f"Did you mean {nearest[0]!r}?"
     return f"Choose from: {', '.join(choices)}." if choices else "There are none."
+
+
+class WrongLength(SeqdecError):
+    """So many values are no whole number of frames."""
+
+    def __init__(self, message: str, values: int = 0) -> None:
+        super().__init__(message)
+        self.values = values
+
+
+def reworded(error: Exception, message: str) -> SeqdecError:
+    """A wrong length stays one, so that whoever knows the code can say what would fit."""
+    return WrongLength(message, error.values) if isinstance(error, WrongLength) else SeqdecError(message)

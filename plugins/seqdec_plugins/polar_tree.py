@@ -16,7 +16,8 @@ _PILOT_VALUES = 2**16
 
 def tree_length(code: Code) -> int:
     inner = code.parent.code if code.parent else code
-    return max(MIN_LENGTH, 1 << (inner.codeword_bits - 1).bit_length())
+    last = inner.options.codeword_bits if isinstance(inner, Bch) else inner.codeword_bits - 1
+    return max(MIN_LENGTH, 1 << last.bit_length())
 
 
 class PolarTree:

@@ -27,7 +27,8 @@ cdef class BlockSearch(Search):
     cdef int* order
     cdef int* pivot_rows
     cdef uint64_t* matrix
-    cdef double best            # The best codeword so far:
+    cdef double best            # Only codewords that cost less are still wanted.
+    cdef double kept_cost       # The best codeword so far:
     cdef int* best_flips
     cdef int best_count
     cdef uint64_t* best_syndrome

@@ -105,7 +105,8 @@ cdef class BlockSearch(Search):
 
     cdef void keep(self, double cost, const int* flips, int count, const uint64_t* syndrome) noexcept nogil:
         cdef int index
-        self.best, self.best_count = cost, count
+        self.best = self.kept_cost = cost
+        self.best_count = count
         for index in range(count):
             self.best_flips[index] = flips[index]
         for index in range(self.basis.words):
@@ -122,7 +123,7 @@ cdef class BlockSearch(Search):
             while bits:
                 frame.codeword[self.basis.parity_positions[64 * index + lowest_bit(bits)]] ^= 1
                 bits &= bits - 1
-        frame.discrepancy = self.best
+        frame.discrepancy = self.kept_cost
 
 
 cdef inline void sum_subsets(const double* weights, double* sums) noexcept nogil:

@@ -44,6 +44,7 @@ cdef class Gda(BlockSearch):
         cdef int64_t held
         self.decide_hard(frame)
         self.choose_basis(frame.llr, self.by_reliability)
+        self.best = min(self.best, frame.limit)
         clear_stack(&self.stack)
         clear(&self.extended)
         while True:

@@ -9,8 +9,9 @@ A pattern of flips is cut off when a lower bound on its codewords reaches the be
 
 cimport cython
 from libc.math cimport INFINITY
-from libc.stdint cimport int64_t, uint32_t, uint64_t
+from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
 from libc.stdlib cimport free
+from libc.string cimport memcpy
 
 from seqdec_kernels.block.block_search cimport Basis, BlockSearch, bit_of, flip, parity_cost
 from seqdec_kernels.structures.budget cimport spend
@@ -22,6 +23,7 @@ cdef double NOT_A_TIE = 1 - 1e-12
 cdef enum:
     UNGUIDED_EFFORT = 1000      # About what the smallest guide costs to build.
     FIRST_GUIDE_CHECKS = 8
+    COUNTING_GUIDE_CHECKS = 18
     MOST_GUIDE_BYTES = 1 << 28
     ENTRIES_PER_FLIP = 16       # How many entries of a guide take as long as trying one flip.
 
@@ -40,6 +42,7 @@ cdef class Osd(BlockSearch):
     cdef float* guide           # Row i: the least cost of each guide syndrome, using flips below i.
     cdef double guide_unit
     cdef uint32_t* guide_columns
+    cdef uint8_t* hard_decision  # Only while it fills a list.
 
     def __init__(self, columns, checks, max_effort, max_bytes, distance, order):
         BlockSearch.__init__(self, columns, checks, max_effort, max_bytes)
@@ -55,6 +58,7 @@ cdef class Osd(BlockSearch):
         if self.decide_hard(frame):
             return CERTIFIED
         self.choose_basis(frame.llr, by_reliability=True)
+        self.best = min(self.best, frame.limit)
         self.set_floors()
         self.guide_checks = 0
         cdef int outcome = self.search()
@@ -65,6 +69,12 @@ cdef class Osd(BlockSearch):
         if not self.explore(INFINITY, 0, self.budget.max_effort):
             return EXHAUSTED
         return CERTIFIED if self.unexplored >= self.limit else UNPROVED
+
+    cdef void offer_kept(self) noexcept nogil:
+        memcpy(self.draft.codeword, self.hard_decision, self.length)
+        self.finish(&self.draft)
+        self.offer()
+        self.best = self.found.limit
 
     cdef void set_floors(self) noexcept nogil:
         """Any other codeword differs from the one with no flips in at least `distance` places. Where that
@@ -121,7 +131,9 @@ cdef class Osd(BlockSearch):
                 total = cost + parity_cost(basis, syndrome)
                 if total < self.best:
                     self.keep(total, self.flips, count + 1, syndrome)
-                    self.limit = min(self.limit, total * NOT_A_TIE)
+                    if self.hard_decision:
+                        self.offer_kept()
+                    self.limit = min(self.limit, self.best * NOT_A_TIE)
             if index and cost + further < self.limit:
                 if count + 1 == self.max_flips:
                     self.unexplored = min(self.unexplored, cost + further)
@@ -138,12 +150,33 @@ cdef class GuidedOsd(Osd):
     cdef void* guide_memory
     cdef int64_t guide_capacity
     cdef uint32_t guide_key
+    cdef uint8_t* spare_word
 
     def __init__(self, columns, checks, max_effort, max_bytes, distance):
         Osd.__init__(self, columns, checks, max_effort, max_bytes, distance, 0)
+        self.spare_word = <uint8_t*>self.allocate(self.length)
 
     def __dealloc__(self):
         free(self.guide_memory)
+
+    cdef int gather(self, const double* llr) except -1 nogil:
+        self.decide_hard(&self.draft)
+        self.hard_decision, self.guide_checks, self.guide_key = self.spare_word, 0, 0
+        memcpy(self.hard_decision, self.draft.codeword, self.length)
+        self.choose_basis(llr, by_reliability=True)
+        self.offer_kept()
+        self.set_floors()
+        cdef int checks, outcome
+        if self.found.tally:  # One pass, so that each word comes once.
+            self.max_flips, checks = self.basis.size, self.affordable_checks(COUNTING_GUIDE_CHECKS)
+            if checks:
+                self.build_guide(checks)
+            complete = self.explore(INFINITY, self.guide_key, self.budget.max_effort)
+            outcome = CERTIFIED if complete else EXHAUSTED
+        else:
+            outcome = self.search()
+        self.hard_decision = NULL
+        return outcome
 
     cdef int search(self) except -1 nogil:
         # Single flips usually find the best codeword, which then cuts off most of the rest.

@@ -35,7 +35,7 @@ cdef class Search:
         return <void*>((<size_t><char*>buffer + 63) & ~<size_t>63)
 
     cdef int make_room(self, int size) except -1:
-        """A search that implements `gather` calls this once, for one word."""
+        """A search whose `decode_frame` is the one below calls this once, for one word."""
         cdef int64_t width = self.message_length + self.length
         self.found.size, self.found.width = size, width
         self.found.costs = <double*>self.allocate(size * sizeof(double))
@@ -59,8 +59,7 @@ cdef class Search:
 
     cdef int fill_list(self, const double* llr, double limit) except -1 nogil:
         self.found.count, self.found.limit, self.draft.llr = 0, limit, llr
-        cdef int outcome = self.gather(llr)
-        return UNPROVED if outcome == CERTIFIED and not self.found.count and limit < INFINITY else outcome
+        return self.gather(llr)
 
     cdef void hand_out(self, int rank, Frame* frame) noexcept nogil:
         """Past the words that were found, this gives the zero word."""
@@ -94,6 +93,8 @@ cdef class Search:
         cdef const double[::1] last = arrays[2][size - 1 :: size].copy() if size else arrays[2]
         cdef Py_ssize_t row
         extreme = [row for row in range(llr.shape[0]) if last[row] > HUGE or 0 < last[row] < TINY]
+        if limits is not None:  # A guess past its limit is as good as any.
+            extreme = [row for row in extreme if last[row] < TINY or limits[row] == INFINITY]
         if extreme and not self.needs_true_scale:
             self.decode_rescaled(np.asarray(llr), size, np.array(extreme), np.asarray(last) < TINY, arrays)
         return arrays
@@ -149,6 +150,8 @@ cdef class Search:
                     discrepancies[row * words + rank] = frame.discrepancy
                 if frame.discrepancy == 0:  # Nothing beats the hard decision, however it was found.
                     outcome = CERTIFIED
+                elif outcome == CERTIFIED and frame.limit < INFINITY and frame.discrepancy >= frame.limit:
+                    outcome = UNPROVED
                 certified[row], exhausted[row] = outcome == CERTIFIED, outcome == EXHAUSTED
                 efforts[row] = self.budget.effort
                 # Work that effort does not count also brings the next look for signals nearer.
@@ -164,6 +167,7 @@ cdef class Search:
         """
         if weights.shape[0] != self.length or up_to < 0 or (np.asarray(weights) < 0).any():
             raise ValueError(f"expected {self.length} weights")
+        self.make_room(1)
         counts = np.zeros(up_to + 1, np.int64)
         cdef int64_t[::1] tally = counts
         self.found.tally, self.budget.effort, self.budget.next_poll = &tally[0], 0, 0

@@ -43,7 +43,7 @@ cdef class BestFirst(TrellisSearch):
         return append(&self.closed.nodes, node)
 
     cdef int search(self, Frame* frame, bint merges) except -1 nogil:
-        """Returns whether it reached the goal."""
+        """Returns whether it reached the goal, or the limit."""
         cdef Shape usual = as_usual(self.shape)
         if is_usual(&self.shape):
             return self.run(&usual, frame, merges)
@@ -64,6 +64,8 @@ cdef class BestFirst(TrellisSearch):
             origin = next_subset(origin, shape.state_mask)
 
         while top.level < shape.steps and self.can_spend(counted_branches(shape, top.level)):
+            if merges and top.cost > frame.limit:
+                break
             reserve_stack(&self.open, TURN << shape.inputs)
             reserve(&self.closed.nodes, TURN)
             if merges and not self.marks:
@@ -87,7 +89,7 @@ cdef class BestFirst(TrellisSearch):
         write_path(shape, &self.closed.nodes, top, False, frame.message)
         self.complete_greedily(frame.message, top.state, top.level)
         self.finish(frame)
-        return top.level == shape.steps
+        return top.level == shape.steps or (merges and top.cost > frame.limit)
 
 
 cdef class Mlsda(BestFirst):

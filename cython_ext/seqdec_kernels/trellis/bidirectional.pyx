@@ -3,26 +3,31 @@
 Two best-first searches take turns, and each branch that joins them gives a codeword. A better codeword
 would have to pass through an open node of both, so the search ends when their two cheapest open nodes
 together cost as much as the best codeword. Each side thus reaches only about half that cost.
+
+For a list, the backward search grows alone, and its costs guide a depth-first search from the start.
 """
 
 cimport cython
 from libc.math cimport INFINITY
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
+from libc.stdlib cimport free
 
 from seqdec_kernels.structures.budget cimport affords, spend
 from seqdec_kernels.structures.node_table cimport (
     NodeTable, close, find, release, reserve_slots, reset, table_bytes,
 )
-from seqdec_kernels.structures.nodes cimport Node, Nodes
+from seqdec_kernels.structures.nodes cimport Node, Nodes, append, reserve
 from seqdec_kernels.structures.open_stack cimport (
     OpenStack, clear_stack, pop, release_stack, reserve_stack, stack_bytes,
 )
 from seqdec_kernels.structures.search cimport CERTIFIED, EXHAUSTED, Frame
 from seqdec_kernels.trellis.depth_first cimport NODES_PER_STEP, WINDOW, DepthFirst, impulse_response, settle
-from seqdec_kernels.trellis.registers cimport Shape, as_usual, is_usual, next_subset
+from seqdec_kernels.trellis.registers cimport Shape, as_usual, is_usual, next_subset, write_inputs
 from seqdec_kernels.trellis.trellis_search cimport (
     TURN, TrellisSearch, branch_cost, extend, successor, write_path,
 )
+
+cdef double NOT_A_TIE = 1 - 1e-12
 
 
 cdef struct Side:
@@ -42,6 +47,7 @@ cdef class Bidirectional(TrellisSearch):
     cdef Side forward, backward
     cdef double best
     cdef DepthFirst shortcut
+    cdef Nodes waiting
 
     def __init__(self, registers, max_effort, max_bytes, shortcut):
         """With `shortcut`, a frame first gets the depth-first search, if that takes its code."""
@@ -60,6 +66,7 @@ cdef class Bidirectional(TrellisSearch):
         release_stack(&self.backward.open)
         release(&self.forward.closed)
         release(&self.backward.closed)
+        free(self.waiting.items)
 
     cdef int decode_frame(self, Frame* frame) except -1 nogil:
         cdef int64_t nodes = NODES_PER_STEP * self.shape.steps
@@ -79,7 +86,7 @@ cdef class Bidirectional(TrellisSearch):
         cdef int outcome = CERTIFIED
         self.start(&self.forward, 0)
         self.start(&self.backward, shape.steps)
-        self.best = INFINITY
+        self.best = frame.limit
         while self.forward.top.cost + self.backward.top.cost < self.best:
             # The first turns close just the two ends, since every meeting needs a closed node on each side.
             turn = TURN if self.forward.depth >= 0 else 1
@@ -90,7 +97,7 @@ cdef class Bidirectional(TrellisSearch):
                 break
             self.advance(&shape, &self.forward, &self.backward, turn, False)
             self.advance(&shape, &self.backward, &self.forward, turn, True)
-        if self.best < INFINITY:
+        if self.best < frame.limit:
             write_path(&shape, &self.forward.closed.nodes, self.forward.meeting, False, frame.message)
             write_path(&shape, &self.backward.closed.nodes, self.backward.meeting, True, frame.message)
         else:
@@ -120,6 +127,9 @@ cdef class Bidirectional(TrellisSearch):
                 continue
             depth = shape.steps - top.level if backward else top.level
             side.depth = max(side.depth, depth)
+            if depth == shape.steps:
+                top = pop(&side.open)
+                continue
             if depth + 1 + other.depth >= shape.steps:
                 self.look_across(side, other, index, backward)
             top = extend(shape, self.penalties, &side.open, top, index, backward, self.best - other.top.cost)
@@ -155,3 +165,75 @@ cdef class Bidirectional(TrellisSearch):
                 last = extended.items[index]
         write_path(&self.shape, extended, last, False, message)
         self.complete_greedily(message, last.state, last.level)
+
+    cdef int gather(self, const double* llr) except -1 nogil:
+        cdef Side* side = &self.backward
+        cdef int64_t size = 64
+        cdef int outcome = CERTIFIED
+        self.set_discrepancy_penalties(llr)
+        self.start(&self.forward, 0)
+        self.start(side, self.shape.steps)
+        self.best = INFINITY
+        while outcome == CERTIFIED:
+            size *= 2
+            while side.closed.nodes.size < size and 2 * side.top.cost < self.found.limit:
+                if not affords(&self.budget, TURN << self.shape.inputs, side_bytes(side)):
+                    return self.offer_guess()
+                self.advance(&self.shape, side, &self.forward, TURN, True)
+            if 2 * side.top.cost >= self.found.limit or not self.found.tally:
+                outcome = self.enumerate(2 * side.top.cost)
+                if outcome == CERTIFIED and 2 * side.top.cost >= self.found.limit:
+                    return CERTIFIED
+        return self.offer_guess()
+
+    cdef int enumerate(self, double reach) except -1 nogil:
+        """Offer the words that cost less than `reach`. From a node that the backward search has not closed,
+        the rest costs at least as much as its cheapest open node."""
+        cdef const Shape* shape = &self.shape
+        cdef const Side* side = &self.backward
+        cdef Nodes* waiting = &self.waiting
+        cdef Node node, child
+        cdef uint64_t branch, choice
+        cdef int64_t first
+        cdef int index
+        cdef double bound, least
+        waiting.size = 0
+        reserve(waiting, 1)
+        append(waiting, Node(cost=0, state=0, level=0, parent=-1))
+        while waiting.size:
+            waiting.size -= 1
+            node, first, choice, least = waiting.items[waiting.size], waiting.size, 0, INFINITY
+            if node.level:
+                write_inputs(shape, self.draft.message, node.level - 1, node.state)
+            if node.level == shape.steps:
+                self.finish(&self.draft)
+                self.offer()
+                continue
+            if not affords(&self.budget, 1 << shape.inputs, 0):
+                return EXHAUSTED
+            spend(&self.budget, 1 << shape.inputs)
+            reserve(waiting, 1 << shape.inputs)
+            while True:
+                branch = node.state & shape.state_mask | choice
+                child = successor(shape, node, 0, branch, 0, False)
+                child.cost += branch_cost(shape, self.penalties, node.level, branch)
+                index = -1
+                if child.level + side.depth >= shape.steps:
+                    index = find(&side.closed, child.state, child.level, -1)
+                bound = child.cost + (side.closed.nodes.items[index].cost if index >= 0 else side.top.cost)
+                if bound < min(reach, self.found.limit * NOT_A_TIE):
+                    index = append(waiting, child)
+                    if index > first and bound > least:  # The most promising child stays on top.
+                        waiting.items[index], waiting.items[index - 1] = waiting.items[index - 1], child
+                    least = min(least, bound)
+                choice = next_subset(choice, shape.entering[node.level])
+                if not choice:
+                    break
+        return CERTIFIED
+
+    cdef int offer_guess(self) noexcept nogil:
+        if not self.found.tally:
+            self.complete_greedily(self.draft.message, 0, 0)
+            self.finish(&self.draft)
+            self.offer()
+        return EXHAUSTED

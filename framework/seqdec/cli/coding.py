@@ -1,18 +1,15 @@
 """Commands that encode and decode files."""
 
-import json
-import math
 import sys
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from enum import StrEnum
-from itertools import chain
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from seqdec.cli.frame_rows import bit_strings, decoded_rows, print_rows
 from seqdec.cli.output import (
     CodeArgument,
     Format,
@@ -21,16 +18,15 @@ from seqdec.cli.output import (
     console,
     open_code,
     plugin_spec,
-    say,
 )
-from seqdec.errors import SeqdecError, SeqdecWarning
+from seqdec.errors import SeqdecError, WrongLength
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
     from seqdec.files.frames import FrameReader
     from seqdec.interfaces.code import Code
-    from seqdec.interfaces.decoder import Decoder
+    from seqdec.interfaces.parent import Parent
 
 InputFormat = StrEnum(
     "InputFormat",
@@ -87,7 +83,7 @@ def encode(
 
     loaded = open_code(code, overrides)
     layout = Layout(input_format, column, reflow, heading_lines=heading_lines, no_comments=no_comments)
-    with open_frames(file, layout) as reader, _progress(reader):
+    with open_frames(file, layout) as reader, progress(reader):
         words = (
             word
             for block in reader.bits(loaded.message_bits)
@@ -96,7 +92,7 @@ def encode(
         if format == Format.table:
             sys.stdout.writelines(f"{word}\n" for word in words)
         else:
-            _stream(({"frame": frame, "codeword": word} for frame, word in enumerate(words)), format)
+            print_rows(({"frame": frame, "codeword": word} for frame, word in enumerate(words)), format)
 
 
 def decode(
@@ -121,115 +117,76 @@ def decode(
     no_comments: NoComments = False,
     soft_range: SoftRange = None,
     depunctured: Depunctured = False,
+    size: Annotated[
+        int | None,
+        typer.Option("--list", metavar="N", min=1, help="Give the N likeliest codewords of each frame."),
+    ] = None,
+    max_false_alarm: Annotated[
+        float | None,
+        typer.Option(metavar="P", help="Fail the frames whose false-alarm chance is above this."),
+    ] = None,
+    codeword: Annotated[bool, typer.Option("--codeword", help="Print the corrected codeword too.")] = False,
 ) -> None:
     """Decode soft values or hard bits, to the most likely message."""
     from seqdec.files.frames import open_frames
     from seqdec.files.layout import Layout, parse_soft_range
     from seqdec.registry.loading import load_decoder
 
-    loaded = load_decoder(plugin_spec(decoder), open_code(code, overrides))
+    limit = {} if max_false_alarm is None else {"max_false_alarm": max_false_alarm}
+    loaded = load_decoder(plugin_spec(decoder), open_code(code, overrides), **limit)
     ends = None if soft_range is None else parse_soft_range(soft_range)
     layout = Layout(
         input_format, column, reflow, decimal_comma, heading_lines, no_comments, ends, depunctured
     )
-    with open_frames(file, layout) as reader, _progress(reader):
+    with open_frames(file, layout) as reader, progress(reader), _hinting(loaded.code):
         llrs = reader.llrs(loaded.code.codeword_bits, _keep_mask(loaded.code))
         blocks = (-llr if flip_sign else llr for llr in llrs)
-        _stream(_decoded_rows(loaded, blocks, hexadecimal), format)
+        print_rows(decoded_rows(loaded, blocks, hexadecimal, size, codeword), format)
 
 
 def _keep_mask(code: "Code") -> "NDArray | None":
     """Which places of a depunctured frame were sent."""
-    if (trellis := code.trellis) is None:
-        return None
-    steps = trellis.message_steps if trellis.termination == "truncated" else trellis.steps
-    return trellis.sent[: steps * trellis.outputs]
-
-
-def _decoded_rows(
-    decoder: "Decoder", blocks: Iterator["NDArray"], hexadecimal: bool
-) -> Iterator[dict[str, Any]]:
-    frame = exhausted = 0
-    for llr in blocks:
-        if not frame:
-            _check_sign(decoder, llr[:8])
-        result = decoder.decode(llr)
-        corrected = (((llr < 0) != result.codeword) & (llr != 0)).sum(axis=1)
-        exhausted += int(result.exhausted.sum())
-        columns = (
-            array.tolist() for array in (result.discrepancy, corrected, result.effort, result.certified)
-        )
-        for message, cost, count, effort, certified in zip(
-            bit_strings(result.message, hexadecimal), *columns, strict=True
-        ):
-            yield {
-                "frame": frame,
-                "message": message,
-                "discrepancy": json_number(cost),
-                "corrected_bits": count,
-                "effort": effort,
-                "certified": certified,
-            }
-            frame += 1
-    if exhausted:
-        say(
-            f"warning: {exhausted:,} of {frame:,} frames exhausted the budget, so they may not be ML",
-            "yellow",
-        )
-
-
-def _check_sign(decoder: "Decoder", llr: "NDArray") -> None:
-    """The wrong convention decodes to confident nonsense, so try the first frames both ways."""
-    from seqdec.registry.loading import load_decoder
-
-    try:
-        quick = load_decoder("ml", decoder.code, max_effort=10**6)
-    except SeqdecError:
-        return
-    given, flipped = quick.decode(llr), quick.decode(-llr)
-    redundancy = len(llr) * (decoder.code.codeword_bits - decoder.code.message_bits)
-    if redundancy >= 40 and flipped.discrepancy.sum() < 0.5 * given.discrepancy.sum():
-        warnings.warn(
-            "the frames fit the code far better with the opposite sign; see --flip-sign", SeqdecWarning, 2
-        )
-
-
-def json_number(value: float) -> float | str:
-    """JSON has no infinity."""
-    return value if math.isfinite(value) else str(value)
-
-
-def bit_strings(rows: "NDArray", hexadecimal: bool) -> list[str]:
     import numpy as np
 
-    if hexadecimal:
-        return [row.tobytes().hex()[: (rows.shape[1] + 3) // 4] for row in np.packbits(rows, axis=1)]
-    return [row.tobytes().decode() for row in rows + np.uint8(ord("0"))]
+    from seqdec.interfaces.code import parent_of
+
+    parent = parent_of(code)
+    inner = parent.code if parent else code
+    sent = np.ones(inner.codeword_bits, bool)
+    if trellis := inner.trellis:
+        steps = trellis.message_steps if trellis.termination == "truncated" else trellis.steps
+        sent = trellis.sent[: steps * trellis.outputs].copy()
+    if parent:
+        if (np.diff(parent.positions) <= 0).any():
+            return None
+        places = np.flatnonzero(sent)
+        sent[np.delete(places, parent.positions)] = False
+        if not trellis:  # A shortened bit has no place in the frame.
+            sent = sent[sent | _ever_set(parent)]
+    return sent
 
 
-def _stream(rows: Iterator[dict[str, Any]], format: Format) -> None:
-    """Print rows as they come."""
-    first = next(rows)
-    rows, write = chain([first], rows), sys.stdout.write
-    if format == Format.json:
-        for index, row in enumerate(rows):
-            write(f"{',' if index else '['}\n{json.dumps(row)}")
-        write("\n]\n")
-    elif format == Format.csv:
-        write(",".join(first) + "\n")
-        sys.stdout.writelines(",".join(map(str, row.values())).lower() + "\n" for row in rows)
-    else:
-        write("frame  discrepancy  corrected     effort  certified  message\n")
-        for row in rows:
-            write(
-                f"{row['frame']:5}  {float(row['discrepancy']):11.6g}  {row['corrected_bits']:9} "
-                f" {row['effort']:9}  "
-                f"{'yes' if row['certified'] else 'no':9}  {row['message']}\n"
-            )
+def _ever_set(parent: "Parent") -> "NDArray":
+    from seqdec import gf2
+
+    return parent.code.multiply(gf2.null_space(parent.checks)).any(axis=0)
 
 
 @contextmanager
-def _progress(reader: "FrameReader") -> Iterator[None]:
+def _hinting(code: "Code") -> Iterator[None]:
+    from seqdec.interfaces.hints import length_hint
+
+    try:
+        yield
+    except WrongLength as error:
+        hint = length_hint(code, error.values)
+        raise SeqdecError(
+            f"{str(error).removesuffix('.')}. Note that {hint}" if hint else str(error)
+        ) from None
+
+
+@contextmanager
+def progress(reader: "FrameReader") -> Iterator[None]:
     """A bar on standard error, unless the rows themselves are scrolling past."""
     if not sys.stderr.isatty() or sys.stdout.isatty():
         yield

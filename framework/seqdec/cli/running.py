@@ -205,7 +205,7 @@ def replay(
     """Decode one frame of a run again, and export it."""
     import numpy as np
 
-    from seqdec.cli.coding import bit_strings, json_number
+    from seqdec.cli.frame_rows import bit_strings, json_number
     from seqdec.interfaces.arrays import discrepancy
     from seqdec.reports.text import facts
     from seqdec.runner import replay as replaying

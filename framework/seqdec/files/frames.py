@@ -12,7 +12,7 @@ from typing import IO, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from seqdec.errors import SeqdecError, SeqdecWarning
+from seqdec.errors import SeqdecError, SeqdecWarning, WrongLength, reworded
 from seqdec.files import appearance, array_files, octave, text_frames
 from seqdec.files.layout import Layout
 from seqdec.files.text import (
@@ -128,7 +128,7 @@ class FrameReader:
                     yield block
             except SeqdecError as error:
                 if f" of {width:,}" in str(error):
-                    raise SeqdecError(f"{str(error).removesuffix('.')}. {advice}") from None
+                    raise reworded(error, f"{str(error).removesuffix('.')}. {advice}") from None
                 raise
 
     def _warn(self, doubt: str) -> None:
@@ -157,7 +157,7 @@ class FrameReader:
         except (SeqdecError, OSError) as error:
             hexadecimal = self.format == "auto" and appearance.is_hexadecimal(self.source.head)
             hint = ". For hexadecimal add --input-format hex" if hexadecimal else ""
-            raise SeqdecError(f"{self.title}: {error}{hint}") from None
+            raise reworded(error, f"{self.title}: {error}{hint}") from None
         yield np.concatenate(held).reshape(-1, width)
 
     def _values(self, width: int) -> Iterator[ArrayLike]:
@@ -266,9 +266,10 @@ def _require_whole(count: int, width: int) -> None:
     if not count:
         raise SeqdecError("it holds no values")
     if count % width:
-        raise SeqdecError(
+        raise WrongLength(
             f"its {count:,} values are not a whole number of frames of {width:,} "
-            f"({count // width:,} frames, and {count % width:,} over)"
+            f"({count // width:,} frames, and {count % width:,} over)",
+            count,
         )
 
 

@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Iterator
 from typing import IO
 
-from seqdec.errors import SeqdecError, SeqdecWarning
+from seqdec.errors import SeqdecError, SeqdecWarning, WrongLength, reworded
 from seqdec.files.cells import clean, is_value
 from seqdec.files.layout import Layout
 from seqdec.files.lines import PIECE, Piece, read_pieces
@@ -75,7 +75,7 @@ class _Rows:
         except SeqdecError as error:
             has_text = not self.table.chosen and self.one_to_a_line is None and "not a number" in str(error)
             hint = ". To take one column use --column" if has_text else ""
-            raise SeqdecError(f"line {row.line}: {error}{hint}") from None
+            raise reworded(error, f"line {row.line}: {error}{hint}") from None
         return values
 
     def read_quickly(self, piece: Piece) -> list[float] | None:
@@ -141,7 +141,7 @@ class _Rows:
         if self.one_to_a_line is None:
             self.one_to_a_line = self.count == 1
         if not self.layout.reflow and (self.count != 1 if self.one_to_a_line else self.count % self.width):
-            raise SeqdecError(_layout_problem(self.count, self.width, self.one_to_a_line))
+            raise WrongLength(_layout_problem(self.count, self.width, self.one_to_a_line), self.count)
         self.count = 0
 
 

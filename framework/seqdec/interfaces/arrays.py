@@ -38,6 +38,23 @@ def as_bits(values: ArrayLike, name: str, width: int | None) -> tuple[Bits, bool
     return np.ascontiguousarray(frames, np.uint8), single
 
 
+def as_llr(values: ArrayLike, name: str, width: int | None) -> tuple[NDArray, bool]:
+    """As `as_frames`, for values with a sign."""
+    frames, single = as_frames(values, name, width)
+    if frames.dtype.kind in "bu":
+        raise SeqdecError(f"{name} is {frames.dtype}, which has no sign. For hard bits pass 1.0 - 2.0 * bits")
+    return frames, single
+
+
+def require_numbers(frames: NDArray, name: str, first: int = 0) -> float:
+    """Refuses NaN, and returns the least value. `first` is the number of the first frame."""
+    least = frames.min() if frames.size else math.inf
+    if least != least:
+        frame, position = np.argwhere(np.isnan(frames))[0]
+        raise SeqdecError(f"{name} is NaN at frame {first + frame}, position {position} (counted from 0)")
+    return least
+
+
 def as_number(value: object, name: str, low: float, high: float) -> float:
     if isinstance(value, bool) or not isinstance(value, numbers.Real) or math.isnan(value):
         raise SeqdecError(f"expected a number, got {quote(value)}", key=name)

@@ -1,63 +1,26 @@
 """A decoder, and all that the core does around its search."""
 
-import math
+import numbers
 import warnings
 from abc import abstractmethod
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
 from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+from pydantic import Field, SerializerFunctionWrapHandler, model_serializer
 
-from seqdec import gf2
-from seqdec.errors import SeqdecError, SeqdecWarning
+from seqdec.errors import SeqdecError, SeqdecWarning, quote
+from seqdec.interfaces.answers import Answers, View
 from seqdec.interfaces.applicable import Applicable, require_code
-from seqdec.interfaces.arrays import Bits, Floats, as_bits, as_frames, discrepancy
-from seqdec.interfaces.code import Code, parent_of
-from seqdec.interfaces.trellis import message_of
+from seqdec.interfaces.arrays import Floats, as_llr, require_numbers
+from seqdec.interfaces.code import Code
+from seqdec.interfaces.decision import Decision, DecodeResult, SoftResult
+from seqdec.interfaces.false_alarm import chance_of_fit, discrepancy_limits
 
 # Long batches go through in slices, which bounds the memory that conversions take.
 _SLICE_VALUES = 2**23
-
-
-@dataclass(frozen=True, kw_only=True)
-class Decision:
-    """What `Decoder.search` found: one row or value for each frame, or one value for all.
-
-    Give `codeword` or `message`; the core derives and checks the rest. Giving both, and `discrepancy`,
-    saves that work and is taken on trust. Where `failed` is true the decoder declines to answer, and its
-    row may hold any bits.
-    """
-
-    codeword: ArrayLike | None = None
-    message: ArrayLike | None = None
-    discrepancy: ArrayLike | None = None
-    effort: ArrayLike = 0
-    certified: ArrayLike = False
-    exhausted: ArrayLike = False
-    failed: ArrayLike = False
-
-
-@dataclass(frozen=True, eq=False)
-class DecodeResult:
-    """Each field has one entry for each frame; for a single frame, it is that entry."""
-
-    message: Bits
-    codeword: Bits
-    discrepancy: Floats
-    """The sum of |llr| where the codeword differs from the hard decision. ML decoding minimises it."""
-    effort: NDArray[np.int64]
-    """Branch metrics computed."""
-    certified: NDArray[np.bool_]
-    """True where the decoder proved its answer maximum-likelihood."""
-    exhausted: NDArray[np.bool_]
-    """True where the search ran out of effort or memory."""
-    failed: NDArray[np.bool_] = None  # type: ignore[assignment]
-    """True where the decoder declined to answer. The message is then only a guess, and never certified."""
-
-    def __post_init__(self) -> None:
-        if self.failed is None:
-            object.__setattr__(self, "failed", np.zeros_like(self.certified))
+_MOST_LIST_VALUES = 2**27
 
 
 class Decoder(Applicable):
@@ -72,6 +35,29 @@ class Decoder(Applicable):
     """If True, `search` works on `code.parent.code` where there is one: it gets that code's LLRs, and gives
     that code's message or codeword, which must pass `code.parent.checks`."""
 
+    class Options(Applicable.Options):
+        max_false_alarm: float | None = Field(None, ge=1e-300, le=1)
+        """Fail the frames that noise would fit as well with a greater chance than this."""
+
+        @model_serializer(mode="wrap")
+        def _without_unset_limit(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:
+            """A plugin may pass its options on to something that does not know this one."""
+            return {
+                key: value for key, value in dump(self).items() if (key, value) != ("max_false_alarm", None)
+            }
+
+    def __init_subclass__(cls, **keywords: Any) -> None:
+        """Every decoder takes the core's options, whatever its own are built on."""
+        super().__init_subclass__(**keywords)
+        if "max_false_alarm" not in getattr(cls.Options, "model_fields", ["max_false_alarm"]):
+            place = {"__module__": cls.__module__, "__qualname__": f"{cls.__qualname__}.Options"}
+            bases = (
+                (Decoder.Options,)
+                if issubclass(Decoder.Options, cls.Options)
+                else (cls.Options, Decoder.Options)
+            )
+            cls.Options = type("Options", bases, place)  # type: ignore[misc, assignment]
+
     def __init__(self, code: Code, **options: Any) -> None:
         super().__init__(**options)
         self.code = code
@@ -81,118 +67,132 @@ class Decoder(Applicable):
     def search(self, llr: Floats) -> Decision:
         """Decode (frames, bits): read-only, contiguous, free of NaN, and with any inversion undone."""
 
+    def search_within(self, llr: Floats, limits: Floats) -> Decision:
+        """As `search`, but it may give any codeword once it knows that none is below the frame's limit."""
+        return self.search(llr)
+
+    def search_list(self, llr: Floats, size: int) -> Decision:
+        """As `search`, with `size` different codewords for each frame. Implement it to offer lists."""
+        raise SeqdecError(f"{self.name} gives no lists. The decoder ml does")
+
+    def search_soft(self, llr: Floats, prior: Floats) -> SoftResult:
+        """Implement it to offer soft output. `llr` is of the code's own bits, with any inversion undone."""
+        raise SeqdecError(f"{self.name} gives no soft output. The decoder bcjr does")
+
+    def stream(self) -> Any:
+        """A decoder of a convolutional code that has no frames: `feed` it LLRs, and then `finish`."""
+        raise SeqdecError(f"{self.name} decodes no streams. The decoder ml does, for convolutional codes")
+
     def decode(self, llr: ArrayLike) -> DecodeResult:
         """Decode one frame of LLRs, ln P(r|0)/P(r|1), or each row of (frames, codeword_bits)."""
-        code = self.code
-        frames, single = as_frames(llr, "llr", code.codeword_bits)
-        if frames.dtype.kind in "bu":
-            raise SeqdecError(
-                f"llr is {frames.dtype}, which has no sign. For hard bits pass 1.0 - 2.0 * bits"
-            )
-        count = len(frames)
-        step = max(16, _SLICE_VALUES // code.codeword_bits // 16 * 16)
-        if 0 < count <= step:
-            fields = self._decode_slice(frames, 0)
-            return DecodeResult(*(field[0] if single else field for field in fields))
-        fields = [np.empty((count, bits), np.uint8) for bits in (code.message_bits, code.codeword_bits)]
-        fields += [np.empty(count, dtype) for dtype in (np.float64, np.int64, np.bool_, np.bool_, np.bool_)]
-        for start in range(0, count, step):
-            parts = self._decode_slice(frames[start : start + step], start)
-            for whole, part in zip(fields, parts, strict=True):
-                whole[start : start + step] = part
-        return DecodeResult(*fields)
+        return DecodeResult(*self.__in_slices(llr, 1, lambda llr, _: self.__inverted(self.__best(llr))))
 
-    def _decode_slice(self, frames: NDArray, first: int) -> list[NDArray]:
-        code, count = self.code, len(frames)
-        llr = np.ascontiguousarray(frames, np.float64)
-        least = llr.min()
-        if least == 0 and llr.max() == 1 and np.isin(llr, (0, 1)).all():
-            warnings.warn("llr has only 0 and 1. For hard bits pass 1.0 - 2.0 * bits", SeqdecWarning, 3)
-        if math.isnan(least):
-            frame, position = np.argwhere(np.isnan(llr))[0]
-            raise SeqdecError(f"llr is NaN at frame {first + frame}, position {position} (counted from 0)")
-        if code.inversion is not None:
-            llr = llr * (1.0 - 2.0 * code.inversion)
+    def decode_list(self, llr: ArrayLike, size: int) -> DecodeResult:
+        """The `size` likeliest codewords of each frame, best first.
 
-        parent = parent_of(code) if self.on_parent else None
-        inner = parent.code if parent else code
-        searched = self._depuncture(inner, parent.gather(llr) if parent else llr).view()
-        searched.flags.writeable = False
-        decision = self.search(searched)
-        if not isinstance(decision, Decision):
-            raise SeqdecError(
-                f"{self.name}.search must return a seqdec.Decision, not {type(decision).__name__}"
-            )
-        failed = self._per_frame(decision.failed, "failed", count, np.bool_)
-        message, codeword = self._complete(inner, decision, failed, searched.shape)
-        cost = decision.discrepancy
-        if parent:
-            if cost is None and gf2.multiply(message[~failed], parent.checks.T).any():
-                raise SeqdecError(f"{self.name} returned a word that fails the code's checks")
-            message, codeword = parent.select(message, codeword)
-        if failed.any():
-            codeword, cost = code.multiply(message), None
-        if cost is None or (parent and parent.repeats):
-            cost = discrepancy(llr, codeword)
-        return [
-            message,
-            codeword if code.inversion is None else codeword ^ code.inversion,
-            self._per_frame(cost, "discrepancy", count, np.float64),
-            self._per_frame(decision.effort, "effort", count, np.int64),
-            self._per_frame(decision.certified, "certified", count, np.bool_) & ~failed,
-            self._per_frame(decision.exhausted, "exhausted", count, np.bool_),
-            failed,
-        ]
-
-    def _depuncture(self, code: Code, llr: Floats) -> Floats:
-        trellis = code.trellis
-        if not self.on_trellis or trellis is None or trellis.sends_all:
-            return llr
-        filled = np.zeros((len(llr), len(trellis.sent)))
-        filled[:, trellis.sent] = llr
-        return filled
-
-    def _complete(
-        self, code: Code, decision: Decision, failed: NDArray, shape: tuple[int, ...]
-    ) -> tuple[Bits, Bits]:
-        """The message and the codeword, from whichever the search gave."""
-        trellis = code.trellis if self.on_trellis else None
-        trusted = all(
-            part is not None for part in (decision.codeword, decision.message, decision.discrepancy)
+        `certified` says for each frame that no other codeword is better than the last.
+        """
+        most = min(2 ** min(self.code.message_bits, 30), _MOST_LIST_VALUES // self.__view.width)
+        if isinstance(size, bool) or not isinstance(size, numbers.Integral) or not 1 <= int(size) <= most:
+            raise SeqdecError(f"expected a whole number from 1 to {most:,}, got {quote(size)}", key="size")
+        size = int(size)
+        return DecodeResult(
+            *self.__in_slices(llr, size, lambda llr, _: self.__inverted(self.__lists(llr, size)))
         )
-        codeword = None
-        if decision.codeword is not None:
-            codeword = self._rows(decision.codeword, "codeword", trusted, *shape)
-            if trellis and not trellis.sends_all:
-                codeword = codeword.compress(trellis.sent, axis=1)
-        if decision.message is not None:
-            message = self._rows(decision.message, "message", trusted, shape[0], code.message_bits)
-            message = message_of(trellis, message) if trellis else message
-            return message, code.multiply(message) if codeword is None else codeword
-        if codeword is None:
-            if not failed.all():
-                raise SeqdecError(f"{self.name} returned neither a message nor a codeword")
-            codeword = np.zeros((shape[0], code.codeword_bits), np.uint8)
-        message = code.solve(codeword)
-        encoded = code.multiply(message)
-        if (encoded != codeword)[~failed].any():
-            raise SeqdecError(f"{self.name} returned a word that is not a codeword")
-        return message, encoded
 
-    def _rows(self, values: ArrayLike, name: str, trusted: bool, count: int, width: int) -> Bits:
-        if (
-            trusted
-            and isinstance(values, np.ndarray)
-            and (values.shape, values.dtype) == ((count, width), np.uint8)
-        ):
-            return values
-        rows = as_bits(values, f"the {name} from {self.name}", width)[0]
-        if len(rows) != count:
-            raise SeqdecError(f"{self.name} returned {len(rows)} rows of {name} for {count} frames")
-        return rows
+    def soft(self, llr: ArrayLike, prior: ArrayLike | None = None) -> SoftResult:
+        """A-posteriori LLRs. `prior` has LLRs of the message bits, for all frames or for each."""
+        code = self.code
+        count = len(as_llr(llr, "llr", code.codeword_bits)[0])
+        priors = as_llr(np.zeros(code.message_bits) if prior is None else prior, "prior", code.message_bits)[
+            0
+        ]
+        if len(priors) not in (1, count):
+            raise SeqdecError(f"there are {count} frames of llr, and {len(priors)} of prior")
+        require_numbers(priors, "prior")
+        priors = (
+            np.broadcast_to(priors, (count, code.message_bits)) if count else np.zeros((1, code.message_bits))
+        )
 
-    def _per_frame(self, values: ArrayLike, name: str, count: int, dtype: type) -> NDArray:
-        array: NDArray = np.asarray(values, dtype)
-        if array.shape not in ((), (count,)):
-            raise SeqdecError(f"{self.name} returned {name} of shape {array.shape} for {count} frames")
-        return array if array.ndim else np.full(count, array)
+        def posteriors(llr: Floats, rows: slice) -> list[Floats]:
+            found = self.search_soft(llr, np.array(priors[rows], np.float64, order="C"))
+            signs = 1 if code.inversion is None else 1.0 - 2.0 * code.inversion
+            return [found.message_llr, found.codeword_llr * signs, found.confidence]
+
+        message_llr, codeword_llr, confidence = self.__in_slices(llr, 1, posteriors)
+        return SoftResult(message_llr=message_llr, codeword_llr=codeword_llr, confidence=confidence)
+
+    # The names below are mangled, so that a plugin's own cannot clash with them.
+
+    __known: tuple[tuple[Code, bool, bool], View] | None = None
+
+    @property
+    def __view(self) -> View:
+        """It is made anew if a plugin has changed what it follows from."""
+        key = self.code, self.on_parent, self.on_trellis
+        if self.__known is None or self.__known[0] != key:
+            self.__known = key, View(self.name, *key)
+        return self.__known[1]
+
+    def __in_slices(
+        self, llr: ArrayLike, size: int, work: Callable[[Floats, slice], Sequence[NDArray]]
+    ) -> Sequence[NDArray]:
+        frames, single = as_llr(llr, "llr", self.code.codeword_bits)
+        count, step = len(frames), max(1, _SLICE_VALUES // (self.__view.width * size))
+        step = step // 32 * 32 or max(step, 16 // size)
+        if not count:  # A clean frame tells the shapes.
+            return [field[:0] for field in work(np.full((1, frames.shape[1]), 2.0), slice(None))]
+        if count <= step:
+            fields = work(self.__checked(frames, 0), slice(None))
+            return [field[0] for field in fields] if single else fields
+        wholes: list[NDArray] = []
+        for start in range(0, count, step):
+            rows = slice(start, start + step)
+            parts = work(self.__checked(frames[rows], start), rows)
+            wholes = wholes or [np.empty((count, *part.shape[1:]), part.dtype) for part in parts]
+            for whole, part in zip(wholes, parts, strict=True):
+                whole[rows] = part
+        return wholes
+
+    def __checked(self, frames: NDArray, first: int) -> Floats:
+        llr = np.ascontiguousarray(frames, np.float64)
+        if require_numbers(llr, "llr", first) == 0 and llr.max() == 1 and np.isin(llr, (0, 1)).all():
+            warnings.warn("llr has only 0 and 1. For hard bits pass 1.0 - 2.0 * bits", SeqdecWarning, 4)
+        return llr if self.code.inversion is None else llr * (1.0 - 2.0 * self.code.inversion)
+
+    def __inverted(self, answers: Answers) -> Answers:
+        inversion = self.code.inversion
+        return answers if inversion is None else answers._replace(codeword=answers.codeword ^ inversion)
+
+    @property
+    def __chance(self) -> float | None:
+        return self.options.max_false_alarm if isinstance(self.options, Decoder.Options) else None
+
+    def __best(self, llr: Floats) -> Answers:
+        view, chance = self.__view, self.__chance
+        if chance is None:
+            return view.outward(self.search(view.inward(llr)), llr)
+        if type(self).search_within is Decoder.search_within:
+            decision = self.search(view.inward(llr))
+        else:
+            limits = discrepancy_limits(self.code.message_bits, llr, chance)
+            decision = self.search_within(view.inward(llr), view.inward_limits(limits, llr))
+        answers = view.outward(decision, llr)
+        failed = answers.failed | (chance_of_fit(self.code.message_bits, llr, answers.codeword) > chance)
+        return answers._replace(failed=failed, certified=answers.certified & ~failed)
+
+    def __lists(self, llr: Floats, size: int) -> Answers:
+        view = self.__view
+        if self.__chance is None:
+            return view.outward_lists(self.search_list(view.inward(llr), size), llr, size)
+        # The list of a frame of noise would be the costliest, so such a frame gets only its guess.
+        best = self.__best(llr)
+        words = [np.repeat(rows[:, np.newaxis], size, axis=1) for rows in best[:3]]
+        answers, kept = Answers(*words, *(np.array(field) for field in best[3:])), ~best.failed
+        if kept.any():
+            lists = view.outward_lists(self.search_list(view.inward(llr[kept]), size), llr[kept], size)
+            for whole, part in zip(
+                answers, lists._replace(effort=lists.effort + best.effort[kept]), strict=True
+            ):
+                whole[kept] = part
+        return answers

@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seqdec.interfaces.arrays import Bits, Floats, discrepancy
-from seqdec.interfaces.decoder import Decoder, DecodeResult
+from seqdec.interfaces.decision import DecodeResult
+from seqdec.interfaces.decoder import Decoder
 from seqdec.runner.frames import FrameSource, batch_of
 
 

@@ -8,7 +8,8 @@ import numpy as np
 
 from seqdec.errors import SeqdecError, SeqdecWarning, suggest
 from seqdec.interfaces.arrays import Bits, Floats
-from seqdec.interfaces.decoder import Decoder, DecodeResult
+from seqdec.interfaces.decision import DecodeResult
+from seqdec.interfaces.decoder import Decoder
 from seqdec.registry.loading import load_channel, load_code, load_decoder
 from seqdec.results.model import Simulation
 from seqdec.runner.behaviour import Audit, OtherFrames

@@ -256,4 +256,4 @@ class Bch(PolynomialCode):
 
     def field_elements(self) -> list[int]:
         """The element that each position stands for, before any extension."""
-        return _powers(self._field_polynomial())[::-1]
+        return _powers(self._field_polynomial())[self.options.codeword_bits - 1 :: -1]

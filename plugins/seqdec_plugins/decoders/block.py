@@ -63,7 +63,7 @@ class GuidedOsd(BlockDecoder):
     """Exact ordered-statistics search, guided by a trellis of the most reliable checks."""
 
     name = "guided-osd"
-    exact = True
+    exact = lists = True
 
     def kernel(self, max_effort: int, max_bytes: int) -> Search:
         return ordered_statistics.GuidedOsd(*self.checks, max_effort, max_bytes, self.code.designed_distance)

@@ -1,7 +1,7 @@
 """What the compiled decoders share: a budget, and the way from a kernel's arrays to a Decision."""
 
 from abc import abstractmethod
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,6 +23,9 @@ class Found(NamedTuple):
 
 
 class CompiledDecoder(Decoder):
+    lists: ClassVar[bool] = False
+    """Whether its kernel can fill a list, and count words."""
+
     class Options(Decoder.Options):
         max_effort: int = Field(10**10, ge=1, le=2**60)
         """The most branch metrics to compute for one frame."""
@@ -45,3 +48,11 @@ class CompiledDecoder(Decoder):
 
     def search(self, llr: NDArray[np.float64]) -> Decision:
         return Decision(**self.find(llr)._asdict())
+
+    def search_within(self, llr: NDArray[np.float64], limits: NDArray[np.float64]) -> Decision:
+        return Decision(**self.find(llr, limits)._asdict()) if self.exact else self.search(llr)
+
+    def search_list(self, llr: NDArray[np.float64], size: int) -> Decision:
+        return (
+            Decision(**self.find(llr, None, size)._asdict()) if self.lists else super().search_list(llr, size)
+        )

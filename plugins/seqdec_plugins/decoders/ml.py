@@ -15,6 +15,7 @@ from seqdec_plugins.decoders.block import GuidedOsd
 from seqdec_plugins.decoders.compiled import CompiledDecoder
 from seqdec_plugins.decoders.polar_search import PolarSearch
 from seqdec_plugins.decoders.trellis import Bidirectional, Viterbi
+from seqdec_plugins.polar_tree import tree_length
 
 # How many branches the Viterbi decoder covers in the time that a search takes for one.
 _VECTOR_SPEEDUP, _PLAIN_SPEEDUP = 256, 16
@@ -52,7 +53,7 @@ class Ml(Decoder):
         """A tree must carry its doubts from free bits to the checks that settle them. It wins where those
         come soon, and where there are too many checks for the guide of `guided-osd`."""
         budget, checks = self.options.max_effort, self.code.codeword_bits - self.code.message_bits
-        low_rate = self.code.rate <= 0.5 and self.code.codeword_bits >= 0.75 * inner.codeword_bits
+        low_rate = self.code.rate <= 0.5 and self.code.codeword_bits >= 0.75 * tree_length(self.code)
         suits_tree = isinstance(inner, PolarCode) or (
             checks >= _LEAST_TREE_CHECKS
             and (isinstance(inner, ReedMuller) or (isinstance(inner, Bch) and low_rate))
@@ -91,13 +92,28 @@ class Ml(Decoder):
         return None
 
     def search(self, llr: NDArray[np.float64]) -> Decision:
-        decision = self.stages[0].search(llr)
-        for stage in self.stages[1:]:
-            left = np.flatnonzero(np.asarray(decision.exhausted))
-            if left.size:
-                spent = np.asarray(decision.effort)[left]
-                later = stage.search(llr[left])
-                for name in ("message", "codeword", "discrepancy", "effort", "certified", "exhausted"):
-                    getattr(decision, name)[left] = getattr(later, name)
-                np.asarray(decision.effort)[left] += spent
-        return decision
+        return _in_turn(self.stages, llr, None, 0)
+
+    def search_within(self, llr: NDArray[np.float64], limits: NDArray[np.float64]) -> Decision:
+        return _in_turn(self.stages, llr, limits, 0)
+
+    def search_list(self, llr: NDArray[np.float64], size: int) -> Decision:
+        return _in_turn(self.list_stages, llr, None, size)
+
+    @cached_property
+    def list_stages(self) -> list[CompiledDecoder]:
+        return self.stages
+
+
+def _in_turn(
+    stages: list[CompiledDecoder], llr: NDArray[np.float64], limits: NDArray[np.float64] | None, size: int
+) -> Decision:
+    found = stages[0].find(llr, limits, size)
+    for stage in stages[1:]:
+        left = np.flatnonzero(found.exhausted)
+        if left.size:
+            later = stage.find(llr[left], None if limits is None else limits[left], size)
+            later.effort[:] += found.effort[left]
+            for whole, part in zip(found, later, strict=True):
+                whole.reshape(len(llr), -1)[left] = part.reshape(len(left), -1)
+    return Decision(**found._asdict())

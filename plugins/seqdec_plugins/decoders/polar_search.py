@@ -19,7 +19,7 @@ class PolarSearch(CompiledDecoder):
     """Exact search of the successive-cancellation tree, for polar, PAC, Reed-Muller and BCH codes."""
 
     name = "polar-search"
-    exact = on_parent = True
+    exact = lists = on_parent = True
 
     def objection(self, code: Code) -> str | None:
         if tree_length(code) > MAX_LENGTH:

@@ -57,7 +57,7 @@ class Bidirectional(KnownStartDecoder):
     """Exact search from both ends of the trellis, for codes of large memory."""
 
     name = "bidirectional"
-    exact = True
+    exact = lists = True
 
     class Options(CompiledDecoder.Options):
         shortcut: bool = False
