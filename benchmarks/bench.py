@@ -56,12 +56,20 @@ class Row(NamedTuple):
         return ", ".join([self.code, f"{self.ebn0_db} dB", *remarks])
 
 
+def own_list(code: seqdec.Code, llr: np.ndarray) -> peers.Call:
+    decoder = seqdec.load_decoder("scl", code, list_size=polar_lists.LIST_SIZE)
+    decoder.decode(llr[0])
+    return lambda: decoder.decode(llr).message
+
+
 ROWS = [
     Row("pac128", 1, 20_000),
-    Row("pac128", 2, 50_000),
+    Row("pac128", 2, 50_000, own_list, 10_000),
     Row("pac128", 3, 200_000),
-    Row("RM(3,7)", 2, 50_000),
-    Row("5G (128,64)", 2, 50_000, polar_lists.PEER, 5000),
+    Row("RM(3,7)", 2, 50_000, polar_lists.gnuradio_list, 5000),
+    Row("5G (128,64)", 2, 50_000, polar_lists.gnuradio_list, 5000),
+    Row("5G (128,64)", 2, 50_000, polar_lists.sionna_list, 2500),
+    Row("5G (128,64)", 2, 50_000, own_list, 10_000),
     Row("5G (256,128)", 2, 30_000),
     Row("5G (256,128)", 3, 100_000),
     Row("5G (512,256)", 3, 50_000),

@@ -7,28 +7,37 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seqdec import Code, gf2
-from seqdec_kernels.polar.tree import MIN_LENGTH, Tree, transform
+from seqdec_kernels.polar.tree import MAX_LENGTH, MIN_LENGTH, Tree, transform
 from seqdec_kernels.vector.noise import SEED_WORDS, add_noise
 from seqdec_plugins.codes.cyclic import Bch
+from seqdec_plugins.parents import inner_code, parent_of
 
 _PILOT_VALUES = 2**16
 
 
 def tree_length(code: Code) -> int:
-    inner = code.parent.code if code.parent else code
+    inner = inner_code(code)
     last = inner.options.codeword_bits if isinstance(inner, Bch) else inner.codeword_bits - 1
     return max(MIN_LENGTH, 1 << last.bit_length())
+
+
+def is_polar_in_form(code: Code) -> bool:
+    """Whether only heavy rows of F are free, as in a Reed-Muller code, or a polar code given as a matrix."""
+    if code.codeword_bits.bit_count() != 1 or code.codeword_bits > MAX_LENGTH:
+        return False
+    free = gf2.row_reduce(transform(code.generator))[1]
+    return bool(np.bitwise_count(free).min() >= 3)
 
 
 class PolarTree:
     """The parent's bits keep their order, but for a BCH code's. Places that are left over hold zeros."""
 
     def __init__(self, code: Code) -> None:
-        inner = code.parent.code if code.parent else code
-        self.length = tree_length(code)
+        inner = inner_code(code)
+        parent, self.length = parent_of(code), tree_length(code)
         messages = np.eye(inner.message_bits, dtype=np.uint8)
-        if code.parent and len(code.parent.checks):
-            messages = gf2.null_space(code.parent.checks)
+        if parent and len(parent.checks):
+            messages = gf2.null_space(parent.checks)
         words = inner.multiply(messages)
 
         self.places = np.arange(inner.codeword_bits)
@@ -44,7 +53,7 @@ class PolarTree:
         reduced = gf2.row_reduce(np.hstack([transform(self.generator), messages]))[0]
         self.rows, self.messages = np.hsplit(reduced, [self.length])
         # How often each place is sent.
-        sent = self.places[code.parent.positions] if code.parent else self.places
+        sent = self.places[parent.positions] if parent else self.places
         self.copies = np.bincount(sent, minlength=self.length)
 
     def spread(self, llr: NDArray[np.float64]) -> NDArray[np.float64]:

@@ -18,7 +18,7 @@ class ListViterbi(TrellisDecoder):
     """A trellis's paths in rising cost, until one meets the code's other checks."""
 
     name = "list-viterbi"
-    exact = True
+    exact = lists = True
 
     @cached_property
     def _checks(self) -> NDArray[np.uint8]:

@@ -10,12 +10,13 @@ from numpy.typing import NDArray
 from seqdec import Code, Decision, Decoder, SeqdecError
 from seqdec_plugins.codes.cyclic import Bch
 from seqdec_plugins.codes.polar import PolarCode
-from seqdec_plugins.codes.reed_muller import ReedMuller
 from seqdec_plugins.decoders.block import GuidedOsd
 from seqdec_plugins.decoders.compiled import CompiledDecoder
+from seqdec_plugins.decoders.list_viterbi import ListViterbi
 from seqdec_plugins.decoders.polar_search import PolarSearch
 from seqdec_plugins.decoders.trellis import Bidirectional, Viterbi
-from seqdec_plugins.polar_tree import tree_length
+from seqdec_plugins.parents import count_checks, inner_code
+from seqdec_plugins.polar_tree import is_polar_in_form, tree_length
 
 # How many branches the Viterbi decoder covers in the time that a search takes for one.
 _VECTOR_SPEEDUP, _PLAIN_SPEEDUP = 256, 16
@@ -46,7 +47,7 @@ class Ml(Decoder):
     @cached_property
     def stages(self) -> list[CompiledDecoder]:
         """Each gets the frames that those before it could not finish."""
-        inner = self.code.parent.code if self.code.parent else self.code
+        inner = inner_code(self.code)
         return self._trellis_stages() if inner.trellis else self._block_stages(inner)
 
     def _block_stages(self, inner: Code) -> list[CompiledDecoder]:
@@ -55,11 +56,10 @@ class Ml(Decoder):
         budget, checks = self.options.max_effort, self.code.codeword_bits - self.code.message_bits
         low_rate = self.code.rate <= 0.5 and self.code.codeword_bits >= 0.75 * tree_length(self.code)
         suits_tree = isinstance(inner, PolarCode) or (
-            checks >= _LEAST_TREE_CHECKS
-            and (isinstance(inner, ReedMuller) or (isinstance(inner, Bch) and low_rate))
+            checks >= _LEAST_TREE_CHECKS and (low_rate if isinstance(inner, Bch) else is_polar_in_form(inner))
         )
         tree = self._stage(PolarSearch, budget) if suits_tree else None
-        if tree and not (low_rate or self.code.parent or isinstance(inner, PolarCode)):
+        if tree and not (low_rate or inner is not self.code or isinstance(inner, PolarCode)):
             # At a high rate the elimination is quick, and the minimum distance settles most frames.
             patience = min(_OSD_PATIENCE, budget // 2)
             stages = [self._stage(GuidedOsd, patience), self._stage(PolarSearch, budget - patience)]
@@ -71,6 +71,9 @@ class Ml(Decoder):
         """A search is cheap on clean frames, and the Viterbi decoder costs the same on all. So search first,
         for about as long as the Viterbi decoder would take, and give it the frames that are left."""
         budget = self.options.max_effort
+        if count_checks(self.code):
+            only = self._stage(ListViterbi, budget) or self._stage(GuidedOsd, budget)
+            return [only] if only else []
         viterbi = self._stage(Viterbi, budget, shortcut=True)
         if viterbi is None or viterbi.branches > budget:
             only = (
@@ -102,7 +105,15 @@ class Ml(Decoder):
 
     @cached_property
     def list_stages(self) -> list[CompiledDecoder]:
-        return self.stages
+        """The same, but that `list-viterbi` stands in for `viterbi`."""
+        if not isinstance(self.stages[-1], Viterbi):
+            return self.stages
+        budget = self.options.max_effort
+        if last := self._stage(ListViterbi, budget):
+            return [*self.stages[:-1], last]
+        if search := self._stage(Bidirectional, budget):
+            return [search]
+        raise SeqdecError("the trellis is too large for a list within max_memory_mb")
 
 
 def _in_turn(

@@ -12,6 +12,7 @@ from seqdec_kernels.polar.tree import MAX_LENGTH
 from seqdec_kernels.polar.tree_search import TreeSearch
 from seqdec_kernels.structures.search import Search
 from seqdec_plugins.decoders.compiled import CompiledDecoder, Found
+from seqdec_plugins.parents import inner_code
 from seqdec_plugins.polar_tree import PolarTree, tree_length
 
 
@@ -46,7 +47,7 @@ class PolarSearch(CompiledDecoder):
         for whole, part in zip(found[1:], solved[1:], strict=True):
             whole[erasures] = part
         found = self._in_own_order(found)
-        inner = self.code.parent.code if self.code.parent else self.code
+        inner = inner_code(self.code)
         found.message[erasures] = inner.solve(found.codeword[erasures])
         return found
 

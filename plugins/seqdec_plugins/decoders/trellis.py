@@ -10,6 +10,7 @@ from seqdec import Code, Trellis
 from seqdec_kernels.structures.search import Search
 from seqdec_kernels.trellis import best_first, bidirectional, fano, vector_viterbi, viterbi
 from seqdec_plugins.decoders.compiled import CompiledDecoder
+from seqdec_plugins.parents import count_checks, inner_code
 from seqdec_plugins.registers import count_branches, registers_of
 
 
@@ -18,12 +19,12 @@ class TrellisDecoder(CompiledDecoder):
 
     @cached_property
     def trellis(self) -> Trellis:
-        trellis = self.code.trellis or (self.code.parent and self.code.parent.code.trellis)
+        trellis = inner_code(self.code).trellis
         assert trellis
         return trellis
 
     def objection(self, code: Code) -> str | None:
-        if not code.trellis and code.parent and len(code.parent.checks):
+        if count_checks(code):
             return "it would ignore the CRC, and so decode another code. Use ml"
         return None
 
