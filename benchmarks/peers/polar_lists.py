@@ -11,7 +11,7 @@ import numpy as np
 import seqdec
 from peers import Call, MissingPeer
 from seqdec import gf2
-from seqdec_plugins.codes.polar import transform
+from seqdec_kernels.polar.tree import transform
 
 LIST_SIZE = 32
 

@@ -9,6 +9,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, WithJsonSchema, model_validator
 
+from seqdec.derived.families import family_of
 from seqdec.errors import SeqdecError, quote, suggest
 from seqdec.files.entries import Entries, Place
 from seqdec.files.options import Options, parse_options
@@ -237,7 +238,7 @@ def _resolve(name: str, entries: Entries, code_overrides: Mapping[str, Any]) -> 
 
 def _code(spec: Any, place: Place | None, overrides: Mapping[str, Any]) -> Code:
     if isinstance(spec, Code):
-        if registry().find("family", spec.name).value is not type(spec):
+        if registry().find("family", spec.name).value is not family_of(type(spec)):
             raise SeqdecError(f"workers build their own copy, so {type(spec).__name__} must be registered")
         return spec
     given = Entries(spec if isinstance(spec, Mapping) else {"name": spec})

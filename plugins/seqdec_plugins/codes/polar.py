@@ -9,22 +9,10 @@ from pydantic import Field, ValidationError, ValidatorFunctionWrapHandler, field
 
 from seqdec import Positions, SeqdecError
 from seqdec_kernels.block.block_search import MAX_LENGTH
+from seqdec_kernels.polar.tree import transform
 from seqdec_plugins.codes.block import Bits, BlockCode
 from seqdec_plugins.codes.notation import is_sum, read_polynomial
 from seqdec_plugins.codes.nr_tables import RELIABILITY
-
-
-def transform(rows: Bits) -> Bits:
-    """Each row times F, the Kronecker power of [1 0; 1 1]. It is its own inverse.
-
-    >>> transform(np.eye(4, dtype=np.uint8)).tolist()
-    [[1, 0, 0, 0], [1, 1, 0, 0], [1, 0, 1, 0], [1, 1, 1, 1]]
-    """
-    result = np.array(rows, np.uint8, order="C")
-    for stage in range(result.shape[1].bit_length() - 1):
-        halves = result.reshape(-1, 2, 2**stage)
-        halves[:, 0] ^= halves[:, 1]
-    return result
 
 
 def coset_weights(weights: NDArray[np.float64]) -> NDArray[np.float64]:
