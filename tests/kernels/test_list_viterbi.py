@@ -150,5 +150,5 @@ def test_a_frame_that_runs_out_gets_a_decent_codeword():
 
 
 def test_a_trellis_that_does_not_fit_is_refused_with_its_size():
-    with pytest.raises(seqdec.SeqdecError, match=r"2\^16 states over 1,016 steps need 269 MB"):
+    with pytest.raises(seqdec.SeqdecError, match=r"2\^16 states over 1,016 steps need 270 MB"):
         decoder_of(seqdec.load_code("conv-2-1-16", message_bits=1000), max_memory_mb=100)

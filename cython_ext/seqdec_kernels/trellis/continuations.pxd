@@ -3,39 +3,54 @@
 # Metrics are integers, rounded down and cut to METRIC_CAP, so they are always lower bounds. So that a long
 # frame loses no precision, every SPAN-th row drops its least metric.
 #
-# The sweep can heed the first few checks. A node is then a state in a plane: the syndrome of those checks so far.
-#
-# A state here has the registers side by side, each with its newest bit lowest. A choice has a bit for each input.
-from libc.stdint cimport int32_t, int64_t, uint32_t, uint64_t
+# A state here has the registers side by side, each with its newest bit lowest. A choice has a bit for each
+# input. The sweep can heed the first few checks. A node is then a state in a plane: their syndrome so far.
+from libc.stdint cimport INT32_MAX, int32_t, int64_t, uint32_t, uint64_t
 
+from seqdec_kernels.structures.bits cimport lowest_bit
 from seqdec_kernels.structures.budget cimport Budget, spend
+from seqdec_kernels.trellis.registers cimport Shape, label_of
+from seqdec_kernels.trellis.trellis_search cimport TrellisSearch
 
 
 cdef extern from "vector/list_viterbi_loops.h" nogil:
     enum:
         METRIC_CAP
         SWEEP_OUTPUTS
-        MAX_CHOICES
+        TABLED_OUTPUTS
+        MAX_WIDTH
+        PADDING
 
     ctypedef struct Continuations:
         int outputs, choices, message_steps, steps
         int64_t states, planes
         uint32_t kept                           # The bits of a shifted state that stay in their registers.
-        uint32_t choice_states[MAX_CHOICES]     # What a choice adds to the next state,
-        uint64_t choice_labels[MAX_CHOICES]     # and to the label
+        uint32_t* choice_states                 # What a choice adds to the next state,
+        uint64_t* choice_labels                 # and to the label
         uint64_t* labels                        # that the state gives.
         uint64_t* syndromes                     # What each choice at each step adds to the syndrome.
         int32_t* penalties                      # As in a TrellisSearch, but in the metrics' units.
-        int32_t* label_costs                    # Their sums for each step and label, if there are few outputs.
+        int32_t* label_costs                    # Their sums for each step and label, with few outputs.
         int32_t* metrics                        # For each level, a row of planes of states.
-        int32_t* drops                          # What each row has dropped,
-        int64_t dropped                         # and all of them.
+        int64_t dropped                         # What all rows have dropped.
         bint vectorised
         const SweepRoutines* routines
 
+    ctypedef struct Stack:
+        uint32_t* low           # The halves of each path's syndrome.
+        uint32_t* high
+        uint32_t* nodes
+        uint32_t* excesses      # How much more it costs than the best path, with its best continuation.
+        uint32_t* links         # Its parent's place in the level before, times 256, plus its choice.
+        int32_t bound           # On the excess.
+        int32_t dropped[PADDING]    # The least of these is the least excess that was dropped.
+
     ctypedef struct SweepRoutines:
+        int64_t branch_out(
+            const Continuations*, Stack*, int64_t, uint64_t, int64_t, int64_t, uint32_t, int64_t
+        ) nogil
         void sweep(const Continuations*, int, int) nogil
-        void quantise(const double*, int64_t, double, int32_t*) nogil
+        void set_costs(const Continuations*, const double*, double) nogil
         double sum_finite(const double*, int64_t) nogil
         int32_t least(const int32_t*, int64_t) nogil
 
@@ -45,7 +60,6 @@ cdef extern from "vector/list_viterbi_loops.h" nogil:
 cdef enum:
     SPAN = 128
     ANY_STATE = -1
-    TABLED_OUTPUTS = 4
 
 
 cdef struct Step:
@@ -56,17 +70,59 @@ cdef struct Step:
     const int32_t* costs
     const uint64_t* syndromes
     const int32_t* after
-    uint64_t one_label, last_state, last_plane
+    uint64_t last_state, one_label, one_turn
 
 
-cdef struct Branch:
-    uint32_t state          # Where it leads.
-    uint64_t syndrome
-    int32_t cost, metric    # Without and with the best continuation from there.
+cdef inline uint64_t* fill_sums(uint64_t* sums, int64_t count, const uint64_t* terms) noexcept nogil:
+    """sums[i] adds up, modulo 2, the terms that the bits of i pick."""
+    cdef int64_t i
+    sums[0] = 0
+    for i in range(1, count):
+        sums[i] = sums[i & i - 1] ^ terms[lowest_bit(i)]
+    return sums
+
+
+cdef inline int lay_out(Continuations* trellis, TrellisSearch owner, const uint64_t* columns) except -1:
+    """Make all tables but the metrics. `columns` has the checks of each input bit."""
+    cdef const Shape* shape = &owner.shape
+    cdef int64_t step, steps = shape.steps, states = 1LL << shape.total_memory
+    cdef uint64_t state_labels[32]
+    cdef uint64_t input_labels[8]
+    cdef int i, delay, memory, choice, choices = 1 << shape.inputs, bit = 0
+    trellis.outputs, trellis.choices, trellis.states = shape.outputs, choices, states
+    trellis.message_steps, trellis.steps = shape.message_steps, shape.steps
+    trellis.choice_states = <uint32_t*>owner.allocate(choices * sizeof(uint32_t))
+    trellis.choice_labels = <uint64_t*>owner.allocate(choices * sizeof(uint64_t))
+    for i in range(shape.inputs):
+        memory = shape.top[i] - i - bit
+        input_labels[i] = label_of(shape, 1ULL << shape.top[i])
+        for delay in range(memory):
+            state_labels[bit + delay] = label_of(shape, 1ULL << shape.top[i] - 1 - delay)
+        if memory:
+            trellis.kept |= (1U << memory) - 2 << bit
+            for choice in range(choices):
+                trellis.choice_states[choice] |= (choice >> i & 1) << bit
+        bit += memory
+    trellis.labels = fill_sums(<uint64_t*>owner.allocate(states * sizeof(uint64_t)), states, state_labels)
+    fill_sums(trellis.choice_labels, choices, input_labels)
+    trellis.syndromes = <uint64_t*>owner.allocate(steps * choices * sizeof(uint64_t))
+    for step in range(shape.message_steps):
+        fill_sums(trellis.syndromes + step * choices, choices, columns + step * shape.inputs)
+
+    trellis.penalties = <int32_t*>owner.allocate(2 * owner.length * sizeof(int32_t))
+    trellis.label_costs = <int32_t*>owner.allocate((steps << TABLED_OUTPUTS) * sizeof(int32_t))
+    trellis.vectorised = choices == 2 and states >= 8 and shape.outputs <= SWEEP_OUTPUTS
+    trellis.routines = sweep_routines(min(owner.vector.lanes, states // 2))
+    return 0
 
 
 cdef inline int32_t* row_at(const Continuations* trellis, int64_t level) noexcept nogil:
     return trellis.metrics + level * trellis.planes * trellis.states
+
+
+cdef inline uint64_t plane_of(const Continuations* trellis, uint64_t syndrome) noexcept nogil:
+    """The first node of its plane."""
+    return (syndrome & trellis.planes - 1) * trellis.states
 
 
 cdef inline int64_t sweep_effort(const Continuations* trellis) noexcept nogil:
@@ -83,7 +139,7 @@ cdef inline Step step_at(const Continuations* trellis, int64_t step, bint usual)
     view.trellis, view.usual, view.choices = trellis, usual, 2 if usual else trellis.choices
     view.labels, view.one_label = trellis.labels, trellis.choice_labels[1]
     view.syndromes, view.after = trellis.syndromes + step * view.choices, row_at(trellis, step + 1)
-    view.last_state, view.last_plane = trellis.states - 1, trellis.planes - 1
+    view.last_state, view.one_turn = trellis.states - 1, plane_of(trellis, view.syndromes[1]) + 1
     if usual or trellis.outputs <= TABLED_OUTPUTS:
         view.costs = trellis.label_costs + (step << trellis.outputs)
     else:
@@ -91,63 +147,45 @@ cdef inline Step step_at(const Continuations* trellis, int64_t step, bint usual)
     return view
 
 
-cdef inline Branch branch(const Step* step, uint32_t state, uint64_t syndrome, int choice) noexcept nogil:
+cdef inline uint64_t node_after(const Step* step, uint64_t node, int choice) noexcept nogil:
     cdef const Continuations* trellis = step.trellis
-    cdef uint64_t label = step.labels[state]
-    cdef int64_t output, cost = 0
     if step.usual:
-        label, state = label ^ step.one_label * choice, (2 * state & step.last_state) + choice
-        syndrome ^= step.syndromes[1] * choice
-    else:
-        label, state = label ^ trellis.choice_labels[choice], 2 * state & trellis.kept
-        state, syndrome = state | trellis.choice_states[choice], syndrome ^ step.syndromes[choice]
+        return (node & ~step.last_state | 2 * node & step.last_state) ^ step.one_turn & -<uint64_t>choice
+    node = node & ~step.last_state | 2 * node & trellis.kept | trellis.choice_states[choice]
+    return node ^ plane_of(trellis, step.syndromes[choice])
+
+
+cdef inline int32_t metric_by(const Step* step, uint64_t node, int choice) noexcept nogil:
+    """What a branch costs, with the best continuation from there."""
+    cdef const Continuations* trellis = step.trellis
+    cdef uint64_t label = step.labels[node & step.last_state]
+    cdef int64_t output, cost = 0
+    label ^= step.one_label * choice if step.usual else trellis.choice_labels[choice]
     if step.usual or trellis.outputs <= TABLED_OUTPUTS:
         cost = step.costs[label]
     else:
         for output in range(trellis.outputs):
             cost = min(cost + step.costs[2 * output + (label >> output & 1)], <int64_t>METRIC_CAP)
-    cdef int32_t rest = step.after[(syndrome & step.last_plane) * (step.last_state + 1) + state]
-    return Branch(state=state, syndrome=syndrome, cost=<int32_t>cost, metric=<int32_t>cost + rest)
+    return <int32_t>cost + step.after[node_after(step, node, choice)]
 
 
-cdef inline void tabulate(Continuations* trellis, int outputs) noexcept nogil:
-    cdef int64_t step
-    cdef int label, output
-    cdef uint32_t cost
-    cdef const int32_t* penalties = trellis.penalties
-    cdef int32_t* costs = trellis.label_costs
-    for step in range(trellis.steps):
-        for label in range(1 << outputs):
-            cost = 0
-            for output in range(outputs):
-                cost += penalties[2 * (step * outputs + output) + (label >> output & 1)]
-            costs[(step << outputs) + label] = min(cost, <uint32_t>METRIC_CAP)
-
-
-cdef inline void set_costs(Continuations* trellis, const double* llr, double scale) noexcept nogil:
-    trellis.routines.quantise(llr, <int64_t>trellis.steps * trellis.outputs, scale, trellis.penalties)
-    if trellis.outputs == 2:  # As a constant, so that the inner loops unroll.
-        tabulate(trellis, 2)
-    elif trellis.outputs == 3:
-        tabulate(trellis, 3)
-    elif trellis.outputs <= TABLED_OUTPUTS:
-        tabulate(trellis, trellis.outputs)
+cdef inline int32_t least_metric(const Step* step, uint64_t node) noexcept nogil:
+    cdef int32_t least = INT32_MAX
+    cdef int choice
+    for choice in range(step.choices):
+        least = min(metric_by(step, node, choice), least)
+    return least
 
 
 cdef inline void sweep_plainly(const Continuations* trellis, int level, bint usual) noexcept nogil:
     cdef Step step = step_at(trellis, level, usual)
     cdef int32_t* row = row_at(trellis, level)
-    cdef int64_t plane
-    cdef uint32_t state
-    cdef int choice
-    cdef int32_t least
-    for plane in range(trellis.planes):
-        for state in range(<uint32_t>step.last_state + 1):
-            least = METRIC_CAP
-            for choice in range(step.choices if level < trellis.message_steps else 1):
-                least = min(branch(&step, state, plane, choice).metric, least)
-            row[state] = least
-        row += trellis.states
+    cdef int64_t node
+    for node in range(trellis.planes * trellis.states):
+        if level < trellis.message_steps:
+            row[node] = min(least_metric(&step, node), METRIC_CAP)
+        else:
+            row[node] = min(metric_by(&step, node, 0), METRIC_CAP)
 
 
 cdef inline int sweep(Continuations* trellis, int64_t end_state, Budget* budget) except -1 nogil:
@@ -173,7 +211,7 @@ cdef inline int sweep(Continuations* trellis, int64_t end_state, Budget* budget)
                     sweep_plainly(trellis, level, False)
         if first and first % SPAN == 0:
             row = row_at(trellis, first)
-            drop = trellis.drops[first] = trellis.routines.least(row, nodes)
+            drop = trellis.routines.least(row, nodes)
             trellis.dropped += drop
             for node in range(nodes):
                 row[node] -= drop

@@ -4,6 +4,8 @@ from numpy.typing import NDArray
 from seqdec_kernels.trellis.registers import Registers
 from seqdec_kernels.trellis.trellis_search import TrellisSearch
 
+MAX_MEMORY: int
+
 def bytes_needed(registers: Registers) -> int: ...
 
 class ListViterbi(TrellisSearch):

@@ -1,63 +1,58 @@
 """Exact search of a trellis with further checks: a CRC, tail-biting, both or neither.
 
-One backward sweep, which ignores the checks, gives each node's best continuation. With those, a pass lists the
-paths that cost less than some reach and pass the checks. The reach rises from pass to pass, by a stride that is
-steered to about triple the work, until it meets the limit.
+One backward sweep, which ignores the checks, gives each node's best continuation. With those, a pass lists
+the paths that cost less than some reach and pass the checks. The reach rises from pass to pass until it meets
+the limit, by a stride that is steered to about five times the work.
 
-A sweep covers a branch far faster than a pass does, so long passes buy better sweeps. Each check that the sweep
-heeds doubles its cost, and about halves the paths. And a tail-biting path only learns at its end that it cannot
-return to its origin; pinned passes avoid that with a sweep for each origin.
+A sweep covers a branch far faster than a pass does, so long passes buy better sweeps. Each check that the
+sweep heeds doubles its cost, and about halves the paths. And a tail-biting path only learns at its end that
+it cannot return to its origin; pinned passes avoid that with a sweep for each origin.
 """
 
 cimport cython
 from libc.math cimport INFINITY, ceil, fabs
-from libc.stdint cimport INT64_MAX, UINT32_MAX, int32_t, int64_t, uint8_t, uint32_t, uint64_t
+from libc.stdint cimport INT32_MAX, INT64_MAX, int32_t, int64_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memcpy, memset
 
-from seqdec_kernels.structures.bits cimport lowest_bit
 from seqdec_kernels.structures.budget cimport affords, spend
 from seqdec_kernels.structures.search cimport CERTIFIED, EXHAUSTED
 from seqdec_kernels.trellis.continuations cimport (
-    ANY_STATE, MAX_CHOICES, METRIC_CAP, SWEEP_OUTPUTS, TABLED_OUTPUTS, Branch, Continuations, Step, branch,
-    is_usual, row_at, set_costs, step_at, sweep, sweep_effort, sweep_routines,
+    ANY_STATE, MAX_WIDTH, METRIC_CAP, PADDING, Continuations, fill_sums, is_usual, lay_out,
+    plane_of, sweep, sweep_effort, sweep_routines,
 )
-from seqdec_kernels.trellis.paths cimport Level, Path, Paths, next_path
-from seqdec_kernels.trellis.registers cimport Registers, label_of
+from seqdec_kernels.trellis.paths cimport Level, Path, Paths, follow_best, next_path, put, trace_back
+from seqdec_kernels.trellis.registers cimport Registers
 from seqdec_kernels.trellis.trellis_search cimport TrellisSearch
 
+MAX_MEMORY = 24  # An origin's place must fit a link.
 # A word that is better by less than this share is a tie. It is more than rounding takes from a metric.
 cdef double NOT_A_TIE = 1 - 4e-6
 cdef double TINY = 1e-295, HUGE = 1e301  # A frame whose answer is past these is decoded again, rescaled.
 cdef int64_t FAR = 1LL << 61
-cdef double EAGER = 1, UP = 1.5, DOWN = 0.6, LO = 2, HI = 4, PAT = 16, FS = 1
-cdef int64_t FACTOR = 4
-def tune(**k):
-    global EAGER, UP, DOWN, LO, HI, PAT, FS, FACTOR
-    EAGER, UP, DOWN, LO, HI, PAT, FS, FACTOR = k.values()
 cdef enum:
     MAX_PLANE_BYTES = 1 << 26
-    FIRST_DETOURS = 6   # The first pass reaches this many detours from the best path.
+    FIRST_DETOURS = 4   # The first pass reaches this many detours from the best path.
     IMPATIENT = 3       # What a pass returns, beside an Outcome, when it reached too far.
 
 
 cdef int level_width(Registers registers):
-    return max(min(256, (1 << 16) // registers.shape.message_steps), 4 << registers.shape.inputs)
+    return max(min(MAX_WIDTH, (1 << 17) // registers.shape.message_steps), 4 << registers.shape.inputs)
 
 
 def bytes_needed(Registers registers not None):
     """The size of a search's tables."""
     states, choices = 2 ** <object>registers.total_memory, 2 ** <object>registers.shape.inputs
-    step = 4 * states + level_width(registers) * sizeof(Path) + 8 * choices + 28 * registers.shape.outputs + 128
-    return (registers.shape.steps + 1) * step + states * (48 if registers.shape.tail_biting else 8)
+    step = 4 * states + 20 * level_width(registers) + 8 * choices + 28 * registers.shape.outputs + 128
+    return (registers.shape.steps + 1) * step + states * (44 if registers.shape.tail_biting else 8)
 
 
 @cython.final
 cdef class ListViterbi(TrellisSearch):
-    """Up to 64 checks bind the bits of a tail-biting path's origin, and then its inputs.
+    """Up to 64 checks bind the bits of a tail-biting path's origin, and then its inputs. No two end alike.
 
     `columns` has the checks of each of those bits, and `due` those that end at the origin and at each step.
-    They may leave out that the path must end in its origin. `repairs` has the checks of the inputs alone, each
-    with a last bit that no other has.
+    They may leave out that the path must end in its origin. `repairs` has the checks of the inputs alone,
+    each with a last bit that no other has.
     """
 
     cdef Continuations trellis
@@ -83,15 +78,16 @@ cdef class ListViterbi(TrellisSearch):
     ):
         TrellisSearch.__init__(self, registers, max_effort, max_bytes)
         cdef int origin_bits = self.shape.total_memory * self.shape.tail_biting
-        if 1 << self.shape.inputs > MAX_CHOICES or self.shape.total_memory > 30:
+        if self.shape.inputs > 8 or self.shape.total_memory > MAX_MEMORY:
             raise ValueError("the trellis is too large")
         if (columns.shape[0] - origin_bits, repairs.shape[1], due.shape[0]) != (
             self.message_length, self.message_length, self.shape.message_steps + 1
         ):
             raise ValueError("the checks do not fit the trellis")
         self.origins, self.due, self.repairs = 1LL << origin_bits, due, repairs
-        self.lay_out_trellis()
-        self.lay_out_paths(&columns[0], &columns[origin_bits])
+        lay_out(&self.trellis, self, &columns[origin_bits])
+        self.lay_out_paths(&columns[0])
+        self.sweep_speed = min(self.trellis.states, 56) if self.trellis.vectorised else 3
         self.origin_floors = <int64_t*>self.allocate(self.origins * sizeof(int64_t))
         self.gaps = <int32_t*>self.allocate(self.shape.message_steps * sizeof(int32_t))
         self.guess = <uint8_t*>self.allocate(self.message_length)
@@ -103,47 +99,17 @@ cdef class ListViterbi(TrellisSearch):
     cdef int64_t plane_bytes(self) noexcept nogil:
         return (self.shape.steps + 1) * self.trellis.states * sizeof(int32_t)
 
-    cdef int lay_out_trellis(self) except -1:
-        cdef Continuations* trellis = &self.trellis
-        cdef int64_t steps = self.shape.steps, states = 1LL << self.shape.total_memory
-        cdef uint64_t state_labels[32]
-        cdef uint64_t input_labels[8]
-        cdef int i, delay, memory, choice, bit = 0
-        trellis.outputs, trellis.choices = self.shape.outputs, 1 << self.shape.inputs
-        trellis.message_steps, trellis.steps, trellis.states = self.shape.message_steps, steps, states
-        for i in range(self.shape.inputs):
-            memory = self.shape.top[i] - i - bit
-            input_labels[i] = label_of(&self.shape, 1ULL << self.shape.top[i])
-            for delay in range(memory):
-                state_labels[bit + delay] = label_of(&self.shape, 1ULL << self.shape.top[i] - 1 - delay)
-            if memory:
-                trellis.kept |= (1U << memory) - 2 << bit
-                for choice in range(trellis.choices):
-                    trellis.choice_states[choice] |= (choice >> i & 1) << bit
-            bit += memory
-        trellis.labels = <uint64_t*>self.allocate(states * sizeof(uint64_t))
-        fill_sums(trellis.labels, states, state_labels)
-        fill_sums(trellis.choice_labels, trellis.choices, input_labels)
-
-        trellis.vectorised = trellis.choices == 2 and states >= 8 and trellis.outputs <= SWEEP_OUTPUTS
-        trellis.routines = sweep_routines(min(self.vector.lanes, states // 2))
-        trellis.penalties = <int32_t*>self.allocate(2 * self.length * sizeof(int32_t))
-        trellis.label_costs = <int32_t*>self.allocate((steps << TABLED_OUTPUTS) * sizeof(int32_t))
-        trellis.drops = <int32_t*>self.allocate((steps + 1) * sizeof(int32_t))
-        self.sweep_speed = min(states, 32) if trellis.vectorised else 3
-        return 0
-
-    cdef int lay_out_paths(self, const uint64_t* origin_columns, const uint64_t* columns) except -1:
-        cdef int64_t step, steps = self.shape.message_steps, choices = self.trellis.choices
-        cdef uint64_t* syndromes = <uint64_t*>self.allocate(self.shape.steps * choices * sizeof(uint64_t))
-        for step in range(steps):
-            fill_sums(syndromes + step * choices, choices, columns + step * self.shape.inputs)
+    cdef int lay_out_paths(self, const uint64_t* origin_columns) except -1:
+        cdef Paths* paths = &self.paths
+        paths.due, paths.width = &self.due[0], level_width(self.registers)
+        paths.routines = sweep_routines(self.vector.lanes)
+        paths.levels = <Level*>self.allocate((self.shape.message_steps + 1) * sizeof(Level))
+        cdef int64_t size = self.origins + self.shape.message_steps * paths.width + PADDING
+        cdef uint32_t* fields = <uint32_t*>self.allocate(5 * size * sizeof(uint32_t))
+        paths.stack.low, paths.stack.high, paths.stack.nodes = fields, fields + size, fields + 2 * size
+        paths.stack.excesses, paths.stack.links = fields + 3 * size, fields + 4 * size
         self.origin_syndromes = <uint64_t*>self.allocate(self.origins * sizeof(uint64_t))
         fill_sums(self.origin_syndromes, self.origins, origin_columns)
-        self.trellis.syndromes, self.paths.due = syndromes, &self.due[0]
-        self.paths.width = level_width(self.registers)
-        self.paths.stack = <Path*>self.allocate((self.origins + steps * self.paths.width) * sizeof(Path))
-        self.paths.levels = <Level*>self.allocate((steps + 1) * sizeof(Level))
         return 0
 
     cdef int gather(self, const double* llr) except -1 nogil:
@@ -182,7 +148,7 @@ cdef class ListViterbi(TrellisSearch):
             if low >= self.ceiling():
                 return CERTIFIED
             if stride == 0:
-                stride = FS * self.first_stride() / self.scale
+                stride = 0.8 * self.first_stride() / self.scale
             reach = min(low + 2 + <int64_t>min(stride * self.scale, METRIC_CAP), self.ceiling())
             held, most = self.peak + reach - self.floor, METRIC_CAP / self.scale
             if held > METRIC_CAP:
@@ -193,12 +159,12 @@ cdef class ListViterbi(TrellisSearch):
                     return outcome
                 if outcome == CERTIFIED:
                     proved = self.unseen / self.scale
-                    if self.paths.effort < LO * work:
-                        stride = max(UP * stride, (self.unseen - self.floor) / self.scale / 32)
-                    elif self.paths.effort > HI * work:
-                        stride *= DOWN
+                    if self.paths.effort < 3 * work:
+                        stride = max(1.4 * stride, (self.unseen - self.floor) / self.scale / 32)
+                    elif self.paths.effort > 8 * work:
+                        stride *= 0.6
                     work = self.paths.effort // self.buy_sweeps(reach)
-                    patience = max(patience, <int64_t>(PAT * work))
+                    patience = max(patience, 16 * work)
                     continue
                 # If the metrics use little of their range, rounding may have made paths tie that do not.
                 held = self.peak + min(reach, self.ceiling()) - self.floor
@@ -215,13 +181,13 @@ cdef class ListViterbi(TrellisSearch):
     cdef int buy_sweeps(self, int64_t reach) except -1 nogil:
         """Take better sweeps if the last pass cost more than they do. Returns by how much the planes grew."""
         cdef Continuations* trellis = &self.trellis
-        cdef int64_t origin, live = 0, factor = min(FACTOR, self.most_planes // trellis.planes)
+        cdef int64_t origin, live = 0, factor = min(4, self.most_planes // trellis.planes)
         cdef double sweeps = <double>self.paths.effort * self.sweep_speed / sweep_effort(trellis)
-        if sweeps * EAGER < 1:
+        if sweeps < 1:
             return 1
         for origin in range(self.origins):
             live += self.origin_floors[origin] < reach
-        if factor > 1 and sweeps * EAGER > factor * (live if self.pinned else 1):
+        if factor > 1 and sweeps > factor * (live if self.pinned else 1):
             if affords(&self.budget, 2 * factor * sweep_effort(trellis), 0):
                 trellis.planes *= factor
                 self.survey(-1)
@@ -257,40 +223,40 @@ cdef class ListViterbi(TrellisSearch):
             self.allocated_planes = trellis.planes
         if most >= 0:
             self.scale = METRIC_CAP / max(most, TINY)
-            set_costs(trellis, self.draft.llr, self.scale)
+            trellis.routines.set_costs(trellis, self.draft.llr, self.scale)
         sweep(trellis, ANY_STATE if self.shape.tail_biting else 0, &self.budget)
         self.floor = self.note_floors(0, self.origins)
         while self.origin_floors[best] != self.floor:
             best += 1
-        self.peak = self.try_best_path(<uint32_t>best)
+        self.peak = self.try_best_path(best)
         return 0
 
     cdef int64_t note_floors(self, int64_t first, int64_t end) noexcept nogil:
         """Copy the metrics of these origins from the last sweep, and return the least."""
-        cdef int64_t origin, dropped = self.trellis.dropped, last_plane = self.trellis.planes - 1
+        cdef int64_t origin, dropped = self.trellis.dropped
         cdef int64_t* floors = self.origin_floors
         cdef int32_t* row = self.trellis.metrics
-        for origin in range(first, end if last_plane else 0):
-            row[origin] = row[(self.origin_syndromes[origin] & last_plane) * self.trellis.states + origin]
+        for origin in range(first, end if self.trellis.planes > 1 else 0):
+            row[origin] = row[self.root(origin, 0).node]
         for origin in range(first, end):
             floors[origin] = dropped + row[origin]
         return dropped + self.trellis.routines.least(row + first, end - first)
 
-    cdef int32_t try_best_path(self, uint32_t origin) noexcept nogil:
-        """Offer it if it passes the checks. Returns the largest metric on it."""
-        cdef Branch end = Branch(state=origin, syndrome=self.origin_syndromes[origin], cost=0, metric=0)
-        if is_usual(&self.trellis):
-            end = follow(&self.trellis, end, self.guess, self.gaps, 1, True)
-        else:
-            end = follow(&self.trellis, end, self.guess, self.gaps, self.shape.inputs, False)
-        if not end.syndrome and (end.state == origin or not self.shape.tail_biting) and not self.found.tally:
-            self.offer_guess(False)
-        return end.metric
+    cdef inline Path root(self, int64_t origin, int64_t excess) noexcept nogil:
+        cdef uint64_t syndrome = self.origin_syndromes[origin]
+        return Path(syndrome, <uint32_t>(plane_of(&self.trellis, syndrome) + origin), <uint32_t>excess)
 
-    cdef void write_choice(self, uint8_t* message, int64_t step, int choice) noexcept nogil:
-        cdef int i, inputs = self.shape.inputs
-        for i in range(inputs):
-            message[step * inputs + i] = choice >> i & 1
+    cdef int32_t try_best_path(self, int64_t origin) noexcept nogil:
+        """Offer it if it passes the checks. Returns the largest metric on it."""
+        cdef Path path = self.root(origin, 0)
+        cdef int32_t peak
+        if is_usual(&self.trellis):
+            peak = follow_best(&self.trellis, &path, 1, self.guess, self.gaps, True)
+        else:
+            peak = follow_best(&self.trellis, &path, self.shape.inputs, self.guess, self.gaps, False)
+        if not path.syndrome and (path.node == origin or not self.shape.tail_biting) and not self.found.tally:
+            self.offer_guess(False)
+        return peak
 
     cdef void offer_guess(self, bint repair=True) noexcept nogil:
         cdef int64_t row, position, last = 0
@@ -335,83 +301,48 @@ cdef class ListViterbi(TrellisSearch):
                 return EXHAUSTED
             sweep(&self.trellis, origin, &self.budget)
             if self.note_floors(origin, origin + 1) < min(reach, self.ceiling()):
-                self.try_best_path(<uint32_t>origin)
+                self.try_best_path(origin)
             outcome = self.walk(origin, origin + 1, self.origin_floors[origin], reach, patience)
             if outcome != CERTIFIED:
                 return outcome
         return CERTIFIED
 
-    cdef int walk(self, int64_t first, int64_t end, int64_t base, int64_t reach, int64_t patience) except -1 nogil:
+    cdef int walk(
+        self, int64_t first, int64_t end, int64_t base, int64_t reach, int64_t patience
+    ) except -1 nogil:
         """The part of a pass that starts from these origins, whose least metric is `base`."""
-        cdef const Continuations* trellis = &self.trellis
         cdef Paths* paths = &self.paths
-        cdef const Path* path
-        cdef int64_t origin, metric, before, allowed, count = 0
-        cdef int32_t cost = <int32_t>(trellis.dropped - base)
+        cdef int64_t origin, index, before, allowed, count = 0, unseen = self.unseen
         reach = min(reach, self.ceiling(), base + METRIC_CAP)
         for origin in range(first, end):
             if self.origin_floors[origin] >= reach:
-                self.unseen = min(self.origin_floors[origin], self.unseen)
+                unseen = min(self.origin_floors[origin], unseen)
             elif not self.origin_syndromes[origin] & paths.due[0]:
-                paths.stack[count] = Path(self.origin_syndromes[origin], cost, <uint32_t>origin, 0)
+                put(&paths.stack, count, self.root(origin, self.origin_floors[origin] - base), 0)
                 count += 1
-        paths.level, paths.levels[0] = 0, Level(0, count)
+        paths.level, paths.levels[0] = 0, Level(0, 0, count)
+        for index in range(PADDING):
+            paths.stack.dropped[index] = INT32_MAX
         while paths.level >= 0 and reach > base:
             allowed = self.budget.max_effort - self.budget.effort
             if allowed <= 0 or paths.effort >= patience:
                 return EXHAUSTED if allowed <= 0 else IMPATIENT
-            paths.bound, paths.margin, before = <int32_t>(reach - base), UINT32_MAX, paths.effort
-            path = next_path(trellis, paths, min(before + min(allowed, 1 << 18), patience))
+            paths.stack.bound, before = <int32_t>(reach - base), paths.effort
+            index = next_path(&self.trellis, paths, min(before + min(allowed, 1 << 18), patience))
+            if index >= 0:
+                self.offer_path(index)
+                reach = min(reach, self.ceiling())
             spend(&self.budget, paths.effort - before)
-            if paths.margin < UINT32_MAX:
-                self.unseen = min(reach + paths.margin, self.unseen)
-            if path:
-                metric = base + path.cost + row_at(trellis, trellis.message_steps)[path.state]
-                if metric < reach:
-                    self.offer_path(path)
-                    reach = min(reach, self.ceiling())
+        for index in range(PADDING):
+            if paths.stack.dropped[index] < INT32_MAX:
+                unseen = min(base + paths.stack.dropped[index], unseen)
+        self.unseen = unseen
         return CERTIFIED
 
-    cdef void offer_path(self, const Path* path) noexcept nogil:
-        cdef uint32_t end = path.state
-        cdef int64_t step
-        for step in range(self.shape.message_steps - 1, -1, -1):
-            self.write_choice(self.draft.message, step, path.link & 255)
-            path = self.paths.stack + (path.link >> 8)
+    cdef void offer_path(self, int64_t index) noexcept nogil:
+        cdef int64_t root = trace_back(&self.paths, index, self.shape.inputs, self.draft.message)
+        cdef const uint32_t* nodes = self.paths.stack.nodes
         self.paths.effort += self.shape.message_steps
-        self.budget.effort += self.shape.message_steps
-        if path.state == end or not self.shape.tail_biting:
+        if nodes[root] % self.trellis.states == nodes[index] or not self.shape.tail_biting:
             self.finish(&self.draft)
             self.offer()
-
-
-cdef inline Branch follow(
-    const Continuations* trellis, Branch at, uint8_t* message, int32_t* gaps, int inputs, bint usual
-) noexcept nogil:
-    """Write the inputs of the best path from a node, and what the best detour costs at each step.
-
-    Returns where it ends, with the largest metric on the way.
-    """
-    cdef Step step
-    cdef int32_t metric, least, second, peak = 0
-    cdef int level, choice, best, i
-    for level in range(trellis.message_steps):
-        step, least, second, best = step_at(trellis, level, usual), 2 * METRIC_CAP, 2 * METRIC_CAP, 0
-        for choice in range(step.choices):
-            metric = branch(&step, at.state, at.syndrome, choice).metric
-            best += (choice - best) * (metric < least)
-            least, second = min(metric, least), min(max(metric, least), second)
-        at = branch(&step, at.state, at.syndrome, best)
-        gaps[level], peak = second - least, max(least, peak)
-        for i in range(inputs):
-            message[level * inputs + i] = best >> i & 1
-    at.metric = peak
-    return at
-
-
-cdef void fill_sums(uint64_t* sums, int64_t count, const uint64_t* terms) noexcept nogil:
-    """sums[i] adds up, modulo 2, the terms that the bits of i pick."""
-    cdef int64_t i
-    sums[0] = 0
-    for i in range(1, count):
-        sums[i] = sums[i & i - 1] ^ terms[lowest_bit(i)]

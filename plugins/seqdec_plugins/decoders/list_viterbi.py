@@ -33,10 +33,12 @@ class ListViterbi(TrellisDecoder):
         needed = list_viterbi.bytes_needed(registers_of(trellis))
         if needed > self.max_bytes:
             return (
-                f"its 2^{memory} states over {trellis.steps:,} steps need {needed / 1e6:,.3g} MB, and "
+                f"its 2^{memory} states over {trellis.steps:,} steps need {needed / 1e6:,.0f} MB, and "
                 f"max_memory_mb is {self.options.max_memory_mb:g}. Use ml"
             )
-        return "it takes a total memory of up to 30. Use ml" if memory > 30 else None
+        if memory > list_viterbi.MAX_MEMORY:
+            return f"it takes up to 2^{list_viterbi.MAX_MEMORY} states, not 2^{memory}. Use ml"
+        return None
 
     @cached_property
     def _tables(self) -> tuple[NDArray[np.uint64], NDArray[np.uint64], NDArray[np.uint8]]:
