@@ -225,7 +225,7 @@ def test_a_family_keeps_its_own_keys_and_gains_the_others():
     assert type(seqdec.load_code({"family": "twice", "crc": True})) is Twice
     code = seqdec.load_code({"family": "twice", "crc": True, "shorten": 2})
     assert code.encode([1, 0, 0, 0]).tolist() == [1, 0, 0, 0, 0, 0, 1, 0, 0, 0, 1]
-    experiment = {"code": definition_of(code), "ebn0_db": 1, "stop": {"max_frames": 200}}
+    experiment = {"code": code, "ebn0_db": 1, "stop": {"max_frames": 200}}
     assert seqdec.run(experiment, workers=1).simulations[0].frames == 200
 
 

@@ -9,7 +9,7 @@ from support import ROOT, awkward_frames, best_costs, cost, noisy
 
 import seqdec
 from seqdec import gf2
-from seqdec_plugins.codes.polar import transform
+from seqdec_kernels.polar.tree import transform
 
 UPLINK = {"family": "nr-polar", "message_bits": 64, "codeword_bits": 128}
 CODES = {

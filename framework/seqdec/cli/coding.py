@@ -169,7 +169,7 @@ def _keep_mask(code: "Code") -> "NDArray | None":
 def _ever_set(parent: "Parent") -> "NDArray":
     from seqdec import gf2
 
-    return parent.code.multiply(gf2.null_space(parent.checks)).any(axis=0)
+    return parent.code.multiply(gf2.null_space(parent.checks)).max(axis=0) > 0
 
 
 @contextmanager

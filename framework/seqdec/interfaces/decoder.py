@@ -187,7 +187,7 @@ class Decoder(Applicable):
             return view.outward_lists(self.search_list(view.inward(llr), size), llr, size)
         # The list of a frame of noise would be the costliest, so such a frame gets only its guess.
         best = self.__best(llr)
-        words = [np.repeat(rows[:, np.newaxis], size, axis=1) for rows in best[:3]]
+        words: list[Any] = [np.repeat(rows[:, np.newaxis], size, axis=1) for rows in best[:3]]
         answers, kept = Answers(*words, *(np.array(field) for field in best[3:])), ~best.failed
         if kept.any():
             lists = view.outward_lists(self.search_list(view.inward(llr[kept]), size), llr[kept], size)

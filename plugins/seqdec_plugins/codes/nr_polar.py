@@ -10,9 +10,10 @@ from numpy.typing import NDArray
 from pydantic import Field, field_validator
 
 from seqdec import Parent, SeqdecError, gf2
+from seqdec_kernels.polar.tree import transform
 from seqdec_plugins.codes.block import Bits, BlockCode
 from seqdec_plugins.codes.nr_tables import INPUT_INTERLEAVER, RELIABILITY, SUBBLOCKS
-from seqdec_plugins.codes.polar import PolarCode, coset_weights, row_weights, transform
+from seqdec_plugins.codes.polar import PolarCode, coset_weights, row_weights
 
 Indices = NDArray[np.intp]
 

@@ -71,6 +71,7 @@ class Ml(Decoder):
         """A search is cheap on clean frames, and the Viterbi decoder costs the same on all. So search first,
         for about as long as the Viterbi decoder would take, and give it the frames that are left."""
         budget = self.options.max_effort
+        only: CompiledDecoder | None
         if count_checks(self.code):
             only = self._stage(ListViterbi, budget) or self._stage(GuidedOsd, budget)
             return [only] if only else []
