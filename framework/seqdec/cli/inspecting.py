@@ -21,6 +21,7 @@ from seqdec.cli.output import (
 from seqdec.errors import SeqdecError
 
 if TYPE_CHECKING:
+    from seqdec.interfaces.bound import Bound
     from seqdec.interfaces.code import Code
     from seqdec.registry.discovery import Entry
 
@@ -54,7 +55,8 @@ def bound(
         typer.Option(
             "--bound",
             metavar="NAME",
-            help="As in 'berry-esseen(constant=0.5)'. May be repeated; by default, all that apply.",
+            help="As in rcu or 'berry-esseen(constant=0.5)'. May be repeated; by default, all the upper "
+            "bounds that apply.",
         ),
     ] = None,
     format: FormatOption = Format.table,
@@ -66,6 +68,7 @@ def bound(
     from seqdec.cli.live import watching
     from seqdec.cli.output import settings
     from seqdec.experiment import Experiment, load_experiments
+    from seqdec.interfaces.bound import kind_of
     from seqdec.reports.tables import report
     from seqdec.runner.plan import Plan
     from seqdec.runner.pools import open_pool
@@ -74,10 +77,11 @@ def bound(
     specs = [plugin_spec(text) for text in bounds or []]
     if not specs:
         fitting, refusals = _applicable("bound", open_code(code, overrides))
-        if not (specs := [{"name": plugin.name} for plugin in fitting]):
-            raise SeqdecError(
-                "\n  ".join(["no bound applies to this code:", *map(": ".join, refusals.items())])
-            )
+        if not (specs := [{"name": plugin.name} for plugin in fitting if kind_of(plugin) == "upper"]):
+            lines = ["no bound applies to this code:", *map(": ".join, refusals.items())]
+            if limits := ", ".join(plugin.name for plugin in fitting):
+                lines.append(f"For the limits on all codes of its size, give --bound one of {limits}")
+            raise SeqdecError("\n  ".join(lines))
     experiment = load_experiments(
         {"code": code, "ebn0_db": ebn0, "decoders": [], "bounds": specs}, settings(overrides)
     )
@@ -122,7 +126,7 @@ def info(code: CodeArgument, format: FormatOption = Format.table, overrides: Set
         decoders, bounds = _applicable("decoder", loaded), _applicable("bound", loaded)
     uses = {
         "decoders": [plugin.name for plugin in decoders[0]],
-        "bounds": {plugin.name: "proved" if plugin.proved(loaded) else "estimate" for plugin in bounds[0]},
+        "bounds": {plugin.name: _standing(plugin, loaded) for plugin in bounds[0]},
         "not_applicable": decoders[1] | bounds[1],
     }
     if format == Format.table:
@@ -130,6 +134,18 @@ def info(code: CodeArgument, format: FormatOption = Format.table, overrides: Set
     else:
         document = quick | slow | uses
         show_data(format, document, [document])
+
+
+def _standing(bound: "Bound", code: "Code") -> str:
+    from seqdec.interfaces.bound import kind_of
+
+    proof = "proved" if bound.proved(code) else "estimate"
+    return {
+        "upper": proof,
+        "floor": f"floor for this size ({proof})",
+        "achievable": f"achievable at this size ({proof})",
+        "estimate": "estimate of the best at this size",
+    }[kind_of(bound)]
 
 
 def _show_facts(found: dict[str, Any]) -> None:

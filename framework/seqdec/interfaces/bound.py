@@ -24,7 +24,7 @@ class Bound(Applicable):
 
     @abstractmethod
     def proved(self, code: Code) -> bool:
-        """True for a proved upper bound, False for an estimate."""
+        """True if the value is proved, False if it is an estimate."""
 
     def evaluate(self, code: Code, ebn0_db: float) -> float:
         """The bound for this code, at this SNR per message bit."""
@@ -40,10 +40,20 @@ class ComplexityBound(Bound):
 
 
 class ErrorBound(Bound):
-    """An upper bound on a decoder's frame error rate; by default, that of ML decoding."""
+    """A bound on a decoder's frame error rate; by default, an upper bound on that of ML decoding."""
+
+    kind: ClassVar[str] = "upper"
+    """upper: this code does no worse. floor: no code of its size does better. achievable: some code of
+    its size does as well. estimate: near what the best code of its size does, on either side."""
 
     def decoder(self, code: Code) -> str:
         return "ml"
+
+
+def kind_of(bound: Bound) -> str:
+    """A plugin may have a `kind` of its own, which means something else."""
+    kind = getattr(type(bound), "kind", None) if isinstance(bound, ErrorBound) else None
+    return kind if isinstance(kind, str) and kind in ("floor", "achievable", "estimate") else "upper"
 
 
 def quantity_of(bound: Bound) -> str:

@@ -1,14 +1,14 @@
 """What every plugin must do. Each check returns its complaint, or None. All are seeded."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
 
 from seqdec import gf2
 from seqdec.interfaces.arrays import Bits, Floats, discrepancy
-from seqdec.interfaces.bound import Bound, ComplexityBound
+from seqdec.interfaces.bound import Bound, ComplexityBound, kind_of
 from seqdec.interfaces.channel import Channel
 from seqdec.interfaces.code import Code, parent_of
 from seqdec.interfaces.decoder import Decoder
@@ -201,9 +201,8 @@ def values_are_finite(bound: Bound, code: Code) -> str | None:
     return None if values[1] == values[3] else "two evaluations differ"
 
 
-def proved_bounds_lie_above_simulation(bound: Bound, code: Code) -> str | None:
-    if not bound.proved(code):
-        return NOT_APPLICABLE
+def _simulated(bound: Bound, code: Code) -> Iterator[tuple[float, Any, str]]:
+    """At a few SNRs: the bound, each frame's effort or error, and both in words."""
     decoder, channel = load_decoder(bound.decoder(code), code), load_channel((bound.channels or ["awgn"])[0])
     messages = _messages(code, 4000)
     for ebn0_db in (-2, 1, 4, 7):
@@ -213,9 +212,28 @@ def proved_bounds_lie_above_simulation(bound: Bound, code: Code) -> str | None:
         result = decoder.decode(llr)
         wrong = (result.message != messages).any(axis=1) | result.failed
         sample: Any = result.effort if isinstance(bound, ComplexityBound) else wrong
+        value = bound.evaluate(code, ebn0_db)
+        words = f"at {ebn0_db} dB it is {value:.4g}, and {decoder.name} measures {sample.mean():.4g}"
+        yield value, sample, words
+
+
+def proved_bounds_lie_above_simulation(bound: Bound, code: Code) -> str | None:
+    if kind_of(bound) != "upper" or not bound.proved(code):
+        return NOT_APPLICABLE
+    for value, sample, complaint in _simulated(bound, code):
         least = sample.mean() - _STANDARD_ERRORS * sample.std() / math.sqrt(len(sample))
-        if (value := bound.evaluate(code, ebn0_db)) < least * (1 - 1e-9):
-            return f"at {ebn0_db} dB it is {value:.4g}, and {decoder.name} measures {sample.mean():.4g}"
+        if value < least * (1 - 1e-9):
+            return complaint
+    return None
+
+
+def proved_floors_lie_below_simulation(bound: Bound, code: Code) -> str | None:
+    if kind_of(bound) != "floor" or not bound.proved(code):
+        return NOT_APPLICABLE
+    for value, wrong, complaint in _simulated(bound, code):
+        # The spread is the floor's own, since a sample with no errors shows none.
+        if wrong.mean() < value - _STANDARD_ERRORS * math.sqrt(value * max(1 - value, 0) / len(wrong)):
+            return complaint
     return None
 
 
@@ -235,4 +253,4 @@ DECODER: Suite = [
     input_is_untouched,
     certificates_are_honest,
 ]
-BOUND: Suite = [values_are_finite, proved_bounds_lie_above_simulation]
+BOUND: Suite = [values_are_finite, proved_bounds_lie_above_simulation, proved_floors_lie_below_simulation]
