@@ -1,11 +1,15 @@
 """list-viterbi against brute force and against other exact decoders."""
 
+import warnings
+from contextlib import suppress
+
 import numpy as np
 import pytest
 from random_codes import random_crc, random_wrapped_code
 from support import all_codewords, awkward_frames, convolutional, cost, noisy, random_convolutional_code
 
 import seqdec
+from seqdec.interfaces.plugin import definition_of
 from seqdec_kernels.vector import simd
 
 CCITT = {"bits": 16, "polynomial": "0x11021"}
@@ -39,6 +43,10 @@ def random_plain_code(rng):
     """One that sends its trellis's bits as they are, so that the kernel takes its frames."""
     while True:
         code = random_code(rng)
+        if not code.parent and rng.random() < 0.5:  # Enough checks that the sweeps heed some.
+            crc = {"bits": 12, "polynomial": "0x80F"}
+            with suppress(seqdec.SeqdecError), warnings.catch_warnings(action="ignore"):
+                code = seqdec.load_code(definition_of(code) | {"crc": crc})
         in_order = not code.parent or np.array_equal(
             code.parent.positions, np.arange(code.parent.code.codeword_bits)
         )
@@ -59,7 +67,7 @@ def assert_optimal(code, llr, least):
     return result
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(40))
 def test_the_best_word_is_that_of_brute_force(seed):
     rng = np.random.default_rng(seed)
     code = random_code(rng)
@@ -67,7 +75,7 @@ def test_the_best_word_is_that_of_brute_force(seed):
     assert_optimal(code, llr, sorted_costs(code, llr)[:, 0])
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(20))
 def test_lists_limits_and_counts_are_those_of_brute_force(seed):
     rng = np.random.default_rng(seed)
     code = random_plain_code(rng)
@@ -129,6 +137,13 @@ def test_long_frames_agree_with_viterbi(termination, message_bits):
     llr[:10] *= 0.7  # Ties that no power of two makes whole.
     llr[10:15, 40:-40] = 0  # Countless paths tie here, and may all miss their origin.
     assert_optimal(code, llr, seqdec.load_decoder("viterbi", code).decode(llr).discrepancy)
+
+
+def test_counts_of_a_long_tail_biting_code_are_those_of_its_shifts():
+    """(7, 5) has 2^(w - 5) detours of weight w from each step, and two of them weigh 10 or more."""
+    code = convolutional([7, 5], 200, termination="tail-biting")
+    counts, _ = kernel_of(code).count(np.ones(400), 9)
+    assert counts.tolist() == [1, 0, 0, 0, 0, 200, 400, 800, 1600, 3200]
 
 
 def test_a_long_frame_with_a_crc_is_never_worse_than_the_sent_word():

@@ -51,7 +51,7 @@ class ListViterbi(TrellisDecoder):
         rows, ends = _with_distinct_ends(rows[:_MAX_CHECKS])
         # A sweep heeds the first checks, and gains most from the CRC's last ones.
         order = np.roll(np.arange(len(rows)), len(repairs))
-        rows, ends = rows[order], np.array(ends, np.intp)[order]
+        rows, ends = rows[order], ends[order]
         columns = np.zeros(rows.shape[1], np.uint64)
         due = np.zeros(trellis.message_steps + 1, np.uint64)
         for bit, (row, end) in enumerate(zip(rows, ends, strict=True)):
@@ -90,9 +90,9 @@ def _returns_to_origin(trellis: Trellis) -> NDArray[np.uint8]:
     return rows
 
 
-def _with_distinct_ends(checks: NDArray[np.uint8]) -> tuple[NDArray[np.uint8], list[int]]:
+def _with_distinct_ends(checks: NDArray[np.uint8]) -> tuple[NDArray[np.uint8], NDArray[np.intp]]:
     """The same checks, each with a last bit that no other has; and where those are."""
     if not len(checks):
-        return checks, []
+        return checks, np.zeros(0, np.intp)
     reduced, pivots = gf2.row_reduce(checks[:, ::-1])
-    return np.ascontiguousarray(reduced[:, ::-1], np.uint8), [checks.shape[1] - 1 - pivot for pivot in pivots]
+    return np.ascontiguousarray(reduced[:, ::-1], np.uint8), checks.shape[1] - 1 - pivots
