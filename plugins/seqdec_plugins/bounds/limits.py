@@ -10,6 +10,8 @@ _NOISELESS = 1000.0  # At this SNR per code bit, a bit's chance of error is too 
 
 
 class Limit(ErrorBound):
+    """It depends on the code's two sizes alone."""
+
     def proved(self, code: Code) -> bool:
         return False
 
@@ -32,7 +34,12 @@ class SpherePacking(Limit):
         return sphere_packing_bound(*self.arguments(code, ebn0_db))
 
 
-class MetaConverse(Limit):
+class SaddlePointLimit(Limit):
+    def objection(self, code: Code) -> str | None:
+        return "it has no saddle point at rate 1" if code.message_bits >= code.codeword_bits else None
+
+
+class MetaConverse(SaddlePointLimit):
     """A floor under every binary code of this size, estimated at a saddle point."""
 
     name = "meta-converse"
@@ -44,7 +51,7 @@ class MetaConverse(Limit):
         return meta_converse(*self.arguments(code, ebn0_db))
 
 
-class RandomCodingUnion(Limit):
+class RandomCodingUnion(SaddlePointLimit):
     """An error rate that some code of this size achieves, estimated at a saddle point."""
 
     name = "rcu"

@@ -101,10 +101,17 @@ def meta_converse(length: int, message_bits: int, gamma: float) -> float:
 def random_coding_union(length: int, message_bits: int, gamma: float) -> float:
     """The saddle-point approximation, tied to the plain union bound, which it tends to at high SNR."""
     log_rivals = message_bits * _LOG_2 + math.log1p(-(0.5**message_bits))
-    log_union = log_rivals + _log_pairwise_error(length, gamma)
-    union = math.exp(min(log_union, 0))
-    if message_bits == 1:  # With one rival, the two are the same.
-        return union
+    # A rival may be the sent word over again, and then wins half of the time, whatever the SNR.
+    ties = math.exp(log_rivals - length * _LOG_2) / 2
+    log_union = log_rivals + _log_pairwise_error(length, gamma) - math.log1p(-ties)
+    others = math.exp(min(log_union, 0))
+    if message_bits > 1:  # With one rival, the union bound is exact.
+        others = min(others, _capped_union(length, log_rivals, log_union, gamma))
+    return ties + (1 - ties) * others
+
+
+def _capped_union(length: int, log_rivals: float, log_union: float, gamma: float) -> float:
+    """The mean over received words of the union bound for each, capped at 1."""
 
     def log_term(rho: float, symbol: _Tilted) -> float:
         chernoff = rho * log_rivals - length * symbol.exponent
@@ -120,12 +127,12 @@ def random_coding_union(length: int, message_bits: int, gamma: float) -> float:
     # The term at rho = 1 stands for the union bound. Scale it to be that, so that the pieces meet.
     log_scale = log_term(rho, symbol) + min(max(rho, 0), 1) * (log_union - log_term(1, _tilted(1, gamma)))
     pole = 1 if rho < 0 else math.exp(log_union) if rho > 1 else 0
-    return min(pole + math.exp(log_scale) * (_psi(rho * spread) + _psi((1 - rho) * spread)), union)
+    return pole + math.exp(log_scale) * (_psi(rho * spread) + _psi((1 - rho) * spread))
 
 
 def _log_pairwise_error(length: int, gamma: float) -> float:
-    """The chance that a random word is preferred to the sent one. The same word is, half of the time."""
-    distances = np.arange(length + 1)
+    """The chance that a random word differs from the sent one, and is preferred to it."""
+    distances = np.arange(1, length + 1)
     log_counts = gammaln(length + 1) - gammaln(distances + 1) - gammaln(length - distances + 1)
     return (
         float(np.logaddexp.reduce(log_counts + log_ndtr(-np.sqrt(2 * gamma * distances)))) - length * _LOG_2
