@@ -50,7 +50,8 @@ class _Source(io.RawIOBase):
         return True
 
     def readinto(self, buffer: Any) -> int:
-        data = self.head[self.position : self.position + len(buffer)] or self.file.read(len(buffer))
+        read = getattr(self.file, "read1", self.file.read)  # What a pipe has now.
+        data = self.head[self.position : self.position + len(buffer)] or read(len(buffer))
         buffer[: len(data)] = data
         self.position += len(data)
         self.on_read(len(data))
@@ -72,7 +73,7 @@ class FrameReader:
         """Blocks of messages."""
         done = 0
         for block in self._blocks(width):
-            self._require(block, (block == 0) | (block == 1), done, "not a bit")
+            self._require(block, _is_bit(block), done, "not a bit")
             yield block.astype(np.uint8)
             done += len(block)
 
@@ -84,15 +85,16 @@ class FrameReader:
                 f"--soft-range is for soft values, and the format {self.format} holds hard bits"
             )
         for block in self._sent_blocks(width, sent):
-            is_bit = (block == 0) | (block == 1)
             if not done and not hard and not ends:
-                if self.format == "auto" and is_bit.all():
+                if self.format == "auto" and _is_bit(block).all():
                     hard = True
                     self._warn("has only 0 and 1, so it is read as hard bits")
                 elif doubt := appearance.doubt(block, self.format):
                     self._warn(doubt)
             if hard:
-                self._require(block, is_bit, done, "not a bit. For soft values name the --input-format")
+                self._require(
+                    block, _is_bit(block), done, "not a bit. For soft values name the --input-format"
+                )
                 yield 1.0 - 2.0 * block
             elif ends:
                 block, low, high = block.astype(np.float64), min(ends), max(ends)
@@ -135,9 +137,13 @@ class FrameReader:
         warnings.warn(f"{self.title} {doubt}", SeqdecWarning, 3)
 
     def _require(self, block: NDArray, valid: NDArray, done: int, problem: str) -> None:
-        for frame, position in np.argwhere(~valid)[:1]:
-            place = f"frame {done + frame}, position {position} (counted from 0)"
+        if not valid.all():
+            frame, position = np.argwhere(~valid)[0]
+            place = f"{self._place(done + frame, position)} (counted from 0)"
             raise SeqdecError(f"{self.title}: {place} is {block[frame, position]:g}, {problem}")
+
+    def _place(self, frame: int, position: int) -> str:
+        return f"frame {frame}, position {position}"
 
     def _blocks(self, width: int) -> Iterator[NDArray]:
         """Whole frames. A short input that ends mid-frame fails before any is given out."""
@@ -155,10 +161,13 @@ class FrameReader:
                     held, count = [rest], len(rest)
             _require_whole(total, width)
         except (SeqdecError, OSError) as error:
-            hexadecimal = self.format == "auto" and appearance.is_hexadecimal(self.source.head)
-            hint = ". For hexadecimal add --input-format hex" if hexadecimal else ""
-            raise reworded(error, f"{self.title}: {error}{hint}") from None
+            raise self._titled(error) from None
         yield np.concatenate(held).reshape(-1, width)
+
+    def _titled(self, error: Exception) -> SeqdecError:
+        hexadecimal = self.format == "auto" and appearance.is_hexadecimal(self.source.head)
+        hint = ". For hexadecimal add --input-format hex" if hexadecimal else ""
+        return reworded(error, f"{self.title}: {error}{hint}")
 
     def _values(self, width: int) -> Iterator[ArrayLike]:
         head, layout = self.source.head, self.layout
@@ -183,10 +192,13 @@ class FrameReader:
         array_files.refuse_other_containers(head)
         if not is_log and not looks_like_text(head):
             raise SeqdecError("this is not text. Name its format with --input-format")
-        text = io.TextIOWrapper(self.stream, detect_encoding(head), errors="replace")
+        return self._text(detect_encoding(head), width)
+
+    def _text(self, encoding: str, width: int) -> Iterator[ArrayLike]:
+        text = io.TextIOWrapper(self.stream, encoding, errors="replace")
         if self.format == "hex":
             return text_frames.read_hex(text, width)
-        return text_frames.read_numbers(text, width, layout)
+        return text_frames.read_numbers(text, width, self.layout)
 
     def _whole(self) -> bytes:
         data = self.stream.read(array_files.MAX_BYTES + 1)
@@ -262,6 +274,10 @@ class FrameReader:
         )
 
 
+def _is_bit(block: NDArray) -> NDArray[np.bool_]:
+    return (block == 0) | (block == 1)
+
+
 def _require_whole(count: int, width: int) -> None:
     if not count:
         raise SeqdecError("it holds no values")
@@ -274,10 +290,10 @@ def _require_whole(count: int, width: int) -> None:
 
 
 @contextmanager
-def open_frames(path: Path, layout: Layout) -> Iterator[FrameReader]:
+def open_frames(path: Path, layout: Layout, kind: type[FrameReader] = FrameReader) -> Iterator[FrameReader]:
     """The path - is standard input."""
     if str(path) == "-":
-        yield FrameReader(sys.stdin.buffer, path, None, None, layout)
+        yield kind(sys.stdin.buffer, path, None, None, layout)
         return
     path, name = split_array_name(path)
     try:
@@ -285,4 +301,4 @@ def open_frames(path: Path, layout: Layout) -> Iterator[FrameReader]:
     except OSError as error:
         raise SeqdecError(f"cannot read {path}: {error.strerror}") from None
     with file:
-        yield FrameReader(file, path, path.stat().st_size if path.is_file() else None, name, layout)
+        yield kind(file, path, path.stat().st_size if path.is_file() else None, name, layout)

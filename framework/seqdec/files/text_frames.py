@@ -12,10 +12,11 @@ from seqdec.files.lines import PIECE, Piece, read_pieces
 from seqdec.files.table import find_table
 
 
-def read_numbers(file: IO[str], width: int, layout: Layout) -> Iterator[list[float]]:
+def read_numbers(file: IO[str], width: int, layout: Layout, sampled: int = PIECE) -> Iterator[list[float]]:
     """The numbers in order. Unless `reflow` is set, every line holds one value, or every line whole frames.
 
-    That rule is what keeps a column of times or indices from being decoded as data.
+    That rule is what keeps a column of times or indices from being decoded as data. The table's form is
+    taken from the first `sampled` characters.
     """
     pieces = (
         piece._replace(text=piece.text.replace("[", "").replace("]", "")) for piece in read_pieces(file)
@@ -26,7 +27,7 @@ def read_numbers(file: IO[str], width: int, layout: Layout) -> Iterator[list[flo
         rows = [_uncommented(row) if layout.no_comments else row for row in piece.rows()]
         sample += rows
         size += sum(len(clean(row.text)) or 1 for row in rows)
-        if size > PIECE:
+        if size > sampled:
             break
     reader = _Rows(sample, width, layout)
     for row in sample:
@@ -148,16 +149,26 @@ class _Rows:
 def read_hex(file: IO[str], width: int) -> Iterator[list[float]]:
     """A frame on each line, highest bit first, with zeros at the end to fill a digit or a byte."""
     for number, line in enumerate(iter(lambda: file.readline(width + PIECE), ""), 1):
-        if digits := re.sub(r"0[xX]|[\s,:]", "", clean(line)):
-            if not re.fullmatch("[0-9a-fA-F]+", digits):
-                raise SeqdecError(f"line {number}: {digits[:40]!r} is not hexadecimal")
-            bits = format(int(digits, 16), f"0{4 * len(digits)}b")
+        if bits := _hex_bits(line, number):
             if not 0 <= len(bits) - width < 8 or "1" in bits[width:]:
                 raise SeqdecError(
                     f"line {number}: found {len(bits)} bits; expected a frame of {width}, then "
                     "only zeros to fill a byte"
                 )
             yield list(map(float, bits[:width]))
+
+
+def read_hex_stream(file: IO[str]) -> Iterator[list[float]]:
+    """Four bits a digit, whatever the lines."""
+    for piece in read_pieces(file):
+        yield [float(bit) for row in piece.rows() for bit in _hex_bits(row.text, row.line)]
+
+
+def _hex_bits(line: str, number: int) -> str:
+    digits = re.sub(r"0[xX]|[\s,:]", "", clean(line))
+    if not re.fullmatch("[0-9a-fA-F]*", digits):
+        raise SeqdecError(f"line {number}: {digits[:40]!r} is not hexadecimal")
+    return digits and format(int(digits, 16), f"0{4 * len(digits)}b")
 
 
 def _bits_run_together(rows: list[list[str]]) -> bool:

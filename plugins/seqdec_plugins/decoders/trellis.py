@@ -10,6 +10,7 @@ from seqdec import Code, Trellis
 from seqdec_kernels.structures.search import Search
 from seqdec_kernels.trellis import best_first, bidirectional, fano, vector_viterbi, viterbi
 from seqdec_plugins.decoders.compiled import CompiledDecoder
+from seqdec_plugins.decoders.stream import Stream, open_stream
 from seqdec_plugins.parents import count_checks, inner_code
 from seqdec_plugins.registers import count_branches, registers_of
 
@@ -107,6 +108,9 @@ class Viterbi(TrellisDecoder):
         if self.options.shortcut and vector_viterbi.rounds_well(registers):
             kind = vector_viterbi.RoundedViterbi
         return kind(registers, max_effort, max_bytes, self.branches)
+
+    def stream(self) -> Stream:
+        return open_stream(self.code, self.max_bytes)
 
 
 class FanoMetricDecoder(KnownStartDecoder):

@@ -1,0 +1,100 @@
+"""The command that decodes a stream."""
+
+import os
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from seqdec.cli import coding
+from seqdec.cli.output import CodeArgument, Format, FormatOption, SetOption, open_code, plugin_spec
+from seqdec.errors import SeqdecError
+
+if TYPE_CHECKING:
+    from seqdec.interfaces.code import Code
+
+# A frame that any number of inputs divides, for a code that names none.
+_ANY_FRAME = ["message_bits=840", "termination=zero"]
+
+
+def stream(
+    code: CodeArgument,
+    file: coding.File = Path("-"),
+    sync: Annotated[
+        str | None, typer.Option(metavar="HEX", help="The marker that starts each frame, such as 1ACFFC1D.")
+    ] = None,
+    frame_bits: Annotated[
+        int | None,
+        typer.Option(metavar="N", min=1, max=2**24, help="The decoded bits of a frame, with its marker."),
+    ] = None,
+    packed: Annotated[
+        bool, typer.Option("--packed", help="Write bytes, highest bit first, for another program.")
+    ] = False,
+    hexadecimal: coding.Hex = False,
+    format: FormatOption = Format.table,
+    decoder: Annotated[
+        str, typer.Option(metavar="NAME", help="With any options, as in 'ml(max_memory_mb=2000)'.")
+    ] = "viterbi",
+    overrides: SetOption = None,
+    input_format: coding.InputOption = coding.InputFormat.auto,
+    flip_sign: Annotated[
+        bool, typer.Option("--flip-sign", help="Positive means 1, as in GNU Radio. By default it means 0.")
+    ] = False,
+    soft_range: coding.SoftRange = None,
+    depunctured: coding.Depunctured = False,
+    column: coding.Column = None,
+    reflow: coding.Reflow = False,
+    decimal_comma: Annotated[
+        bool, typer.Option("--decimal-comma", help="Read 1,5 as one number, where that is not evident.")
+    ] = False,
+    heading_lines: coding.HeadingLines = None,
+    no_comments: coding.NoComments = False,
+) -> None:
+    """Decode a continuous convolutional code, from a file or a live pipe, to bits or frames."""
+    from seqdec.cli.stream_output import BitWriter, FrameWriter, Receiver
+    from seqdec.files.frames import open_frames
+    from seqdec.files.layout import Layout, parse_soft_range
+    from seqdec.files.stream_values import StreamReader
+    from seqdec.registry.loading import load_decoder
+    from seqdec.streams.framing import Framer, parse_marker
+    from seqdec.streams.lane import Period
+
+    if (sync is None) != (frame_bits is None):
+        raise SeqdecError("--sync and --frame-bits go together, as in --sync 1ACFFC1D --frame-bits 8192")
+    if packed and (hexadecimal or format != Format.table):
+        raise SeqdecError("--packed writes bare bytes, so it takes neither --hex nor --format")
+    form = (None if packed else format), hexadecimal
+    writer = (
+        BitWriter(*form) if sync is None else FrameWriter(Framer(parse_marker(sync), frame_bits or 0), *form)
+    )
+    ends = None if soft_range is None else parse_soft_range(soft_range)
+    layout = Layout(input_format, column, reflow, decimal_comma, heading_lines, no_comments, ends)
+
+    def period(changes: list[str]) -> Period:
+        keys, erased = [*(overrides or []), *changes], 0.0
+        loaded = load_decoder(plugin_spec(decoder), _open_code(code, keys))
+        if depunctured:  # With erasures for fillers, it is a stream of the whole code.
+            if not (erased := (loaded.stream().pattern == 0).mean()):
+                raise SeqdecError("--depunctured is for a punctured code, and this one sends every bit")
+            loaded = load_decoder(plugin_spec(decoder), _open_code(code, [*keys, "puncture=null"]))
+        return Period(loaded, erased)
+
+    receiver = Receiver(period, writer)
+    try:
+        with open_frames(file, layout, StreamReader) as reader:
+            receiver.receive(-block.ravel() if flip_sign else block.ravel() for block in reader.llrs(1))
+    except BrokenPipeError:  # The next program has all that it wants.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def _open_code(name: str, overrides: list[str]) -> "Code":
+    try:
+        return open_code(name, overrides)
+    except SeqdecError as error:
+        if "message_bits" not in str(error):
+            raise
+        try:
+            return open_code(name, [*overrides, *_ANY_FRAME])
+        except SeqdecError as other:
+            raise (error if "termination" in str(other) else other) from None

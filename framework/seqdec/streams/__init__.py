@@ -1,0 +1,1 @@
+"""From the values of a receiver to frames: alignment, and sync markers."""
