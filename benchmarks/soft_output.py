@@ -1,0 +1,68 @@
+"""`bcjr` beside IT++'s log-MAP decoders, in CPU time. Each measure returns its times and their ratio."""
+
+import ctypes
+import statistics
+import subprocess
+import tempfile
+import time
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import peers
+import seqdec
+from measure import ROUNDS, draw_frames
+
+_FRAMES, _PEER_FRAMES = 10_000, 40
+
+
+def _itpp(routine: str, code: seqdec.Code, llr: np.ndarray) -> peers.Call:
+    with tempfile.TemporaryDirectory() as folder:
+        source, built = Path(peers.__file__).with_name("itpp_soft.cpp"), Path(folder, "peer.so")
+        try:
+            command = ["c++", "-O3", "-shared", "-fPIC", source, "-litpp", "-o", built]
+            subprocess.run(command, check=True, capture_output=True)
+        except (OSError, subprocess.CalledProcessError):
+            raise peers.MissingPeer("apt-get install g++ libitpp-dev") from None
+        decode = getattr(ctypes.CDLL(str(built)), routine)
+    generators = [int("".join(map(str, taps)), 2) for taps in code.trellis.taps[0]]
+    out = np.zeros((len(llr), code.message_bits))
+
+    def call() -> np.ndarray:
+        decode(*generators, code.trellis.memory, code.message_bits, len(llr), llr.ctypes, out.ctypes)
+        return out
+
+    return call
+
+
+def _cpu_seconds(call: Any) -> float:
+    began = time.process_time()
+    call()
+    return time.process_time() - began
+
+
+def _beside_itpp(routine: str, code: seqdec.Code) -> list[str]:
+    decoder, llr = seqdec.load_decoder("bcjr", code), draw_frames(code, 3, _FRAMES)[1]
+    try:
+        peer = _itpp(routine, code, llr[:_PEER_FRAMES])
+    except peers.MissingPeer as how:
+        return [f"missing: {how}", ""]
+    difference = np.abs(peer() - decoder.soft(llr[:_PEER_FRAMES]).message_llr).max()
+    rounds = [(_cpu_seconds(peer), _cpu_seconds(lambda: decoder.soft(llr))) for _ in range(ROUNDS)]
+    theirs, ours = map(statistics.median, zip(*rounds, strict=True))
+    theirs, ours = theirs / _PEER_FRAMES * 1e6, ours / _FRAMES * 1e6
+    return [f"{theirs:.0f} us, {ours:.1f} us; LLRs within {difference:.0e}", f"{theirs / ours:.0f}"]
+
+
+def feedforward_soft_output(k7: Any) -> list[str]:
+    """IT++'s log-MAP `SISO::nsc` on a k7 frame, over `bcjr`"""
+    return _beside_itpp("feedforward", seqdec.load_code(k7))
+
+
+def recursive_soft_output(k7: Any) -> list[str]:
+    """IT++'s log-MAP `Rec_Syst_Conv_Code` on a frame of k7's recursive form, over `bcjr`"""
+    return _beside_itpp("recursive", seqdec.load_code(k7, feedback=k7["generators"][0]))
+
+
+MEASURES = [feedforward_soft_output, recursive_soft_output]

@@ -1,0 +1,121 @@
+"""Exact soft output."""
+
+from decimal import Decimal
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from seqdec import Code, SeqdecError, SoftResult
+from seqdec_kernels.trellis import bcjr
+from seqdec_plugins.decoders.ml import Ml
+from seqdec_plugins.joint_trellis import BlockTrellises, convolutional_trellis
+from seqdec_plugins.minimal_trellis import MinimalTrellis
+from seqdec_plugins.parents import inner_code
+
+# Below this an LLR's square is as small as rounding, so the outputs are linear in the inputs.
+_FAINT = 2.0**-26
+# A trellis with fewer states costs too little to be worth splitting.
+_FEW_STATES = 2**12
+
+
+class Bcjr(Ml):
+    """Exact a-posteriori LLRs, by the forward-backward algorithm. Its hard decisions are those of ml."""
+
+    name = "bcjr"
+
+    def objection(self, code: Code) -> str | None:
+        if self._blocks and (reason := self._too_large([self._blocks.bare])):
+            return reason
+        return self._too_large(self._without_priors) or super().objection(code)
+
+    def search_soft(self, llr: NDArray[np.float64], prior: NDArray[np.float64]) -> SoftResult:
+        trellises = self._without_priors
+        if len(trellises) > 1 and prior.any():
+            trellises = self._covering(prior.any(axis=0))
+            if reason := self._too_large(trellises):
+                raise SeqdecError(f"with priors on these message bits, {reason}", key="prior")
+        values = np.hstack([llr, prior])
+        faint, powers = _amplify_faint(values)
+        out = np.empty_like(values)
+        try:
+            for trellis in trellises:
+                confidence = bcjr.Bcjr(*trellis.tables, self._max_bytes).posteriors(values, out)
+        except bcjr.TooWide as needed:
+            raise SeqdecError(
+                f"a frame with such large LLRs needs {self._over_memory(needed.args[0])}. "
+                "Raise it, or give known bits an infinite LLR"
+            ) from None
+        if faint.size:
+            fixed = out[faint] == np.finfo(float).max
+            out[faint] = np.where(fixed, out[faint], np.ldexp(out[faint], -powers[:, np.newaxis]))
+            even = 0.5**self.code.message_bits
+            confidence[faint] = even + np.ldexp(confidence[faint] - even, -powers)
+        codeword_llr, message_llr = np.hsplit(out, [llr.shape[1]])
+        return SoftResult(message_llr=message_llr.copy(), codeword_llr=codeword_llr, confidence=confidence)
+
+    @cached_property
+    def _blocks(self) -> BlockTrellises | None:
+        return None if inner_code(self.code).trellis else BlockTrellises(self.code)
+
+    @cached_property
+    def _without_priors(self) -> list[MinimalTrellis]:
+        if trellis := inner_code(self.code).trellis:
+            return [convolutional_trellis(self.code, trellis)]
+        return self._covering(np.zeros(self.code.message_bits, bool))
+
+    _last_covering: tuple[bytes, list[MinimalTrellis]] = b"", []
+
+    def _covering(self, has_prior: NDArray[np.bool_]) -> list[MinimalTrellis]:
+        """Trellises that each have the message bits with priors, and that have the others between them."""
+        blocks, (key, trellises) = self._blocks, self._last_covering
+        if blocks is None or key == has_prior.tobytes():
+            return trellises
+        given, others = np.flatnonzero(has_prior), np.flatnonzero(~has_prior)
+        least = blocks.with_bits(given)
+        if self._too_large([least]):
+            return [least]
+
+        def cover(bits: NDArray[np.intp]) -> list[MinimalTrellis]:
+            whole = blocks.with_bits(np.concatenate([given, bits]))
+            cheap = whole.states <= max(4 * least.states, _FEW_STATES) and not self._too_large([whole])
+            if cheap or len(bits) < 2:
+                return [whole]
+            parts = [trellis for half in np.array_split(bits, 2) for trellis in cover(half)]
+            better = sum(part.states for part in parts) < whole.states or self._too_large([whole])
+            return parts if better else [whole]
+
+        trellises = cover(others[np.argsort(blocks.places[others], kind="stable")])
+        self._last_covering = has_prior.tobytes(), trellises
+        return trellises
+
+    @property
+    def _max_bytes(self) -> int:
+        return int(self.options.max_memory_mb * 1e6)
+
+    def _over_memory(self, needed: int) -> str:
+        return f"{_figure(Decimal(needed) / 10**6)} MB, and max_memory_mb is {self.options.max_memory_mb:g}"
+
+    def _too_large(self, trellises: list[MinimalTrellis]) -> str | None:
+        largest = max(trellises, key=lambda trellis: trellis.bytes_needed)
+        size = f"its trellis of up to 2^{largest.depth} states"
+        if largest.bytes_needed > self._max_bytes:
+            return f"{size} needs {self._over_memory(largest.bytes_needed)}"
+        # Two sweeps, over two branches at each state.
+        if (effort := 4 * sum(trellis.states for trellis in trellises)) > self.options.max_effort:
+            return f"{size} takes {effort:,} branch metrics, and max_effort is {self.options.max_effort:,}"
+        return None
+
+
+def _figure(value: Decimal) -> str:
+    """A size may be past the range of a float."""
+    return f"{value:,.0f}" if 100 <= value < 10**7 else f"{value:.3g}"
+
+
+def _amplify_faint(values: NDArray[np.float64]) -> tuple[NDArray[np.intp], NDArray[np.intc]]:
+    """Scale up the frames that rounding would swamp. Returns their rows, and the powers of two."""
+    rows = np.flatnonzero(np.abs(values[:, 0]) < _FAINT)
+    largest = np.abs(values[rows]).max(axis=1)
+    rows, powers = rows[largest < _FAINT], -np.frexp(largest[largest < _FAINT] / _FAINT)[1]
+    values[rows] = np.ldexp(values[rows], powers[:, np.newaxis])
+    return rows, powers
