@@ -1,7 +1,8 @@
 """An experiment file: its schema, and its resolution into plugins that fit together."""
 
+import copy
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
@@ -21,12 +22,15 @@ from seqdec.interfaces.bound import Bound
 from seqdec.interfaces.channel import Channel, axes_of, parameter_value
 from seqdec.interfaces.code import Code
 from seqdec.interfaces.decoder import Decoder
+from seqdec.interfaces.labels import distinct_labels
 from seqdec.interfaces.plugin import definition_of, label_of
 from seqdec.registry.discovery import registry
 from seqdec.registry.loading import find_file, load_bound, load_channel, load_code, load_decoder
+from seqdec.results.model import TARGET_ERROR_RATE, Membership
 from seqdec.results.tally import Tally
 
 _MAX_NESTING = 8
+_CODE_KEYS = {"code", "codes"}
 
 Source = str | PathLike[str] | Mapping[str, Any]
 
@@ -78,8 +82,12 @@ class ExperimentKeys(Options):
 
     description: str = ""
     """One line for lists and reports."""
-    code: Any
+    code: Any = None
     """A catalogue name, a file, a mapping with name and keys to override, or a whole definition."""
+    codes: Any = None
+    """In place of code: several to compare. A mapping may have a label for tables and plots."""
+    target_error_rate: float = Field(TARGET_ERROR_RATE, gt=0, lt=1)
+    """The frame error rate at which codes are compared."""
     channel: Any = "awgn"
     """A name, or a mapping with name and options."""
     decoders: Any = ("ml",)
@@ -114,6 +122,8 @@ class Experiment:
     stop: Stop
     seed: int
     references: list[Reference]
+    comparison: Membership | None
+    skipped: list[str]
 
     def ebn0_db(self, point: float) -> float | None:
         if self.axis == "esn0_db":
@@ -134,7 +144,17 @@ class Experiment:
         }
 
 
-def load_experiments(source: Source, code_overrides: Mapping[str, Any]) -> Experiment | list[Experiment]:
+@dataclass(frozen=True)
+class Comparison:
+    """An experiment with `codes`: one for each, on the same sweep."""
+
+    name: str
+    members: list[Experiment]
+
+
+def load_experiments(
+    source: Source, code_overrides: Mapping[str, Any]
+) -> Experiment | Comparison | list[Experiment | Comparison]:
     """One experiment, or those of a suite. Everything is checked here, before any work starts."""
     name, entries = _read(source, Path())
     if "experiments" not in entries:
@@ -152,13 +172,18 @@ def _members(suite: Entries, depth: int) -> list[tuple[str, Entries]]:
             keys = Entries(member if isinstance(member, Mapping) else {"name": member})
             name, base = _base_of(keys.pop("name", None), keys, suite.folder("experiments"))
         found = _members(base, depth + 1) if "experiments" in base else [(name, base)]
-        members += [(name, Entries(base, keys)) for name, base in found]
+        for name, base in found:
+            for key in _CODE_KEYS if keys.keys() & _CODE_KEYS else ():
+                base.pop(key, None)
+            members.append((name, Entries(base, keys)))
     return members
 
 
 def _base_of(name: Any, keys: Entries, folder: Path) -> tuple[str, Entries]:
     """The experiment that a suite's entry overrides. With a code it needs none, and `name` is a title."""
     if name is None:
+        if "codes" in keys:
+            return "comparison", Entries()
         if "code" not in keys:
             raise SeqdecError(
                 "an entry needs the 'name' of an experiment, or a 'code' and a sweep of its own"
@@ -166,7 +191,7 @@ def _base_of(name: Any, keys: Entries, folder: Path) -> tuple[str, Entries]:
         code = Entries(keys["code"]) if isinstance(keys["code"], Mapping) else {"name": keys["code"]}
         title = code.get("name") or code.get("family")
         return Path(title).stem if isinstance(title, str) else "experiment", Entries()
-    if "code" in keys:
+    if keys.keys() & _CODE_KEYS:
         try:
             find_file("experiment", str(name), folder)
         except SeqdecError:
@@ -184,7 +209,7 @@ def _read(source: Source, folder: Path) -> tuple[str, Entries]:
     return path.stem, read_mapping(path)
 
 
-def _resolve(name: str, entries: Entries, code_overrides: Mapping[str, Any]) -> Experiment:
+def _resolve(name: str, entries: Entries, code_overrides: Mapping[str, Any]) -> Experiment | Comparison:
     axes = {axis for entry in registry().entries["channel"].values() for axis in axes_of(entry.value)}
     with entries.locating():
         if "family" in entries:
@@ -195,8 +220,11 @@ def _resolve(name: str, entries: Entries, code_overrides: Mapping[str, Any]) -> 
     sweeps = {axis: entries.pop(axis) for axis in list(entries) if axis in axes}
     keys = parse_options(ExperimentKeys, entries)
 
-    with entries.locating("code"):
-        code = _code(keys.code, entries.places.get("code"), code_overrides)
+    codes = (
+        {name: _only_code(keys, entries, code_overrides)}
+        if keys.codes is None
+        else _codes(keys, entries, code_overrides)
+    )
     with entries.locating("channel"):
         channel = load_channel(keys.channel)
     with entries.locating():
@@ -207,20 +235,27 @@ def _resolve(name: str, entries: Entries, code_overrides: Mapping[str, Any]) -> 
     [axis] = sweeps
     with entries.locating(axis):
         points = parse_sweep(sweeps[axis])
-        for point in points:
-            parameter_value(channel, axis, point, code.rate)
+        for code in codes.values():
+            for point in points:
+                parameter_value(channel, axis, point, code.rate)
+
+    def decoder_for(spec: Any, code: Code) -> Decoder:
+        require_channel(decoder := load_decoder(spec, code), channel)
+        return decoder
+
+    def bound_for(spec: Any, code: Code) -> Bound:
+        require_channel(bound := load_bound(spec), channel)
+        require_code(bound, code)
+        if axis not in ("ebn0_db", "esn0_db"):
+            raise SeqdecError(f"{bound.name} needs a sweep by SNR, not by {axis}")
+        return bound
+
+    skipped: dict[str, list[str]] = {label: [] for label in codes}
     with entries.locating("decoders"):
-        decoders = _distinct([load_decoder(spec, code) for spec in _listed(keys.decoders)])
-        for decoder in decoders:
-            require_channel(decoder, channel)
+        decoders = _fitting(keys.decoders, codes, decoder_for, skipped)
     with entries.locating("bounds"):
-        bounds = _distinct([load_bound(spec) for spec in _listed(keys.bounds)])
-        for bound in bounds:
-            require_channel(bound, channel)
-            require_code(bound, code)
-            if axis not in ("ebn0_db", "esn0_db"):
-                raise SeqdecError(f"{bound.name} needs a sweep by SNR, not by {axis}")
-        if not decoders and not bounds:
+        bounds = _fitting(keys.bounds, codes, bound_for, skipped)
+        if not any([*decoders.values(), *bounds.values()]):
             raise SeqdecError("there is neither a decoder nor a bound")
     with entries.locating("stop"):
         if not isinstance(keys.stop, Mapping | None):
@@ -231,9 +266,76 @@ def _resolve(name: str, entries: Entries, code_overrides: Mapping[str, Any]) -> 
         references = [
             found for spec in specs for found in read_references(spec, entries.folder("reference"), axis)
         ]
-    return Experiment(
-        name, keys.description, code, channel, axis, points, decoders, bounds, stop, keys.seed, references
-    )
+    membership = None if keys.codes is None else Membership(name, list(codes), keys.target_error_rate)
+    members = [
+        Experiment(
+            name=label,
+            description=keys.description,
+            code=code,
+            channel=channel,
+            axis=axis,
+            points=points,
+            decoders=decoders[label],
+            bounds=bounds[label],
+            stop=stop,
+            seed=keys.seed,
+            references=references,
+            comparison=membership,
+            skipped=skipped[label],
+        )
+        for label, code in codes.items()
+    ]
+    return Comparison(name, members) if membership else members[0]
+
+
+def _fitting(
+    specs: Any, codes: dict[str, Code], load: Callable[[Any, Code], Any], skipped: dict[str, list[str]]
+) -> dict[str, list[Any]]:
+    """For each code, the plugins that take it. The others' reasons join `skipped`."""
+    fitting: dict[str, list[Any]] = {label: [] for label in codes}
+    for spec in _listed(specs):
+        refusals = []
+        for label, code in codes.items():
+            try:
+                fitting[label].append(load(spec, code))
+            except SeqdecError as refusal:
+                refusals.append(refusal)
+                skipped[label].append(refusal.args[0].rstrip("."))
+        if len(refusals) == len(codes):
+            raise refusals[0]
+    return {label: _distinct(plugins) for label, plugins in fitting.items()}
+
+
+def _only_code(keys: ExperimentKeys, entries: Entries, overrides: Mapping[str, Any]) -> Code:
+    with entries.locating("code"):
+        if keys.code is None:
+            raise SeqdecError("this key is required, or else 'codes'")
+        if isinstance(keys.code, list | tuple):
+            raise SeqdecError("expected one code. To compare several, write 'codes'")
+        code = _code(keys.code, entries.places.get("code"), overrides)
+    with entries.locating("target_error_rate"):
+        if "target_error_rate" in keys.model_fields_set:
+            raise SeqdecError("it is for comparing codes: write 'codes', even for one")
+    return code
+
+
+def _codes(keys: ExperimentKeys, entries: Entries, overrides: Mapping[str, Any]) -> dict[str, Code]:
+    """By label."""
+    with entries.locating("codes"):
+        if keys.code is not None:
+            raise SeqdecError("give 'code' or 'codes', not both")
+        if not (listed := _listed(keys.codes)):
+            raise SeqdecError("expected a list of codes, got none")
+        specs = [Entries(spec) if isinstance(spec, Mapping) else spec for spec in listed]
+        given = [spec.pop("label", None) if isinstance(spec, Entries) else None for spec in specs]
+        codes = [copy.copy(_code(spec, entries.places.get("codes"), overrides)) for spec in specs]
+        labelled: dict[str, Code] = {}
+        for code, own, title in zip(codes, given, distinct_labels(codes), strict=True):
+            code.title = title
+            if (label := title if own is None else str(own)) in labelled:
+                raise SeqdecError(f"two codes have the label {quote(label)}")
+            labelled[label] = code
+    return labelled
 
 
 def _code(spec: Any, place: Place | None, overrides: Mapping[str, Any]) -> Code:

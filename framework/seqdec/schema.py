@@ -25,6 +25,7 @@ def experiment_schema() -> Schema:
     axes = sorted({axis for entry in registry().entries["channel"].values() for axis in axes_of(entry.value)})
     for key, schema in {
         "code": {"anyOf": [_name("code"), _code()]},
+        "codes": _one_or_many({"anyOf": [_name("code"), _code(label={"type": ["string", "number"]})]}),
         "channel": _plugin("channel"),
         "decoders": _one_or_many(_plugin("decoder")),
         "bounds": _one_or_many(_plugin("bound")),
@@ -34,6 +35,7 @@ def experiment_schema() -> Schema:
     }.items():
         experiment["properties"].setdefault(key, {}).update(schema)
     experiment["oneOf"] = [{"required": [axis]} for axis in axes]
+    experiment["allOf"] = [{"oneOf": [{"required": ["code"]}, {"required": ["codes"]}]}]
     return {
         **_DRAFT,
         "title": "seqdec experiment",
@@ -98,15 +100,15 @@ def _plugin(kind: str) -> Schema:
     return {"anyOf": [{"enum": sorted(registry().entries[kind])}, _by_key("name", kind)]}
 
 
-def _code() -> Schema:
+def _code(**extra: Schema) -> Schema:
     any_family: Schema = {}
     for entry in registry().entries["family"].values():
         for key, schema in _keys(_options(entry))["properties"].items():
             any_family.setdefault(key, {"anyOf": []})["anyOf"].append(schema)
     named = {
         "required": ["name"],
-        "properties": {"name": _name("code"), **any_family},
+        "properties": {"name": _name("code"), **any_family, **extra},
         "additionalProperties": False,
     }
-    defined = _by_key("family", "family", name={"type": "string"})
+    defined = _by_key("family", "family", name={"type": "string"}, **extra)
     return {"type": "object", "if": {"required": ["family"]}, "then": defined, "else": named}

@@ -1,29 +1,53 @@
 """The results that users hold: the stored data, and the reports that are made from it."""
 
+import json
+import math
+import warnings
+from functools import lru_cache
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from seqdec.errors import SeqdecError, SeqdecWarning
+from seqdec.interfaces.applicable import require_channel
+from seqdec.registry.loading import load_bound, load_channel, load_code
 from seqdec.reports import notebook, rows
+from seqdec.reports.comparison import Limit, comparison_rows
 from seqdec.results.lock import hold_folder
-from seqdec.results.model import StoredResults
+from seqdec.results.model import TARGET_ERROR_RATE, StoredResults
 from seqdec.results.store import FILE_NAME, FolderTaken, encode_results, read_results, save_results
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+_DEFAULT_LIMIT = {"meta-converse": {"name": "meta-converse"}}
+_LIMIT_DECIBELS = range(-10, 41, 2)
 
 
 class Results(StoredResults):
     """What `seqdec.run` returns and `seqdec.load_results` reads."""
 
     def rows(self) -> dict[str, list[dict[str, Any]]]:
-        """Tidy rows under "simulations" and "bounds", as in the CSV files; ready for a data frame."""
-        return rows.all_rows(self)
+        """Tidy rows under "simulations" and "bounds", as in the CSV files; ready for a data frame.
+
+        One of several `codes` also has the rows of `at_error_rate`, under "comparison".
+        """
+        return rows.all_rows(self) | ({"comparison": self.at_error_rate()} if self.comparison else {})
+
+    def at_error_rate(self, target_error_rate: float | None = None) -> list[dict[str, Any]]:
+        """For each decoder: the Eb/N0 at this frame error rate, its gap to the limit, and the cost there."""
+        rate = target_error_rate
+        if rate is None:
+            rate = self.comparison.target_error_rate if self.comparison else TARGET_ERROR_RATE
+        if not isinstance(rate, int | float) or not 0 < rate < 1:
+            raise SeqdecError(f"expected a rate between 0 and 1, got {rate!r}", key="target_error_rate")
+        return comparison_rows(self, rate, _limit(self, rate))
 
     def plot(self, *others: "Results", kind: str | None = None) -> "Figure":
         """A Matplotlib figure, with any other results overlaid.
 
-        `kind` is effort, error_rate or effort_tail. By default the first two stand side by side.
+        `kind` is effort, error_rate or effort_tail. By default the first two stand side by side,
+        but the codes of one comparison give its figure.
         """
         from seqdec.reports.plots import figure  # Matplotlib is slow to load.
 
@@ -39,7 +63,7 @@ class Results(StoredResults):
             if (folder / FILE_NAME).exists():
                 taken = encode_results(read_results(folder)) != encode_results(self)
             else:
-                taken = any((folder / f"{name}.csv").exists() for name in self.rows())
+                taken = any((folder / f"{name}.csv").exists() for name in rows.all_rows(self))
             if taken:
                 raise FolderTaken(f"{folder} holds other results")
             save_results(self, folder)
@@ -51,6 +75,42 @@ class Results(StoredResults):
 
     def _repr_html_(self) -> str:
         return notebook.as_html(self)
+
+
+def _limit(results: StoredResults, rate: float) -> Limit | None:
+    """The tightest of the run's floors; without one, its first other limit, or else the default."""
+    limits = {value.bound: value.definition for value in results.bounds if value.kind != "upper"}
+    floors = {value.bound: value.definition for value in results.bounds if value.kind == "floor"}
+    setting = results.experiment.get("code"), results.experiment.get("channel")
+    found = [
+        (label, ebn0_db)
+        for label, bound in (floors or dict(list(limits.items())[:1]) or _DEFAULT_LIMIT).items()
+        if (ebn0_db := _solve(json.dumps([bound, *setting]), rate)) is not None
+    ]
+    return max(found, key=lambda limit: limit[1], default=None)
+
+
+@lru_cache(64)
+def _solve(definitions: str, rate: float) -> float | None:
+    """The Eb/N0 at which a bound has this rate. It is solved afresh, since it may lie outside the sweep."""
+    from scipy.optimize import brentq
+
+    bound_keys, code_keys, channel_keys = json.loads(definitions)
+    try:
+        with warnings.catch_warnings(action="ignore", category=SeqdecWarning):  # The run has given them.
+            bound, code = load_bound(bound_keys), load_code(code_keys)
+        require_channel(bound, load_channel(channel_keys))
+
+        @lru_cache(None)
+        def excess(ebn0_db: float) -> float:
+            return math.log(max(bound.evaluate(code, ebn0_db), 1e-300) / rate)
+
+        low, step = 2.0, _LIMIT_DECIBELS.step
+        while low in _LIMIT_DECIBELS and not excess(low) >= 0 >= excess(low + step):
+            low += step if excess(low) >= 0 else -step
+        return round(brentq(excess, low, low + step, xtol=1e-4), 4) if low in _LIMIT_DECIBELS else None
+    except Exception:  # A plugin that is gone or fails must not keep stored results from being shown.
+        return None
 
 
 def load_results(folder: str | PathLike[str]) -> Results:

@@ -12,9 +12,10 @@ from seqdec.cli.output import Format, FormatOption, SetOption, console, say, set
 from seqdec.errors import SeqdecError
 
 if TYPE_CHECKING:
-    from seqdec.experiment import Experiment
+    from seqdec.experiment import Comparison, Experiment
     from seqdec.results.model import StoredResults
     from seqdec.runner.plan import Plan
+    from seqdec.runner.pool import Pool
     from seqdec.user_results import Results
 
 Folders = Annotated[list[Path], typer.Argument(metavar="DIR...", help="Folders that seqdec run wrote.")]
@@ -39,12 +40,11 @@ def run(
     overrides: SetOption = None,
 ) -> None:
     """Run experiments, or carry on where they stopped."""
-    from seqdec.cli.live import watching
-    from seqdec.experiment import load_experiments
+    from seqdec.cli.concluding import conclude_comparison, conclude_suite
+    from seqdec.experiment import Comparison, Experiment, load_experiments
     from seqdec.reports.agreement import summary
-    from seqdec.reports.tables import report
+    from seqdec.runner.folders import folder_names, open_plans
     from seqdec.runner.pools import open_pool
-    from seqdec.runner.run import carry_out, folder_names, open_plan
 
     loaded = [load_experiments(name, settings(overrides)) for name in experiments]
     members = [member for found in loaded for member in (found if isinstance(found, list) else [found])]
@@ -52,46 +52,63 @@ def run(
     # A suite keeps its folders apart from those of its members, which have other stop rules.
     base = out or Path("results", Path(experiments[0]).stem if len(loaded) == 1 and not single else "")
 
-    finished, places = [], []
+    finished: list[Results] = []
+    places: list[tuple[str, StoredResults | None, str]] = []
     with ExitStack() as stack:
         pool = stack.enter_context(closing(open_pool(workers, scheduler)))
         plans = [
-            open_plan(member, out if single else out / name, stack)
+            open_plans(member, out if single else out / name, stack)
             if out
             else _open_free(member, base / name, stack)
             for member, name in zip(members, folder_names(members), strict=True)
         ]
-        for plan in plans:
-            folder = plan.blank.folder
+        for member, own in zip(members, plans, strict=True):
+            runs = [_carry_out(plan, pool, format, plots) for plan in own]
+            folder = runs[0].folder
             assert folder is not None
-            try:
-                with watching() as watcher:
-                    finished.append(carry_out(plan, pool, watcher))
-            except KeyboardInterrupt:
-                say(f"Interrupted. The counts so far are in {folder}; the same command carries on.", "yellow")
-                raise typer.Exit(130) from None
-            if format == Format.table:
-                show(report(finished[-1]))
-            drawn = _draw([plan.results_to_keep()], folder) if plots else ""
-            say(f"Saved in {folder}: results.json, CSV{drawn}\n")
-            places.append(f"{'plots' if drawn else 'results'} in {folder}")
+            if isinstance(member, Comparison):
+                conclude_comparison(runs, folder := folder.parent, format, plots)
+            alone = runs[0] if isinstance(member, Experiment) else None
+            places.append((member.name, alone, f"{'plots' if plots else 'results'} in {folder}"))
+            finished += runs
     if format != Format.table:
-        _show_rows(finished, format, single)
+        _show_rows(finished, format, isinstance(loaded[0], Experiment) and single)
     if not single:
-        conclusion = summary(list(zip(finished, places, strict=True)))
-        (show if format == Format.table else console(stderr=True).print)(conclusion)
+        (show if format == Format.table else console(stderr=True).print)(summary(places))
+        conclude_suite(finished, base, format, plots)
     if failures := [failure for results in finished for failure in results.failures]:
         raise SeqdecError("\n".join([*failures, "The other results are complete and saved."]))
 
 
-def _open_free(experiment: "Experiment", folder: Path, stack: ExitStack) -> "Plan":
+def _carry_out(plan: "Plan", pool: "Pool", format: Format, plots: bool) -> "Results":
+    from seqdec.cli.live import watching
+    from seqdec.reports.tables import report
+    from seqdec.runner.run import carry_out
+
+    folder = plan.blank.folder
+    assert folder is not None
+    try:
+        with watching() as watcher:
+            results = carry_out(plan, pool, watcher)
+    except KeyboardInterrupt:
+        place = folder.parent if plan.blank.comparison else folder
+        say(f"Interrupted. The counts so far are in {place}; the same command carries on.", "yellow")
+        raise typer.Exit(130) from None
+    if format == Format.table:
+        show(report(results))
+    drawn = _draw([plan.results_to_keep()], folder) if plots else ""
+    say(f"Saved in {folder}: results.json, CSV{drawn}\n")
+    return results
+
+
+def _open_free(experiment: "Experiment | Comparison", folder: Path, stack: ExitStack) -> list["Plan"]:
     """The first of NAME, NAME-2, ... that is new or holds this same experiment."""
     from seqdec.results.store import FolderTaken
-    from seqdec.runner.run import open_plan
+    from seqdec.runner.folders import open_plans
 
     for number in itertools.count(1):
         try:
-            return open_plan(
+            return open_plans(
                 experiment, folder.with_name(f"{folder.name}-{number}") if number > 1 else folder, stack
             )
         except FolderTaken as taken:
@@ -107,8 +124,11 @@ def _draw(runs: Sequence["StoredResults"], folder: Path) -> str:
     return f", plots ({', '.join(kinds)})" if kinds else ""
 
 
-def _show_rows(runs: list["Results"], format: Format, single: bool) -> None:
-    documents = [results.rows() for results in runs]
+def _show_rows(runs: list["Results"], format: Format, single: bool, rate: float | None = None) -> None:
+    documents = [
+        results.rows() | ({} if rate is None else {"comparison": results.at_error_rate(rate)})
+        for results in runs
+    ]
     rows = [
         {"kind": kind.rstrip("s"), **row}
         for document in documents
@@ -120,17 +140,10 @@ def _show_rows(runs: list["Results"], format: Format, single: bool) -> None:
 
 def _load(folders: list[Path]) -> list["Results"]:
     """A folder of result folders stands for all of them."""
-    from seqdec.results.store import FILE_NAME
+    from seqdec.results.collection import result_files
     from seqdec.user_results import load_results
 
-    inside = [
-        [] if (folder / FILE_NAME).exists() else sorted(folder.glob(f"*/{FILE_NAME}")) for folder in folders
-    ]
-    return [
-        load_results(path)
-        for folder, found in zip(folders, inside, strict=True)
-        for path in found or [folder]
-    ]
+    return [load_results(path) for folder in folders for path in result_files(folder) or [folder]]
 
 
 def report(
@@ -141,17 +154,27 @@ def report(
     ] = None,
     plots: Annotated[bool, typer.Option(help="Draw the plots.")] = True,
     format: FormatOption = Format.table,
+    target_error_rate: Annotated[
+        float | None, typer.Option(metavar="FER", help="Compare the codes at this frame error rate.")
+    ] = None,
 ) -> None:
     """Show saved results again. The plots of several are overlaid."""
+    from seqdec.cli.concluding import conclude_comparison, conclude_suite
     from seqdec.reports import tables
+    from seqdec.results.collection import in_comparisons, is_comparison
     from seqdec.results.store import FILE_NAME
 
-    runs = _load(folders)
+    rate = target_error_rate
+    if rate is not None and not 0 < rate < 1:
+        raise SeqdecError(f"expected a rate between 0 and 1, got {rate}", key="--target-error-rate")
+    groups = sorted(in_comparisons(_load(folders)), key=is_comparison)
+    runs = [results for group in groups for results in group]
+    compared = [group for group in groups if is_comparison(group)]
     if format == Format.table:
         for results in runs:
             show(tables.report(results))
     else:
-        _show_rows(runs, format, len(runs) == 1)
+        _show_rows(runs, format, len(runs) == 1 and not compared, rate)
     overlaid = len(folders) > 1 or (out and len(runs) > 1)
     for group in ([runs] if overlaid else [[results] for results in runs]) if plots else []:
         folder = out or (Path("results/overlay") if overlaid else group[0].folder)
@@ -162,6 +185,13 @@ def report(
             )
         folder.mkdir(parents=True, exist_ok=True)
         say(f"Saved in {folder}: {_draw(group, folder).lstrip(', ') or 'nothing to plot'}")
+    for group in compared or ([runs] if rate else []):
+        # An overlay has drawn them already.
+        home = group[0].folder.parent if compared and plots and not overlaid and group[0].folder else None
+        conclude_comparison(group, home and (out or home), format, plots, rate)
+    if len(groups) > 1:
+        home = out or folders[0] if plots and len(folders) == 1 else None
+        conclude_suite(runs, home, format, plots)
 
 
 def budget(

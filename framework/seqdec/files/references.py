@@ -3,7 +3,7 @@
 import io
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -28,6 +28,8 @@ class Reference:
     quantity: str
     points: list[float]
     values: list[float]
+    counts: list[tuple[float, float] | None] = field(default_factory=list)
+    """For a frame error rate: the errors and frames behind each point, where the file has them."""
 
 
 class ReferenceKeys(Options):
@@ -68,6 +70,8 @@ def read_references(spec: Any, folder: Path, axis: str) -> list[Reference]:
                     curve = curves.setdefault((label, quantity), Reference(label, quantity, [], []))
                     curve.points.append(_number(row, axis))
                     curve.values.append(value)
+                    if quantity == "frame_error_rate":
+                        curve.counts.append(_counts(row, value))
         except SeqdecError as error:
             raise SeqdecError(f"{path}, line {number}: {error}") from None
     if not curves:
@@ -117,6 +121,18 @@ def _quantities(row: dict[str, str]) -> dict[str, float]:
     if "frame_errors" in row and "frames" in row and _number(row, "frames") > 0:
         found.setdefault("frame_error_rate", _number(row, "frame_errors") / _number(row, "frames"))
     return found
+
+
+def _counts(row: dict[str, str], rate: float) -> tuple[float, float] | None:
+    """The errors and the frames. With the rate, either gives the other."""
+    try:
+        if "frame_errors" in row and rate > 0:
+            errors, frames = _number(row, "frame_errors"), _number(row, "frame_errors") / rate
+        else:
+            errors, frames = _number(row, "frames") * rate, _number(row, "frames")
+    except SeqdecError:  # The rate can be drawn without them.
+        return None
+    return (round(errors, 6), round(frames, 6)) if 0 <= errors <= frames and 0 < frames < 1e30 else None
 
 
 def _number(row: dict[str, str], column: str) -> float:

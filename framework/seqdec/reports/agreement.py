@@ -1,4 +1,4 @@
-"""How runs compare with their reference points, in a few lines."""
+"""How runs compare with their reference points, in a few lines and a table."""
 
 import math
 import statistics
@@ -7,28 +7,123 @@ from collections.abc import Iterator, Sequence
 from rich.console import Group, RenderableType
 
 from seqdec.reports.curves import Curve, curves_of
-from seqdec.reports.text import facts, plain
-from seqdec.results.model import StoredResults
+from seqdec.reports.rows import Row
+from seqdec.reports.text import facts, plain, scientific, table
+from seqdec.results.model import Simulation, StoredResults
+from seqdec.results.significance import Count, chance_of, deviation, mean_ratio
 
 _UNITS = {"effort": "", "frame_error_rate": ", FER", "bit_error_rate": ", BER"}
+# The chance that a table calls any curve different, when none is.
+_FALSE_ALARM = 0.05
 
 
-def summary(runs: Sequence[tuple[StoredResults, str]]) -> Group:
-    """Takes each run with a line on where its files are."""
+def summary(places: Sequence[tuple[str, StoredResults | None, str]]) -> Group:
+    """Takes each experiment's name, its run if it is of one code, and a line on where its files are."""
     lines = [
-        (results.name, "\n".join([*(list(comparisons(results)) or ["no reference points"]), files]))
-        for results, files in runs
+        (name, "\n".join([*(_lines(results) if results else []), files])) for name, results, files in places
     ]
     parts: list[RenderableType] = [plain("Summary", "bold"), facts(lines)]
-    if any(results.references and results.simulations for results, _ in runs):
+    if any("95% interval" in text for _, text in lines):
         parts.append(plain("The intervals are this run's; a reference has sampling error of its own."))
     return Group(*parts)
 
 
+def _lines(results: StoredResults) -> list[str]:
+    return list(comparisons(results)) if results.references else ["no reference points"]
+
+
+def counted_points(results: StoredResults) -> dict[str, list[tuple[Simulation, Count]]]:
+    """By the label of each reference that has error counts: our points, each with the published count."""
+    curves = curves_of(results, "frame_error_rate")
+    found = {}
+    for reference in results.references:
+        counts = {
+            p: Count(*count) for p, count in zip(reference.points, reference.counts, strict=False) if count
+        }
+        drawn = next((c for c in curves if (c.role, c.label) == ("reference", reference.label)), None)
+        ours = counts and drawn and _counterpart(drawn, curves, results)
+        if ours and ours.role == "simulated":
+            own = [point for point in results.simulations if point.decoder == ours.label and point.frames]
+            if pairs := [(point, counts[point.point]) for point in own if point.point in counts]:
+                found[reference.label] = pairs
+    return found
+
+
+def agreement_rows(runs: Sequence[StoredResults]) -> list[Row]:
+    """A test of each reference that has error counts. Points that exhausted a budget are left out of it."""
+    rows = []
+    for results in runs:
+        for label, points in counted_points(results).items():
+            pairs = [(Count(p.frame_errors, p.frames), theirs) for p, theirs in points if not p.exhausted]
+            ratio, low, high = mean_ratio(pairs) or (None, None, None)
+            rows.append(
+                {
+                    "experiment": results.name,
+                    "decoder": points[0][0].decoder,
+                    "reference": label,
+                    "points": len(pairs),
+                    "points_cut_short": len(points) - len(pairs),
+                    "frame_errors": sum(round(ours.errors) for ours, _ in pairs),
+                    "reference_errors": sum(round(theirs.errors) for _, theirs in pairs),
+                    "ratio": ratio,
+                    "ratio_low": low,
+                    "ratio_high": high,
+                    "p_value": chance_of([deviation(*pair) for pair in pairs]) if pairs else None,
+                }
+            )
+    tested = sum(row["p_value"] is not None for row in rows)
+    for row in rows:
+        row["agrees"] = None if row["p_value"] is None else row["p_value"] >= _FALSE_ALARM / tested
+    return rows
+
+
+def agreement_report(rows: Sequence[Row]) -> Group:
+    several = len({row["reference"] for row in rows}) > 1
+    columns = [
+        "experiment",
+        "points",
+        "our\nerrors",
+        "their\nerrors",
+        "FER over\ntheirs",
+        "95%\ninterval",
+        "p",
+        "",
+    ]
+    cells = [
+        [
+            row["experiment"] + f", {row['reference']}" * several,
+            f"{row['points']}" + f"+{row['points_cut_short']}*" * bool(row["points_cut_short"]),
+            f"{row['frame_errors']:,}",
+            f"{row['reference_errors']:,}",
+            f"{row['ratio']:.2f}" if row["ratio"] else "-",
+            f"{row['ratio_low']:.2f}..{row['ratio_high']:.2f}" if row["ratio"] else "-",
+            f"{row['p_value']:.2f}" if (row["p_value"] or 0) >= 0.01 else scientific(row["p_value"], 1),
+            {True: "agrees", False: "DIFFERS", None: "untested"}[row["agrees"]],
+        ]
+        for row in rows
+    ]
+    grid = table("Agreement with the published error counts", columns, cells, left=1)
+    for column in grid.columns[1:]:
+        column.no_wrap = True
+    tested = [row for row in rows if row["agrees"] is not None]
+    notes = [
+        f"{sum(row['agrees'] for row in tested)} of {len(tested)} curves agree, over "
+        f"{sum(row['points'] for row in tested)} points. p allows for the sampling error of both sides. "
+        f"A curve differs if p is below {_FALSE_ALARM:g} / {max(1, len(tested))}."
+    ]
+    if any(row["points_cut_short"] for row in rows):
+        notes.append("* Points at which frames exhausted the budget. They may not be ML, and are left out.")
+    return Group("", grid, *map(plain, notes))
+
+
 def comparisons(results: StoredResults) -> Iterator[str]:
+    """A line for each reference that the table of agreement does not have."""
+    counted = counted_points(results)
     for quantity, unit in _UNITS.items():
         curves = curves_of(results, quantity)
         for reference in (curve for curve in curves if curve.role == "reference"):
+            if quantity == "frame_error_rate" and reference.label in counted:
+                continue
             if ours := _counterpart(reference, curves, results):
                 yield f"{ours.label} against {reference.label}{unit}: {_agreement(ours, reference)}"
             else:
@@ -67,4 +162,5 @@ def _agreement(ours: Curve, reference: Curve) -> str:
         return largest
     within = sum(ours.intervals[p][0] <= reference.values[p] <= ours.intervals[p][1] for p in gaps)
     median = statistics.median(map(abs, gaps.values()))
-    return f"{within} of {len(gaps)} points in the 95% interval; median gap {median:.1%}, {largest}"
+    cut = f"; frames exhausted the budget at {len(short)}" if (short := ours.cut_short & gaps.keys()) else ""
+    return f"{within} of {len(gaps)} points in the 95% interval; median gap {median:.1%}, {largest}{cut}"

@@ -14,11 +14,13 @@ AXIS_NAMES = {"ebn0_db": "Eb/N0", "esn0_db": "Es/N0"}
 class Curve:
     label: str
     role: str
-    """simulated, proved, estimate or reference."""
+    """simulated or reference; for a bound, what it is."""
     values: dict[float, float]
     intervals: dict[float, tuple[float, float]] = field(default_factory=dict)
     cut_short: set[float] = field(default_factory=set)
     """The points at which some frames exhausted their budget."""
+    is_limit: bool = False
+    """Whether it is about all codes of this size."""
 
 
 def grouped(records: Iterable[Record], key: str) -> dict[str, list[Record]]:
@@ -44,12 +46,19 @@ def curves_of(results: StoredResults, quantity: str) -> list[Curve]:
         (value for value in results.bounds if value.quantity == quantity), "bound"
     ).items():
         known = {value.point: value.value for value in values if value.value is not None}
-        curves.append(Curve(bound, "proved" if all(value.proved for value in values) else "estimate", known))
+        curves.append(Curve(bound, _role(values), known, is_limit=values[0].kind != "upper"))
     for reference in results.references:
         if reference.quantity == quantity:
             pairs = sorted(zip(reference.points, reference.values, strict=True))
             curves.append(Curve(reference.label, "reference", dict(pairs)))
     return [curve for curve in curves if curve.values]
+
+
+def _role(values: list[BoundValue]) -> str:
+    kind, proved = values[0].kind, all(value.proved for value in values)
+    if kind in ("floor", "achievable"):
+        return kind if proved else f"approx. {kind}"
+    return "proved" if proved and kind == "upper" else "estimate"
 
 
 def _measured(point: Simulation, quantity: str) -> tuple[float, tuple[float, float]]:

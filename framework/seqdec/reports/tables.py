@@ -10,6 +10,7 @@ from seqdec.files.references import QUANTITIES
 from seqdec.reports.curves import AXIS_NAMES, Curve, curves_of, grouped
 from seqdec.reports.text import amount, facts, plain, scientific, table
 from seqdec.results.model import Simulation, StoredResults
+from seqdec.results.significance import below_floors
 
 _SNR_MEANINGS = {
     "ebn0_db": "Eb/N0 in dB, per message bit: Es/N0 = true rate x Eb/N0",
@@ -19,6 +20,11 @@ _TITLES = {
     "effort": "Mean effort",
     "frame_error_rate": "Frame error rate",
     "bit_error_rate": "Bit error rate",
+}
+_LIMIT_MEANINGS = {
+    "floor": "a floor under every code of this size",
+    "achievable": "a rate that some code of this size reaches",
+    "estimate": "an estimate for the best code of this size",
 }
 _WIDTH = 80
 
@@ -39,7 +45,7 @@ def report(results: StoredResults) -> Group:
             swept = {record.point for record in results.simulations} | {
                 record.point for record in results.bounds
             }
-            parts += comparison(quantity, axis, sorted(swept), curves)
+            parts += side_by_side(quantity, axis, sorted(swept), curves)
     if notes := list(_notes(results)):
         parts.append(Group(*(plain(note, "yellow") for note in notes)))
     return Group(*(line for part in parts for line in (part, "")))
@@ -138,16 +144,19 @@ def _effort(decoder: str, axis: str, points: list[Simulation]) -> Table:
     return table(f"{decoder}: effort, in branch metrics per frame", columns, rows)
 
 
-def comparison(quantity: str, axis: str, points: Sequence[float], curves: list[Curve]) -> list[Table]:
+def side_by_side(quantity: str, axis: str, points: Sequence[float], curves: list[Curve]) -> list[Table]:
     write = amount if quantity == "effort" else scientific
 
     def heading(curve: Curve) -> list[str]:
-        return [*curve.label.replace("(", " (").split(), curve.role]
+        return [*curve.label.replace("(", " (").split(), *curve.role.split()]
+
+    def cell(curve: Curve, point: float) -> str:
+        return write(curve.values.get(point)) + "*" * (point in curve.cut_short)
 
     groups: list[list[Curve]] = []
     room = 0
     for curve in curves:
-        cells = [*heading(curve), *(write(curve.values.get(point)) for point in points)]
+        cells = [*heading(curve), *(cell(curve, point) for point in points)]
         needed = 2 + max(map(len, cells))
         if needed > room:
             groups.append([])
@@ -157,7 +166,7 @@ def comparison(quantity: str, axis: str, points: Sequence[float], curves: list[C
     tables = []
     for shown in groups:
         columns = [axis, *("\n".join(heading(curve)) for curve in shown)]
-        rows = [[f"{point:g}", *(write(curve.values.get(point)) for curve in shown)] for point in points]
+        rows = [[f"{point:g}", *(cell(curve, point) for curve in shown)] for point in points]
         tables.append(table(f"{_TITLES[quantity]}, side by side", columns, rows))
     return tables
 
@@ -172,7 +181,7 @@ def _notes(results: StoredResults) -> Iterator[str]:
             yield (
                 f"{decoder}: {exhausted:,} frames exhausted the budget and are uncertified. They count with "
                 "the best codeword found and the effort spent, so the error rates may be too high and the "
-                "effort is too low. Raise max_effort or max_memory_mb."
+                "effort is too low (* in a side-by-side table). Raise max_effort or max_memory_mb."
             )
         if any(point.uncertified for point in points):
             yield (
@@ -187,13 +196,28 @@ def _notes(results: StoredResults) -> Iterator[str]:
         elif unfinished := where("unfinished"):
             yield f"{decoder}: unfinished at {unfinished}. The same run command carries on."
     for bound, values in grouped(results.bounds, "bound").items():
-        if not values[0].proved:
+        if meaning := _LIMIT_MEANINGS.get(values[0].kind):
+            rough = not values[0].proved and values[0].kind != "estimate"
+            yield f"{bound} is {meaning}{'; its values are approximate, not proved' * rough}."
+        elif not values[0].proved:
             yield f"{bound} is an estimate for this code, not a proved bound."
         if values[0].quantity == "effort" and values[0].decoder not in {
             p.definition["name"] for p in results.simulations
         }:
             yield f"{bound} describes the effort of {values[0].decoder}."
+    yield from floor_notes(results)
+    yield from (f"Not run: {reason}." for reason in results.skipped)
     yield from (f"Failed: {failure}" for failure in results.failures)
+
+
+def floor_notes(results: StoredResults) -> Iterator[str]:
+    for point, floor in below_floors(results):
+        doubt = "" if floor.proved else ", or the floor's approximation is poor here"
+        yield (
+            f"{point.decoder}: BELOW THE FLOOR {floor.bound} at {point.point:g}, beyond sampling error "
+            f"({scientific(point.frame_error_rate)} against {scientific(floor.value)}). "
+            f"No code can do that, so the simulation or the floor is wrong{doubt}."
+        )
 
 
 def live_table(results: StoredResults, height: int) -> Table:

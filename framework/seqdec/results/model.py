@@ -10,6 +10,7 @@ from seqdec.results.tally import Tally, binomial_interval
 
 # A quantile rests on the frames beyond it, and fewer than this say little.
 LEAST_OVERFLOWS = 10
+TARGET_ERROR_RATE = 1e-3
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -102,7 +103,7 @@ class BoundValue:
     value: float | None = None
     error: str | None = None
     kind: str = "upper"
-    """An upper bound for this code, a floor under all codes of its size, or a rate achievable by some."""
+    """upper for this code. For all codes of its size: floor, achievable (by some) or estimate."""
 
 
 @dataclass(frozen=True)
@@ -112,6 +113,16 @@ class Subject:
     title: str
     revision: str
     details: dict[str, str]
+
+
+@dataclass(frozen=True)
+class Membership:
+    """The comparison that a run is part of."""
+
+    name: str
+    codes: list[str]
+    """The names of all its runs, in order."""
+    target_error_rate: float = TARGET_ERROR_RATE
 
 
 @dataclass(kw_only=True, repr=False)
@@ -131,6 +142,9 @@ class StoredResults:
     simulations: list[Simulation]
     bounds: list[BoundValue]
     references: list[Reference]
+    comparison: Membership | None = None
+    skipped: list[str] = field(default_factory=list)
+    """Why some of the comparison's decoders and bounds were not run on this code."""
     folder: Path | None = field(default=None, compare=False)
 
     @property

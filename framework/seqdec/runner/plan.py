@@ -9,7 +9,7 @@ from importlib import metadata
 from pathlib import Path
 
 from seqdec.experiment import Experiment
-from seqdec.interfaces.bound import quantity_of
+from seqdec.interfaces.bound import kind_of, quantity_of
 from seqdec.interfaces.plugin import definition_of, label_of, summary_of
 from seqdec.results.model import BoundValue, Simulation, StoredResults, Subject
 from seqdec.results.store import FILE_NAME, read_results
@@ -77,6 +77,7 @@ class Plan:
                     quantity=quantity_of(bound),
                     decoder=bound.decoder(experiment.code),
                     proved=bool(bound.proved(experiment.code)),
+                    kind=kind_of(bound),
                 )
                 if point in known and known[point].revision == value.revision:
                     value = replace(value, value=known[point].value)
@@ -120,5 +121,7 @@ def _blank_results(
         simulations=[],
         bounds=[],
         references=experiment.references,
+        comparison=experiment.comparison,
+        skipped=experiment.skipped,
         folder=folder,
     )

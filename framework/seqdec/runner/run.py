@@ -1,7 +1,5 @@
 """Running experiments, and saving as they go."""
 
-import itertools
-import re
 import time
 import warnings
 from collections.abc import Callable
@@ -11,12 +9,13 @@ from pathlib import Path
 from typing import Any
 
 from seqdec.errors import SeqdecWarning
-from seqdec.experiment import Experiment, Source, load_experiments
+from seqdec.experiment import Comparison, Experiment, Source, load_experiments
+from seqdec.reports.comparison import write_comparison
 from seqdec.reports.rows import write_csv_files
-from seqdec.results.lock import hold_folder
 from seqdec.results.model import StoredResults
 from seqdec.results.store import save_results
 from seqdec.runner.dispatch import dispatch, seconds_of_work
+from seqdec.runner.folders import folder_names, open_plans
 from seqdec.runner.plan import Plan
 from seqdec.runner.pools import Pool, open_pool
 from seqdec.user_results import Results
@@ -33,9 +32,10 @@ def run(
     out: str | PathLike[str] | None = None,
     workers: int | None = None,
     scheduler: Any = None,
-) -> Results | Any:  # Any stands for a suite's list, which no type checker can foresee.
-    """Run an experiment, given by name, file or mapping, and return its Results; for a suite, a list of them.
+) -> Results | Any:  # Any stands for a list, which no type checker can foresee.
+    """Run an experiment, given by name, file or mapping, and return its Results.
 
+    A suite, and an experiment with `codes`, give a list of them.
     With `out`, results are saved to that folder as they come, and a later call carries on from them.
     All cores work, unless `workers` says how many. `scheduler` is a Dask client or a scheduler's address.
     A plugin that fails causes a warning, and is named in `Results.failures`.
@@ -55,32 +55,17 @@ def run(
         )
     with ExitStack() as stack:
         pool = stack.enter_context(closing(open_pool(workers, scheduler)))
-        plans = [open_plan(*pair, stack) for pair in zip(experiments, folders, strict=True)]
-        finished = [carry_out(plan, pool) for plan in plans]
+        plans = [open_plans(*pair, stack) for pair in zip(experiments, folders, strict=True)]
+        finished = []
+        for item, folder, own in zip(experiments, folders, plans, strict=True):
+            runs = [carry_out(plan, pool) for plan in own]
+            if folder and isinstance(item, Comparison):
+                write_comparison([row for results in runs for row in results.at_error_rate()], folder)
+            finished += runs
     for results in finished:
         for failure in results.failures:
             warnings.warn(failure, SeqdecWarning, stacklevel=2)
-    return finished if isinstance(loaded, list) else finished[0]
-
-
-def folder_names(experiments: list[Experiment]) -> list[str]:
-    """A different plain name for each."""
-    names: list[str] = []
-    for experiment in experiments:
-        stem = re.sub(r"[/\\\x00-\x1f]", "-", experiment.name)[:200].strip(". ") or "experiment"
-        numbered = (f"{stem}-{number}" if number > 1 else stem for number in itertools.count(1))
-        names.append(next(name for name in numbered if name not in names))
-    return names
-
-
-def open_plan(experiment: Experiment, folder: Path | None, stack: ExitStack) -> Plan:
-    """Take the folder until `stack` closes, and check that it fits the experiment."""
-    with ExitStack() as attempt:
-        if folder:
-            attempt.enter_context(hold_folder(folder))
-        plan = Plan(experiment, folder)
-        stack.push(attempt.pop_all())
-    return plan
+    return finished[0] if isinstance(loaded, Experiment) else finished
 
 
 def carry_out(plan: Plan, pool: Pool, watcher: Watcher | None = None) -> Results:

@@ -1,0 +1,92 @@
+"""Figures of many runs: codes beside their limits, and error rates beside published ones."""
+
+from collections.abc import Sequence
+from itertools import cycle
+
+from matplotlib.axes import Axes
+
+from seqdec.reports.agreement import counted_points
+from seqdec.reports.comparison import compared_curves, size_of
+from seqdec.reports.drawing import (
+    COLOURS,
+    Legend,
+    axis_label,
+    draw_line,
+    draw_reference,
+    draw_simulated,
+    literal,
+    mark_cut_short,
+)
+from seqdec.results.model import StoredResults
+from seqdec.results.tally import binomial_interval
+
+_LIMIT_DASHES = [(), (6, 2), (1.2, 1.6), (6, 1.6, 1.2, 1.6), (3, 3)]
+
+
+def draw_comparison(panel: Axes, runs: Sequence[StoredResults]) -> Legend:
+    """A code has a colour and a marker. Limits are grey, unless there are several sizes to tell apart."""
+    colours = dict(zip((results.name for results in runs), cycle(COLOURS)))
+    markers = dict(zip(colours, cycle("os^Dv<>P")))
+    size_colours = {size_of(results): colours[results.name] for results in reversed(runs)}
+    decoders = list(dict.fromkeys(point.decoder for results in runs for point in results.simulations))
+    limits = list(dict.fromkeys(value.bound for run in runs for value in run.bounds if value.kind != "upper"))
+    lines = {name: cycle(["-", "--", ":", "-."]) for name in colours}
+    hollow_markers = cycle("s.D^v")
+    legend: Legend = []
+    curves = compared_curves(runs)
+    for results, curve in curves:
+        colour, label = colours[results.name], f"{curve.label}, {curve.role}"
+        if curve.role == "simulated":
+            style = {"marker": markers[results.name], "linestyle": next(lines[results.name])}
+            handle, label = draw_simulated(panel, curve, color=colour, zorder=3, **style), curve.label
+        elif curve.role == "reference":
+            handle, label = draw_reference(panel, curve, next(hollow_markers)), curve.label
+        elif curve.is_limit:
+            dashes = _LIMIT_DASHES[limits.index(curve.label.removesuffix(f" {size_of(results)}")) % 5]
+            colour = size_colours[size_of(results)] if len(size_colours) > 1 else "0.2"
+            handle = draw_line(panel, curve, color=colour, linestyle=(0, dashes), linewidth=0.9)
+        else:
+            label = label.replace(", proved", ", bound")
+            handle = draw_line(panel, curve, color=colour, dashes=(2, 2), linewidth=1.2, alpha=0.7)
+        if handle is not None:
+            legend.append((handle, label))
+    legend += mark_cut_short(panel, [curve for _, curve in curves])
+    if legend:
+        panel.set_yscale("log")
+    # A limit falls far below anything that was simulated, and would squeeze the curves together.
+    if seen := [v for _, curve in curves if curve.role == "simulated" for v in curve.values.values() if v]:
+        bottom, top = panel.get_ylim()
+        panel.set_ylim(max(bottom, min(seen) / 8), min(top, 1.2))
+    panel.margins(x=0.03)
+    sizes = f"{size_of(runs[0])} codes" if len(size_colours) == 1 else "Codes"
+    under = f" under {decoders[0]}" if len(decoders) == 1 else ""
+    panel.set_title(literal(f"{sizes}{under}, {runs[0].channel.title}"), fontsize=10, y=1)
+    panel.set(xlabel=axis_label(runs[0].axis), ylabel="frame error rate")
+    return legend
+
+
+def draw_agreement(panel: Axes, runs: Sequence[StoredResults]) -> Legend:
+    """Our frame error rates over the published ones, each with its 95% interval."""
+    groups: dict[str, list[tuple[float, ...]]] = {}
+    for results in runs:
+        for pairs in counted_points(results).values():
+            for point, (errors, frames) in pairs:
+                if errors and point.frame_errors:
+                    ours, theirs = point.frame_errors / point.frames, errors / frames
+                    own, other = point.frame_error_interval, binomial_interval(errors, frames)
+                    bars = theirs - other[0], other[1] - theirs, ours - own[0], own[1] - ours
+                    name = "some frames cut short" if point.exhausted else "points"
+                    groups.setdefault(name, []).append((theirs, ours, *bars))
+    legend: Legend = []
+    for (name, points), colour in zip(sorted(groups.items()), COLOURS, strict=False):
+        x, y, *margins = zip(*points, strict=True)
+        drawn = panel.errorbar(
+            x, y, margins[2:], margins[:2], ".", color=colour, markersize=3, elinewidth=0.3
+        )
+        legend.append((drawn, f"{name} ({len(points)})"))
+    if legend:
+        panel.set(xscale="log", yscale="log")
+        ends = panel.get_xlim()
+        legend.append((panel.plot(ends, ends, color="0.2", linewidth=0.6)[0], "equal"))
+    panel.set(xlabel="published frame error rate", ylabel="simulated frame error rate")
+    return legend
