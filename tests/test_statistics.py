@@ -52,7 +52,7 @@ def test_the_interval_covers_the_crossing(name, step, errors, trials):
     share, excess = coverage(name, step, errors, trials)
     print(name, step, errors, share, excess)
     assert share >= 0.95 - 2.5 * np.sqrt(0.95 * 0.05 / trials)
-    assert excess < 3 or errors > 100  # With many errors the bend is all, and its margin is generous.
+    assert excess < 4 * step or errors > 100  # With many errors the bend is all, and its margin is generous.
 
 
 def test_nothing_is_extrapolated():

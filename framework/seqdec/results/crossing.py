@@ -11,7 +11,7 @@ from seqdec.results.model import Simulation
 
 _STEPS = np.linspace(0, 1, 501)
 # At the knee of an error floor, a curve strays further from the line than a parabola does.
-_KNEE = 2.5
+_KNEE = 2
 
 
 @dataclass(frozen=True)
@@ -97,7 +97,9 @@ def _band(pair: Sequence[Simulation], beside: list[Simulation]) -> tuple[Floats,
     for third in range(2, len(points)):
         step = (amplitudes[third] - amplitudes[0]) / (amplitudes[1] - amplitudes[0])
         shares, three = np.array([step - 1, -step, 1]), [0, 1, third]
-        noise = np.linalg.norm(shares * np.ptp(margins[three], axis=1)) / 4  # One standard error.
+        noise = (
+            np.linalg.norm(shares * np.ptp(margins[three], axis=1)) / 3
+        )  # Four thirds of a standard error.
         off_line = max(0, abs(shares @ probits[three]) - noise)
         bend = np.maximum(bend, _KNEE * off_line * _STEPS * (1 - _STEPS) / (step * (step - 1)))
     down, up = np.sqrt(weights**2 @ margins[:2] ** 2).T
