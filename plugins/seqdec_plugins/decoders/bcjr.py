@@ -32,10 +32,10 @@ class Bcjr(Ml):
     def search_soft(self, llr: NDArray[np.float64], prior: NDArray[np.float64]) -> SoftResult:
         trellises = self._without_priors
         if len(trellises) > 1 and prior.any():
-            trellises = self._covering(prior.any(axis=0))
+            trellises = self._covering(np.count_nonzero(prior, axis=0) > 0)
             if reason := self._too_large(trellises):
                 raise SeqdecError(f"with priors on these message bits, {reason}", key="prior")
-        values = np.hstack([llr, prior])
+        values = np.concatenate([llr, prior], axis=1)
         faint, powers = _amplify_faint(values)
         out = np.empty_like(values)
         try:
@@ -51,8 +51,8 @@ class Bcjr(Ml):
             out[faint] = np.where(fixed, out[faint], np.ldexp(out[faint], -powers[:, np.newaxis]))
             even = 0.5**self.code.message_bits
             confidence[faint] = even + np.ldexp(confidence[faint] - even, -powers)
-        codeword_llr, message_llr = np.hsplit(out, [llr.shape[1]])
-        return SoftResult(message_llr=message_llr.copy(), codeword_llr=codeword_llr, confidence=confidence)
+        sent = llr.shape[1]
+        return SoftResult(message_llr=out[:, sent:].copy(), codeword_llr=out[:, :sent], confidence=confidence)
 
     @cached_property
     def _blocks(self) -> BlockTrellises | None:
@@ -115,6 +115,8 @@ def _figure(value: Decimal) -> str:
 def _amplify_faint(values: NDArray[np.float64]) -> tuple[NDArray[np.intp], NDArray[np.intc]]:
     """Scale up the frames that rounding would swamp. Returns their rows, and the powers of two."""
     rows = np.flatnonzero(np.abs(values[:, 0]) < _FAINT)
+    if not rows.size:
+        return rows, np.zeros(0, np.intc)
     largest = np.abs(values[rows]).max(axis=1)
     rows, powers = rows[largest < _FAINT], -np.frexp(largest[largest < _FAINT] / _FAINT)[1]
     values[rows] = np.ldexp(values[rows], powers[:, np.newaxis])
