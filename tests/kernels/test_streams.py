@@ -137,3 +137,24 @@ def test_bad_chunks_are_refused_and_change_nothing():
     assert count + len(stream.finish()) == 51
     with pytest.raises(seqdec.SeqdecError, match="finished"):
         stream.feed([1.0])
+
+
+@pytest.mark.parametrize("sigma", [0.6, 0.8, 1.0])
+@pytest.mark.parametrize("form", ["real", "whole", "hard", "near ties", "outliers"])
+def test_integers_never_change_a_long_path(form, sigma, instruction_set):
+    """A third output that is always erased leaves the same code to double precision alone."""
+    rng, code = np.random.default_rng(6), load(CODES["k7"], 40_000)
+    llr = heard(code, rng, sigma)[1]
+    llr = {
+        "real": llr,
+        "whole": (llr * 3).round(),
+        "hard": np.sign(llr) * 2.197,
+        "near ties": llr.round() + 1e-4 * rng.standard_normal(len(llr)),
+        "outliers": llr * rng.choice([1, 100], len(llr), p=[0.998, 0.002]),
+    }[form]
+    bits, stream = decode(code, llr)
+    wider = load({"generators": [171, 133, 165], "invert": "010"})
+    expected, plain = decode(wider, np.pad(llr.reshape(-1, 2), [(0, 0), (0, 1)]).ravel())
+    assert stream.discrepancy == pytest.approx(plain.discrepancy, rel=1e-12)
+    assert form == "hard" or np.array_equal(bits, expected)
+    assert np.array_equal(decode(code, llr, np.sort(rng.integers(0, len(llr), 500)))[0], bits)

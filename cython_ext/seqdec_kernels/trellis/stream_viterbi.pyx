@@ -3,6 +3,10 @@
 A step's bits are released once all survivors share it, so they lie on the ML path whatever follows. Metrics
 are discrepancies in double precision. They are reduced, and overdue bits are forced out, at fixed steps of
 the stream, so how it is cut into chunks changes nothing.
+
+A state that all survivors passed through is an anchor: the search can start afresh from there. For the usual
+64-state codes, each block is first tried from its anchor in 16-bit integers (see vector/stream_integers.h).
+Double precision then runs only where that proves nothing.
 """
 
 cimport cython
@@ -17,9 +21,9 @@ import numpy as np
 
 cdef extern from "vector/stream_viterbi_loops.h" nogil:
     enum:
-        STREAM_RUN
         STREAM_LEAST_MEMORY
         STREAM_MOST_OUTPUTS
+        STREAM_MOST_QUICK
 
     ctypedef struct StreamButterflies:
         int memory, outputs
@@ -28,8 +32,9 @@ cdef extern from "vector/stream_viterbi_loops.h" nogil:
     ctypedef struct StreamRoutines:
         void advance(const StreamButterflies*, const double*, int, double*, double*, uint8_t*) nogil
         void clamp(const double*, int, double, double, double*) nogil
-        double subtract_least(double*, int64_t) nogil
-        double sum_magnitudes(const double*, int) nogil
+        void subtract_least(double*, int64_t) nogil
+        void tally(const StreamButterflies*, const uint32_t*, const double*, int, double*) nogil
+        int prove_path(const StreamButterflies*, const double*, int, int, void*, uint32_t*) nogil
 
     const StreamRoutines* stream_routines(int lanes)
 
@@ -37,16 +42,23 @@ cdef extern from "vector/stream_viterbi_loops.h" nogil:
 cdef enum:
     DEPTH = 4096  # Survivors that have not merged this many steps back are not waited for.
     BLOCK = 1024  # The steps between two looks at the survivors.
+    QUICK_BLOCK = 384  # The same in integers, whose rounding errors add up.
+    RUN_STEPS = 16  # The steps between two reductions of the metrics, and of one misfit.
 
 # Finite values are scaled to under 2^1000, and an infinite one counts as 2^1010. No metric then overflows.
 cdef double SHRINK = 2.0 ** -24, CERTAIN = 2.0 ** 1010, TINY = 1e-250
 
-RUN = STREAM_RUN
+RUN = RUN_STEPS
 
 
 def bytes_needed(memory, inputs):
     """For the decisions, the metrics, and the tables of branches while they are made."""
     return (DEPTH + BLOCK) * inputs * max(8, (1 << memory) // 8) + (32 + (64 << inputs) << memory)
+
+
+def _aligned(count, value):
+    space = np.full(count + 8, value, np.float64)
+    return space[-space.ctypes.data % 64 // 8:][:count]
 
 
 @cython.final
@@ -62,15 +74,19 @@ cdef class StreamViterbi:
     cdef const uint64_t[::1] labels
     cdef const uint8_t[::1] messages
     cdef double[:, ::1] metrics  # Those of the even steps, and of the odd ones.
-    cdef double[::1] run  # The LLRs since the metrics were last reduced.
+    cdef double[::1] llr, space
     cdef uint64_t[:, ::1] decisions  # For each step that is held, and each bit of the choice, a bit a state.
-    cdef uint32_t[::1] survivors
+    cdef uint32_t[::1] survivors, path
     cdef uint8_t[::1] seen
-    cdef int inputs
-    cdef int64_t states, words, steps, held
-    cdef double scale, reduced
-    cdef bint scaled
+    cdef int inputs, failures
+    cdef int64_t states, words, anchor, block_end
+    # The steps from `first` on are held. Of those, so many are there, have decisions, and are released.
+    cdef int64_t first, held, decided, given
+    cdef double scale, past
+    cdef double[4] sums  # Of the run that is being released.
+    cdef bint scaled, feedforward, usual, quick
     cdef uint8_t* out
+    cdef double* misfit
     cdef readonly int64_t uncertified
 
     def __init__(self, sources, labels, messages, int inputs, int outputs):
@@ -79,57 +95,92 @@ cdef class StreamViterbi:
         self.words = (self.states + 63) // 64
         self.code = StreamButterflies(int(self.states).bit_length() - 1, outputs, &self.labels[0])
         self.loops = stream_routines(routines().lanes)
-        width = max(8, self.states)
-        space = np.full(2 * width + 8, INFINITY)
-        metrics = space[-space.ctypes.data % 64 // 8:][:2 * width].reshape(2, width)
+        metrics = _aligned(2 * max(8, self.states), INFINITY).reshape(2, -1)
         metrics[0, :self.states] = 0
-        self.metrics, self.run, self.scale = metrics, np.empty(STREAM_RUN * outputs), 1
+        self.metrics, self.llr = metrics, _aligned((DEPTH + BLOCK) * outputs + 16, 0)
         self.decisions = np.empty((DEPTH + BLOCK, inputs * self.words), np.uint64)
         self.survivors, self.seen = np.empty(self.states, np.uint32), np.zeros(self.states, np.uint8)
+        self.path, self.scale, self.anchor = np.empty(DEPTH + BLOCK, np.uint32), 1, -1
+        self.feedforward = inputs == 1 and not messages[:self.states].any()
+        self.usual = (inputs, outputs, self.states) == (1, 2, 64) and labels[1] == labels[64] == labels[0] ^ 3
+        self.space = _aligned(18 * STREAM_MOST_QUICK + 16 if self.usual else 1, 0)
+        self.block_end = QUICK_BLOCK if self.usual else BLOCK
 
     @property
     def discrepancy(self):
-        return (self.reduced + self.metrics[self.steps & 1, self.best_state()]) / self.scale
+        cdef double[4] sums = self.sums
+        self.decide()
+        self.trace(self.held, self.best_state())
+        self.tally(self.given, self.held, sums)
+        return (self.past + sums[0] + sums[1]) / self.scale
 
-    def feed(self, const double[::1] llr):
-        """Takes whole steps, free of NaN. Gives the bits released, and the misfit of each run ended."""
-        cdef int outputs = self.code.outputs, count, at
-        cdef int64_t done = 0, runs = 0, steps = len(llr) // outputs
-        cdef double growth, total
+    def feed(self, const double[::1] llr, bint last=False):
+        """Takes whole steps, free of NaN. Gives the bits released, and the misfit of each run of them."""
+        cdef int outputs = self.code.outputs
+        cdef int64_t count, done = 0, steps = len(llr) // outputs
         bits = np.empty((self.held + steps) * self.inputs + 1, np.uint8)
-        misfits = np.empty((self.steps % STREAM_RUN + steps) // STREAM_RUN)
+        misfits = np.empty((self.held + steps) // RUN_STEPS + 1)
         cdef uint8_t[::1] released = bits
         cdef double[::1] misfit = misfits
-        self.out = &released[0]
+        self.out, self.misfit = &released[0], &misfit[0]
         with nogil:
             self.choose_scale(llr)
             while done < steps:
-                at = self.steps % STREAM_RUN
-                count = min(STREAM_RUN - at, steps - done)
+                count = min(self.block_end - self.first - self.held, steps - done)
                 self.loops.clamp(
-                    &llr[done * outputs], count * outputs, self.scale, CERTAIN, &self.run[at * outputs]
+                    &llr[done * outputs], count * outputs, self.scale, CERTAIN, &self.llr[self.held * outputs]
                 )
-                self.advance(&self.run[at * outputs], count)
                 done += count
-                if self.steps % STREAM_RUN == 0:
-                    growth = self.loops.subtract_least(&self.metrics[0, 0], self.states)
-                    total = self.loops.sum_magnitudes(&self.run[0], STREAM_RUN * outputs)
-                    self.reduced += growth
-                    misfit[runs] = min(growth / total, 1) if total else 0
-                    runs += 1
-                if self.steps % BLOCK == 0:
-                    self.release_shared()
-                    self.release_overdue()
-            self.release_shared()
-        return bits[:self.out - &released[0]], misfits
+                self.held += count
+                if self.first + self.held == self.block_end:
+                    self.end_block()
+            if last:
+                self.decide()
+                self.trace(self.held, self.best_state())
+                self.release(self.held)
+            elif self.quick and self.anchor >= 0:
+                self.release(self.prove())  # Doubles might round a tie otherwise from the next anchor.
+            else:
+                self.release_shared()
+        return bits[:self.out - &released[0]], misfits[:self.misfit - &misfit[0]]
 
-    def finish(self):
-        """The rest of the best path."""
-        bits = np.empty(self.held * self.inputs + 1, np.uint8)
-        cdef uint8_t[::1] released = bits
-        self.out = &released[0]
-        self.release(self.held, self.best_state())
-        return bits[:self.out - &released[0]]
+    cdef void end_block(self) noexcept nogil:
+        cdef int64_t state, count = self.prove() if self.quick else 0
+        self.failures = 0 if count else (self.failures + 1 if self.failures < 3 else 2)
+        if count:
+            self.release(count)
+            self.drop(count, self.path[count - 1] >> 1)
+            for state in range(self.states):
+                self.metrics[self.first & 1, state] = 0 if state == self.anchor else INFINITY
+            self.decided = 0
+        else:
+            count = self.release_shared()
+            if count:
+                self.drop(count, self.survivors[0])
+            if self.held > DEPTH:
+                count = self.held - DEPTH
+                self.uncertified += (count - self.given) * self.inputs
+                self.trace(self.held, self.best_state())
+                self.release(count)
+                self.drop(count, -1)
+        # In noise the integers seldom prove anything, so after some failures they rest every other block.
+        self.quick = self.usual and self.failures != 3
+        self.block_end += QUICK_BLOCK if self.quick else BLOCK
+
+    cdef int64_t prove(self) noexcept nogil:
+        if self.anchor < 0 or self.held > STREAM_MOST_QUICK:
+            return 0
+        memset(&self.llr[2 * self.held], 0, 16 * sizeof(double))
+        return self.loops.prove_path(
+            &self.code, &self.llr[0], self.held, self.anchor, &self.space[0], &self.path[0]
+        )
+
+    cdef void drop(self, int64_t count, int64_t anchor) noexcept nogil:
+        cdef int64_t row = self.inputs * self.words, outputs = self.code.outputs
+        self.first, self.held, self.given = self.first + count, self.held - count, self.given - count
+        self.anchor, self.decided = anchor, max(0, self.decided - count)
+        memmove(&self.decisions[0, 0], &self.decisions[0, 0] + count * row, 8 * self.decided * row)
+        memmove(&self.llr[0], &self.llr[count * outputs], 8 * self.held * outputs)
 
     cdef void choose_scale(self, const double[::1] llr) noexcept nogil:
         """By the first value that has a scale. Tiny ones would lose digits if they were shrunk."""
@@ -139,18 +190,27 @@ cdef class StreamViterbi:
                 self.scale, self.scaled = 1 if fabs(llr[i]) < TINY else SHRINK, True
             i += 1
 
-    cdef void advance(self, const double* llr, int count) noexcept nogil:
-        cdef int step, now = self.steps & 1, outputs = self.code.outputs
-        if self.inputs == 1 and self.code.memory >= STREAM_LEAST_MEMORY and outputs <= STREAM_MOST_OUTPUTS:
-            self.loops.advance(
-                &self.code, llr, count, &self.metrics[now, 0], &self.metrics[now ^ 1, 0],
-                <uint8_t*>&self.decisions[self.held, 0],
-            )
-        else:
-            for step in range(count):
-                self.plain_step(llr + step * outputs, now ^ step & 1, &self.decisions[self.held + step, 0])
-        self.steps += count
-        self.held += count
+    cdef void decide(self) noexcept nogil:
+        """Bring the decisions and the metrics up to the last step."""
+        cdef int step, now, count, outputs = self.code.outputs
+        cdef bint vectorised = (
+            self.inputs == 1 and self.code.memory >= STREAM_LEAST_MEMORY and outputs <= STREAM_MOST_OUTPUTS
+        )
+        while self.decided < self.held:
+            now = self.first + self.decided & 1
+            count = min(RUN_STEPS - (self.first + self.decided) % RUN_STEPS, self.held - self.decided)
+            if vectorised:
+                self.loops.advance(
+                    &self.code, &self.llr[self.decided * outputs], count, &self.metrics[now, 0],
+                    &self.metrics[now ^ 1, 0], <uint8_t*>&self.decisions[self.decided, 0],
+                )
+            else:
+                for step in range(self.decided, self.decided + count):
+                    now = self.first + step & 1
+                    self.plain_step(&self.llr[step * outputs], now, &self.decisions[step, 0])
+            self.decided += count
+            if (self.first + self.decided) % RUN_STEPS == 0:
+                self.loops.subtract_least(&self.metrics[0, 0], self.states)
 
     cdef void plain_step(self, const double* llr, int now, uint64_t* decisions) noexcept nogil:
         cdef double[64][2] costs
@@ -181,19 +241,20 @@ cdef class StreamViterbi:
         return branch
 
     cdef int64_t best_state(self) noexcept nogil:
-        cdef const double* metrics = &self.metrics[self.steps & 1, 0]
+        cdef const double* metrics = &self.metrics[self.first + self.held & 1, 0]
         cdef int64_t state, best = 0
         for state in range(self.states):
             if metrics[state] < metrics[best]:
                 best = state
         return best
 
-    cdef void release_shared(self) noexcept nogil:
-        """Follow all survivors back until they are one."""
+    cdef int64_t release_shared(self) noexcept nogil:
+        """Follow all survivors back until they are one. Returns the number of steps that they share."""
         cdef uint32_t* survivors = &self.survivors[0]
         cdef uint8_t* seen = &self.seen[0]
         cdef int64_t i, kept, count = self.states, step = self.held
         cdef uint32_t state
+        self.decide()
         for i in range(count):
             survivors[i] = i
         while count > 1 and step > 0:
@@ -206,37 +267,45 @@ cdef class StreamViterbi:
             count = kept
             for i in range(count):
                 seen[survivors[i]] = 0
-        self.release(step, survivors[0])
+        self.trace(step, survivors[0])
+        self.release(step)
+        return step
 
-    cdef void release_overdue(self) noexcept nogil:
-        cdef int64_t step, state, overdue = self.held - DEPTH
-        if overdue > 0:
-            state = self.best_state()
-            for step in range(self.held - 1, overdue - 1, -1):
-                state = self.sources[self.branch_into(step, state)]
-            self.uncertified += overdue * self.inputs
-            self.release(overdue, state)
+    cdef void trace(self, int64_t count, uint64_t state) noexcept nogil:
+        """The branches, not yet released, of the path that is in `state` after `count` steps."""
+        cdef int64_t step
+        for step in range(count - 1, self.given - 1, -1):
+            self.path[step] = self.branch_into(step, state)
+            state = self.sources[self.path[step]]
 
-    cdef void release(self, int64_t count, uint64_t state) noexcept nogil:
-        """The oldest `count` steps of the path that is in `state` after them."""
-        cdef uint64_t* decisions = &self.decisions[0, 0]
+    cdef void tally(self, int64_t start, int64_t end, double* sums) noexcept nogil:
+        self.loops.tally(
+            &self.code, &self.path[0] + start, &self.llr[start * self.code.outputs], end - start, sums
+        )
+
+    cdef void release(self, int64_t count) noexcept nogil:
+        """The path's bits up to this step."""
         cdef const uint8_t* messages = &self.messages[0]
+        cdef const uint32_t* path = &self.path[0]
         cdef uint8_t* out = self.out
-        cdef int64_t step, row = self.inputs * self.words
-        cdef uint64_t branch, last = self.states - 1
-        cdef int i
-        if not count:
-            return
-        if row == 1:  # No load waits for the state.
-            for step in range(count - 1, -1, -1):
-                branch = 2 * state + (decisions[step] >> state & 1)
-                out[step], state = messages[branch], branch & last
+        cdef int64_t step, end, given = self.given
+        cdef int i, inputs = self.inputs, memory = self.code.memory
+        cdef double cost, total
+        if self.feedforward:  # The message is the branch's top bit.
+            for step in range(count - given):
+                out[step] = path[given + step] >> memory
         else:
-            for step in range(count - 1, -1, -1):
-                branch = self.branch_into(step, state)
-                state = self.sources[branch]
-                for i in range(self.inputs):
-                    out[step * self.inputs + i] = messages[branch] >> i & 1
-        self.out += count * self.inputs
-        self.held -= count
-        memmove(decisions, decisions + count * row, 8 * self.held * row)
+            for step in range(count - given):
+                for i in range(inputs):
+                    out[step * inputs + i] = messages[path[given + step]] >> i & 1
+        self.out += max(0, count - given) * inputs
+        while self.given < count:
+            end = min(count, self.given + RUN_STEPS - (self.first + self.given) % RUN_STEPS)
+            self.tally(self.given, end, self.sums)
+            self.given = end
+            if (self.first + end) % RUN_STEPS == 0:
+                cost, total = self.sums[0] + self.sums[1], self.sums[2] + self.sums[3]
+                self.misfit[0] = cost / total if total else 0
+                self.misfit += 1
+                self.past += cost
+                memset(self.sums, 0, sizeof(self.sums))

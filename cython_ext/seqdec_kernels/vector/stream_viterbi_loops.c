@@ -106,7 +106,7 @@ ROUTINE void clamp(const double *restrict llr, int count, double scale, double m
     }
 }
 
-ROUTINE double subtract_least(double *metrics, int64_t states) {
+ROUTINE void subtract_least(double *metrics, int64_t states) {
     doubles *vectors = (doubles *)metrics, low = vectors[0], high = low;
     const ptrdiff_t count = (states + WIDE_LANES - 1) / WIDE_LANES;
     for (ptrdiff_t i = 0; i < (count + 1) / 2; i++)
@@ -117,16 +117,31 @@ ROUTINE double subtract_least(double *metrics, int64_t states) {
         least = low[lane] < least ? low[lane] : least;
     for (ptrdiff_t i = 0; i < count; i++)
         vectors[i] -= least;
-    return least;
 }
 
-/* Of a multiple of 8 values, in the same order at every width. */
-ROUTINE double sum_magnitudes(const double *llr, int count) {
-    double sums[8] = {0};
-    for (int i = 0; i < count; i += 8)
-        for (int lane = 0; lane < 8; lane++)
-            sums[lane] += fabs(llr[i + lane]);
-    return ((sums[0] + sums[4]) + (sums[2] + sums[6])) + ((sums[1] + sums[5]) + (sums[3] + sums[7]));
+/* Adds a path's discrepancy to sums[0] and sums[1], and the magnitudes to sums[2] and sums[3]. */
+ROUTINE void tally(const StreamButterflies *code, const uint32_t *path, const double *llr, int steps, double *sums) {
+    typedef VECTOR(double, 2) pair;
+    typedef VECTOR(uint64_t, 2) bits;
+    static const bits zeros[4] = {{1ull << 63, 1ull << 63}, {0, 1ull << 63}, {1ull << 63, 0}, {0, 0}};
+    if (code->outputs == 2) {
+        pair against = {sums[0], sums[1]}, all = {sums[2], sums[3]}, value;
+#pragma GCC unroll 4
+        for (ptrdiff_t step = 0; step < steps; step++) {
+            memcpy(&value, llr + 2 * step, sizeof value);
+            value = (pair)((bits)value ^ zeros[code->labels[path[step]]]);
+            against += (pair)((bits)value & (bits)(value > 0)), all += (pair)((bits)value & INT64_MAX);
+        }
+        sums[0] = against[0], sums[1] = against[1], sums[2] = all[0], sums[3] = all[1];
+        return;
+    }
+    for (int step = 0; step < steps; step++)
+        for (int output = 0; output < code->outputs; output++, llr++) {
+            double value = *llr * ((int)(code->labels[path[step]] >> output & 1) * 2 - 1);
+            sums[0] += (value + fabs(value)) / 2, sums[2] += fabs(value);
+        }
 }
 
-const StreamRoutines VERSION(stream_routines) = {advance, clamp, subtract_least, sum_magnitudes};
+#include "stream_integers.h"
+
+const StreamRoutines VERSION(stream_routines) = {advance, clamp, subtract_least, tally, prove_path};

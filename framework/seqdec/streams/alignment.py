@@ -2,7 +2,7 @@
 
 A search decodes a window at every alignment, and once with random signs, which shows how noise of the same
 magnitudes would fit. While there is a signal one decoder runs, and Page's cumulative sum watches its misfit.
-Bits leave whenever that sum is zero. If it stays up for a whole window, that window is searched.
+Bits leave whenever that sum is zero. If it stays up for half a window, the window from there is searched.
 """
 
 import math
@@ -19,7 +19,7 @@ _REDUNDANT_VALUES, _FIRST_SHARE = 2048, 16
 # Between two windows of noise, the logarithm of the misfit differs by about 2 / sqrt(redundant values).
 _SURE, _LIKELY = 8.0, 4.0
 # The runs that stay behind, since the sum may rise only a little after a slip.
-_HELD_RUNS = 4
+_HELD_RUNS = 2
 _UNITS = 2**16
 
 
@@ -60,6 +60,7 @@ class Search:
         def tried(values: Floats, phase: int, sign: int) -> Floats:
             lane = Lane(period, start, phase, sign)
             lane.feed(values)
+            lane.finish()
             return lane.misfits(lane.run_at(start))
 
         signs = (1, -1) if period.flips is None else (1,)
@@ -129,7 +130,7 @@ class Aligner:
         lane = self._lane
         sums = np.append(0, ((lane.misfits(self._calm) / limit - 1) * _UNITS).astype(np.int64).cumsum())
         zeros = np.flatnonzero(sums == np.minimum.accumulate(sums))
-        patience = lane.run_at(self._start + self._window) - lane.run_at(self._start) - _HELD_RUNS - 1
+        patience = lane.run_at(self._start + self._window // 2) - lane.run_at(self._start)
         long = np.flatnonzero(np.diff(zeros) > patience)
         self._calm += int(zeros[long[0] if len(long) else -1])
         return max(self._start, lane.place_of(self._calm - _HELD_RUNS))

@@ -18,7 +18,7 @@ class Stream(Protocol):
     """The steps of one period, a row each: 1 for an output that is sent, -1 if inverted, 0 if punctured."""
     run: int
     misfits: Floats
-    """For each `run` steps that the last `feed` completed: the discrepancy's growth over the sum of |llr|."""
+    """For each `run` steps whose bits the last call completed: their discrepancy over the sum of |llr|."""
     uncertified: int
     discrepancy: float
 
@@ -81,11 +81,13 @@ class Lane:
         return self._origin + periods * self.period.values + int(self.period.starts[rest])
 
     def feed(self, values: Floats) -> None:
-        self._bits = np.append(self._bits, self.stream.feed(values if self.sign > 0 else -values))
-        self._misfits = np.append(self._misfits, self.stream.misfits)
+        self._keep(self.stream.feed(values if self.sign > 0 else -values))
 
     def finish(self) -> None:
-        self._bits = np.append(self._bits, self.stream.finish())
+        self._keep(self.stream.finish())
+
+    def _keep(self, bits: Bits) -> None:
+        self._bits, self._misfits = np.append(self._bits, bits), np.append(self._misfits, self.stream.misfits)
 
     def misfits(self, first_run: int) -> Floats:
         return self._misfits[first_run - self._first_run :]
@@ -95,7 +97,7 @@ class Lane:
         end = self._first_bit + len(self._bits)
         if place is not None:
             end = min(end, self.step_at(place) * self.period.inputs)
-            run = self.run_at(place)
+            run = min(self.run_at(place), self._first_run + len(self._misfits))
             self._misfits, self._first_run = self.misfits(run), run
         bits, flips = self._bits[self._taken - self._first_bit : end - self._first_bit], self.period.flips
         flips = None if flips is None else cyclic(flips, self._taken, len(flips))

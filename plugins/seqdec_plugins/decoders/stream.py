@@ -63,7 +63,8 @@ class Stream:
         """The remaining bits. What is missing of the last step counts as erased."""
         last = np.append(self._partial, np.zeros(-len(self._partial) % self._outputs))
         self._partial, self._finished = np.empty(0), True
-        return np.append(self._kernel.feed(last)[0], self._kernel.finish())
+        bits, self.misfits = self._kernel.feed(last, True)
+        return bits
 
     def _checked(self, llr: ArrayLike) -> NDArray:
         if self._finished:
