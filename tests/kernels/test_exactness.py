@@ -16,7 +16,7 @@ from support import (
 )
 
 import seqdec
-from seqdec_kernels.trellis.vector_viterbi import RoundedViterbi, VectorViterbi
+from seqdec_kernels.trellis.rounded_viterbi import RoundedViterbi
 from seqdec_kernels.trellis.viterbi import Viterbi
 from seqdec_kernels.vector import simd
 from seqdec_plugins.registers import registers_of
@@ -92,27 +92,40 @@ def test_vector_viterbi_matches_the_plain_path(generators, length, termination, 
     assert_optimal("viterbi", code, llr, Viterbi(registers_of(code.trellis), 2**60, 0, 1).decode(filled)[2])
 
 
+@pytest.mark.parametrize("dtype", [np.float64, np.float32])
 @pytest.mark.parametrize(
     ("generators", "length"),
-    [([15, 17], 1), ([15, 17], 33), ([23, 35], 64), ([171, 133], 100), ([171, 133], 250), ([777, 773], 48)],
+    [
+        *[
+            ([15, 17], 1),
+            ([15, 17], 33),
+            ([23, 35], 64),
+            ([171, 133], 100),
+            ([171, 133], 700),
+            ([777, 773], 48),
+        ],
+        *[([133, 171, 165], 41), ([25, 27, 33, 35, 37, 31], 30)],
+    ],
 )
-def test_rounding_to_integers_changes_no_answer(generators, length, instruction_set):
+def test_rounding_to_integers_changes_no_answer(generators, length, dtype, instruction_set):
     """Among ordinary frames are near ties, which rounding may break wrongly, and the widest gaps."""
     code, rng = convolutional(generators, length), np.random.default_rng(length)
     near_ties = np.sign(noisy(code, 0, 100)[1]) * rng.uniform(1, 1.002, (100, code.codeword_bits))
     widest = np.sign(noisy(code, 20, 50)[1])
-    llr = rng.permutation(np.vstack([noisy(code, 2, 806)[1], near_ties, widest, awkward_frames(code, rng)]))
-    rounded, floating = (
-        kind(registers_of(code.trellis), 2**60, 0, 1) for kind in (RoundedViterbi, VectorViterbi)
-    )
-    for ours, expected in zip(rounded.decode(llr), floating.decode(llr), strict=True):
-        assert np.array_equal(ours, expected)
-    assert 700 < rounded.proved < len(llr)
+    llr = rng.permutation(np.vstack([noisy(code, 3, 506)[1], near_ties, widest, awkward_frames(code, rng)]))
+    with np.errstate(over="ignore"):
+        llr = llr.astype(dtype)
+    quick, plain = (seqdec.load_decoder("viterbi", code, shortcut=on) for on in (True, False))
+    for key, expected in vars(plain.decode(llr)).items():
+        assert np.array_equal(getattr(quick.decode(llr), key), expected), key
+    kernel = RoundedViterbi(registers_of(code.trellis))
+    assert 480 < kernel.attempt(llr)[3].sum() < len(llr)
 
+    llr[333, -1] = np.nan
+    with pytest.raises(seqdec.SeqdecError, match="NaN at frame 333"):
+        quick.decode(llr)
     llr[:, 0] = np.inf  # No frame can be scaled now.
-    rounded = RoundedViterbi(registers_of(code.trellis), 2**60, 0, 1)
-    assert np.array_equal(rounded.decode(llr)[1], floating.decode(llr)[1])
-    assert rounded.proved == 0 < rounded.unproved <= 32
+    assert not kernel.attempt(llr)[3].any()
 
 
 @pytest.mark.parametrize("name", ["conv-2-1-6", "lte-tbcc", "qr48"])

@@ -25,7 +25,8 @@ cdef class Search:
     cdef Budget budget
     cdef const Routines* vector
     cdef list buffers
-    cdef bint needs_true_scale
+    cdef int64_t held_bytes, most_effort
+    cdef bint needs_true_scale, extremes
     cdef Shortlist found
     cdef Frame draft   # Where `gather` writes a word before it offers it.
 

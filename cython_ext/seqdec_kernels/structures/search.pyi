@@ -2,6 +2,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 class Search:
+    def is_light(self) -> bool: ...
     def decode(
         self, llr: NDArray[np.float64], limits: NDArray[np.float64] | None = None, size: int = 0
     ) -> tuple[NDArray, ...]: ...

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from cpython.buffer cimport PyBUF_WRITABLE, PyBuffer_Release, PyObject_GetBuffer
 from libc.math cimport INFINITY
 from libc.stdint cimport int32_t
 from libc.string cimport memcpy, memset
@@ -12,10 +13,20 @@ from seqdec_kernels.vector.simd cimport routines
 
 # Beyond these, sums of costs overflow, or costs are subnormal and lose the bits that order them.
 cdef double TINY = 1e-290, HUGE = 1e300
+cdef object empty = np.empty, BITS = np.dtype(np.uint8), COUNTS = np.dtype(np.int64), FLAGS = np.dtype(bool)
+
+
+cdef void* data(array) except? NULL:
+    """A typed memoryview would take longer than an easy frame."""
+    cdef Py_buffer view
+    PyObject_GetBuffer(array, &view, PyBUF_WRITABLE)
+    cdef void* start = view.buf
+    PyBuffer_Release(&view)
+    return start
 
 
 cdef class Search:
-    """A decoder with its working memory. Make one for each batch, so that threads share nothing.
+    """A decoder with its working memory. Only one thread may use it at a time.
 
     A search implements `gather`, and then gives the best word, lists and counts. One that can only give the
     best word implements `decode_frame` instead.
@@ -32,7 +43,12 @@ cdef class Search:
         """Zeroed memory, aligned for vectors, that lives as long as this object."""
         cdef bytearray buffer = bytearray(size + 63)
         self.buffers.append(buffer)
+        self.held_bytes += size
         return <void*>((<size_t><char*>buffer + 63) & ~<size_t>63)
+
+    def is_light(self):
+        """Whether it holds so little memory that it may be kept for the next batch."""
+        return self.held_bytes < 1 << 21 and self.most_effort < 1 << 16
 
     cdef int make_room(self, int size) except -1:
         """A search whose `decode_frame` is the one below calls this once, for one word."""
@@ -90,20 +106,18 @@ cdef class Search:
         if size:
             self.make_room(size)
         arrays = self.decode_rows(llr, limits, size)
-        cdef const double[::1] last = arrays[2][size - 1 :: size].copy() if size else arrays[2]
-        cdef Py_ssize_t row
-        extreme = [row for row in range(llr.shape[0]) if last[row] > HUGE or 0 < last[row] < TINY]
-        if limits is not None:  # A guess past its limit is as good as any.
-            extreme = [row for row in extreme if last[row] < TINY or limits[row] == INFINITY]
-        if extreme and not self.needs_true_scale:
-            self.decode_rescaled(np.asarray(llr), size, np.array(extreme), np.asarray(last) < TINY, arrays)
+        if self.extremes and not self.needs_true_scale:
+            self.decode_rescaled(np.asarray(llr), limits, size, arrays)
         return arrays
 
-    def decode_rescaled(self, llr, size, rows, tiny, arrays):
-        """Decode these rows again, times a power of two that brings their discrepancy into the safe range.
+    def decode_rescaled(self, llr, limits, size, arrays):
+        """Decode the extreme rows again, times a power of two that brings their discrepancy into the safe range.
 
         What then overflows or underflows is too far from that discrepancy to matter.
         """
+        last = arrays[2].reshape(len(llr), -1)[:, max(size, 1) - 1]
+        tiny, unlimited = (last > 0) & (last < TINY), limits is None or np.isinf(limits)
+        rows = np.flatnonzero(tiny | (last > HUGE) & unlimited)  # A guess past its limit is as good as any.
         magnitudes = np.abs(llr[rows])
         rows = rows[tiny[rows] | ((magnitudes > 1 / TINY) & (magnitudes < np.inf)).any(axis=1)]
         if not rows.size:
@@ -118,20 +132,23 @@ cdef class Search:
     cdef tuple decode_rows(self, const double[:, ::1] llr, const double[::1] limits, int size):
         cdef Py_ssize_t row, rank, count = llr.shape[0], words = max(size, 1)
         arrays = (
-            np.empty((count * words, self.message_length), np.uint8),
-            np.empty((count * words, self.length), np.uint8),
-            np.empty(count * words),
-            np.empty(count, np.int64),
-            np.empty(count, bool),
-            np.empty(count, bool),
+            empty((count * words, self.message_length), BITS),
+            empty((count * words, self.length), BITS),
+            empty(count * words),
+            empty(count, COUNTS),
+            empty(count, FLAGS),
+            empty(count, FLAGS),
         )
-        cdef uint8_t[:, ::1] messages = arrays[0], codewords = arrays[1]
-        cdef double[::1] discrepancies = arrays[2]
-        cdef int64_t[::1] efforts = arrays[3]
-        cdef uint8_t[::1] certified = arrays[4], exhausted = arrays[5]
+        cdef uint8_t* messages = <uint8_t*>data(arrays[0])
+        cdef uint8_t* codewords = <uint8_t*>data(arrays[1])
+        cdef double* discrepancies = <double*>data(arrays[2])
+        cdef int64_t* efforts = <int64_t*>data(arrays[3])
+        cdef uint8_t* certified = <uint8_t*>data(arrays[4])
+        cdef uint8_t* exhausted = <uint8_t*>data(arrays[5])
         cdef bint limited = limits is not None
         cdef int outcome
         cdef Frame frame
+        self.extremes = False
         with nogil:
             for row in range(count):
                 frame.llr, frame.remaining = &llr[row, 0], count - row
@@ -139,21 +156,21 @@ cdef class Search:
                 if size:
                     outcome = self.fill_list(frame.llr, frame.limit)
                 for rank in range(words):
-                    frame.message = frame.codeword = &codewords[row * words + rank, 0]
-                    if self.message_length:
-                        frame.message = &messages[row * words + rank, 0]
+                    frame.message = messages + (row * words + rank) * self.message_length
+                    frame.codeword = codewords + (row * words + rank) * self.length
                     if size:
                         self.hand_out(rank, &frame)
                         frame.discrepancy = frame.discrepancy if rank < self.found.count else INFINITY
                     else:
                         outcome = self.decode_frame(&frame)
                     discrepancies[row * words + rank] = frame.discrepancy
+                self.extremes |= frame.discrepancy > HUGE or 0 < frame.discrepancy < TINY
                 if frame.discrepancy == 0:  # Nothing beats the hard decision, however it was found.
                     outcome = CERTIFIED
                 elif outcome == CERTIFIED and frame.limit < INFINITY and frame.discrepancy >= frame.limit:
                     outcome = UNPROVED
                 certified[row], exhausted[row] = outcome == CERTIFIED, outcome == EXHAUSTED
-                efforts[row] = self.budget.effort
+                efforts[row], self.most_effort = self.budget.effort, max(self.most_effort, self.budget.effort)
                 # Work that effort does not count also brings the next look for signals nearer.
                 self.budget.next_poll -= self.budget.effort + self.length * (1 + self.length // 256)
                 self.budget.effort = 0

@@ -5,9 +5,8 @@ answer is certified only if its float64 discrepancy meets that bound. The rare f
 again in plain float64.
 """
 
-cimport cython
 from libc.math cimport INFINITY
-from libc.stdint cimport int16_t, int64_t, uint8_t, uint16_t, uint32_t
+from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t
 
 from seqdec_kernels.structures.bits cimport lowest_bit
 from seqdec_kernels.structures.budget cimport poll_signals, spend
@@ -22,8 +21,6 @@ cdef enum:
     LEAST_STATES = 2 * MAX_LANES
     # With a frame in each lane, the decisions should stay in the caches.
     MOST_NODES_SIDE_BY_SIDE = 1 << 22
-    # On longer frames, the rounding errors of 16 bits add up to more than most margins.
-    MOST_ROUNDED_STEPS = 256
 
 
 def vectorises(Registers registers not None):
@@ -139,54 +136,3 @@ cdef class VectorViterbi(Viterbi):
             node = (<int64_t>step << memory) + state
             state = state << 1 & (self.states - 1) | decisions[node >> lane_bits] >> (node & (lanes - 1)) & 1
         return state
-
-
-def rounds_well(Registers registers not None):
-    shape = &registers.shape
-    usual = shape.inputs == 1 and shape.outputs == 2 and shape.newest_label == shape.oldest_label == 3
-    return usual and shape.memory >= 3 and shape.steps <= MOST_ROUNDED_STEPS and side_by_side(registers)
-
-
-@cython.final
-cdef class RoundedViterbi(VectorViterbi):
-    """Tries vector/viterbi_integers.h first, and keeps the paths whose lead it proves.
-
-    The lead must also exceed what float32 could overlook, so the shortcut never changes an answer.
-    """
-
-    cdef void* scratch
-    cdef uint16_t* rounded_paths
-    cdef int16_t leads[2 * MAX_LANES]
-    cdef int taken, rounded, least_lead
-    cdef readonly int64_t proved, unproved
-
-    def __init__(self, registers, max_effort, max_bytes, sweep_effort):
-        if not rounds_well(registers):
-            raise ValueError("this trellis cannot be decoded in integers")
-        VectorViterbi.__init__(self, registers, max_effort, max_bytes, sweep_effort)
-        cdef int vector_bytes = 4 * self.vector.lanes, steps = self.shape.steps + 3
-        self.scratch = self.allocate((2 * self.states + steps * (2 + self.states // 2)) * vector_bytes)
-        self.rounded_paths = <uint16_t*>self.allocate((steps // 16 + 1) * vector_bytes)
-        self.least_lead = self.length // 32 + 2
-
-    cdef int decode_frame(self, Frame* frame) except -1 nogil:
-        cdef int word, width = 2 * self.vector.lanes
-        # Where most frames fail, as with known bits or many ties, the rest of the batch does without.
-        if self.taken == self.rounded and frame.remaining > 3 and self.unproved < self.proved + width:
-            self.taken, self.rounded = 0, min(frame.remaining, width)
-            self.vector.viterbi_integers(
-                &self.code, frame.llr, self.rounded, self.scratch, self.rounded_paths, self.leads
-            )
-        if self.taken == self.rounded:
-            return VectorViterbi.decode_frame(self, frame)
-        self.taken += 1
-        if self.leads[self.taken - 1] < self.least_lead:
-            self.unproved += 1
-            frame.remaining = 1  # Its neighbours are decoded already.
-            return VectorViterbi.decode_frame(self, frame)
-        for word in range((self.shape.message_steps + 15) // 16):
-            (<uint16_t*>self.path)[word] = self.rounded_paths[word * width + self.taken - 1]
-        self.take_path(frame.message)
-        self.finish(frame)
-        self.proved += 1
-        return CERTIFIED

@@ -22,9 +22,6 @@ typedef struct {
                            uint16_t *decisions, uint32_t *paths, double *lower_bounds);
     double (*viterbi_states)(const Butterflies *code, const double *llr, int first_step, int end_step,
                              float *metrics, uint16_t *decisions);
-    /* viterbi_integers.h. `memory` is aligned, and holds the symbols, two rows of states, and the gaps. */
-    void (*viterbi_integers)(const Butterflies *code, const double *llr, int frames, void *memory,
-                             uint16_t *paths, int16_t *leads);
 
     /* block.h. Rows are aligned, and padded to a multiple of 16 values. */
     void (*rank)(const int64_t *keys, int count, int64_t *ranks);

@@ -1,4 +1,4 @@
-from libc.stdint cimport int16_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
+from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 
 
 cdef extern from "vector/routines.h" nogil:
@@ -18,7 +18,6 @@ cdef extern from "vector/routines.h" nogil:
             const Butterflies*, const double*, int, float*, uint16_t*, uint32_t*, double*
         ) nogil
         double viterbi_states(const Butterflies*, const double*, int, int, float*, uint16_t*) nogil
-        void viterbi_integers(const Butterflies*, const double*, int, void*, uint16_t*, int16_t*) nogil
         void rank(const int64_t*, int, int64_t*) nogil
         void eliminate(uint64_t*, int, int, int, int*) nogil
         void relax(const float*, float*, int, uint32_t, float) nogil

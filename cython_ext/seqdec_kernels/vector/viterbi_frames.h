@@ -1,39 +1,8 @@
-/* The Viterbi recursion with a frame in each lane.
- *
- * Eight neighbouring states lead to eight others three steps on, so three steps are fused and their metrics
- * stay in registers. Within such a stage, the decision for a state s steps in is stored at that state's
- * number rotated left by s, which keeps each block's decisions together.
- */
-enum { FUSED = 3, BLOCK = 1 << FUSED, LOADED_STEPS = FUSED * 16 };
-
-/* symbols[i] holds LLR number first + i of every frame. */
-INLINE void load_symbols(const double *const *frames, ptrdiff_t first, int count, floats *symbols) {
-    const double *sources[LANES]; /* A copy that the stores below cannot change stays in registers. */
-    memcpy(sources, frames, sizeof sources);
-    ptrdiff_t done = 0;
-    for (; done + 4 <= count; done += 4) {
-        floats rows[4];
-#pragma GCC unroll 4
-        for (int i = 0; i < 4; i++)
-            rows[i] = narrow(sources + i, first + done);
-        floats low02 = SHUFFLE(rows[0], rows[2], ZIP_LOW), high02 = SHUFFLE(rows[0], rows[2], ZIP_HIGH);
-        floats low13 = SHUFFLE(rows[1], rows[3], ZIP_LOW), high13 = SHUFFLE(rows[1], rows[3], ZIP_HIGH);
-        symbols[done] = SHUFFLE(low02, low13, ZIP_LOW), symbols[done + 1] = SHUFFLE(low02, low13, ZIP_HIGH);
-        symbols[done + 2] = SHUFFLE(high02, high13, ZIP_LOW), symbols[done + 3] = SHUFFLE(high02, high13, ZIP_HIGH);
-    }
-    for (; done < count; done++)
-        for (int lane = 0; lane < LANES; lane++)
-            symbols[done][lane] = (float)frames[lane][first + done];
-}
+/* The Viterbi recursion in float32 with a frame in each lane. */
+enum { LOADED_STEPS = FUSED * 16 };
 
 /* The steps from here on are not fused. */
 INLINE int fused_steps(const Butterflies *code) { return code->memory < FUSED ? 0 : code->steps / FUSED * FUSED; }
-
-/* The label of the first branch of a block's butterfly number `pair`, `step` steps into a stage. */
-INLINE int fused_label(const Butterflies *code, int block, int step, int pair) {
-    int inputs = pair & ((1 << step) - 1), rest = pair >> step;
-    return code->labels[inputs << (code->memory - step) | block << (FUSED - step) | rest << 1];
-}
 
 /* For each block and fused step, where the costs of its butterflies will be. */
 INLINE void plan_stage(const Butterflies *code, const Wings *wings, const Wings **plan) {
@@ -72,7 +41,7 @@ INLINE void rescale(floats *metrics, ptrdiff_t states, double *lower_bounds) {
         lower_bounds[lane] += least[lane];
 }
 
-INLINE void advance_frames(const Butterflies *code, int usual, const double *const *frames, floats *metrics,
+INLINE void advance_frames(const Butterflies *code, int usual, const void *const *frames, floats *metrics,
                            uint16_t *decisions, double *lower_bounds) {
     const ptrdiff_t states = (ptrdiff_t)1 << code->memory, half = states / 2;
     const int outputs = usual ? 2 : code->outputs, fused_end = fused_steps(code);
@@ -88,7 +57,7 @@ INLINE void advance_frames(const Butterflies *code, int usual, const double *con
     for (int step = 0, count; step < code->steps; step += count, decisions += count * states) {
         int left = code->steps - step;
         if (step % LOADED_STEPS == 0)
-            load_symbols(frames, (ptrdiff_t)step * outputs, (left < LOADED_STEPS ? left : LOADED_STEPS) * outputs,
+            load_symbols(frames, 0, (ptrdiff_t)step * outputs, (left < LOADED_STEPS ? left : LOADED_STEPS) * outputs,
                          symbols);
         if (rescale_before(code, step))
             rescale(before, states, lower_bounds);
@@ -116,7 +85,7 @@ INLINE void advance_frames(const Butterflies *code, int usual, const double *con
         lower_bounds[lane] += before[0][lane];
 }
 
-ROUTINE void run_frames(const Butterflies *code, const double *const *frames, floats *metrics,
+ROUTINE void run_frames(const Butterflies *code, const void *const *frames, floats *metrics,
                         uint16_t *decisions, double *lower_bounds) {
     if (is_usual(code))
         advance_frames(code, 1, frames, metrics, decisions, lower_bounds);
@@ -143,7 +112,7 @@ INLINE void trace_frames(const Butterflies *code, const uint16_t *decisions, uin
 /* Decode up to LANES zero-terminated frames. */
 ROUTINE void viterbi_frames(const Butterflies *code, const double *llr, int count, float *metrics,
                             uint16_t *decisions, uint32_t *paths, double *lower_bounds) {
-    const double *frames[LANES];
+    const void *frames[LANES];
     for (int lane = 0; lane < LANES; lane++) {
         frames[lane] = llr + (ptrdiff_t)(lane < count ? lane : 0) * code->steps * code->outputs;
         lower_bounds[lane] = 0;

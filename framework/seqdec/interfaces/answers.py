@@ -36,6 +36,9 @@ class View:
         self.trellis = self.inner.trellis if on_trellis else None
         self.sent = None if self.trellis is None or self.trellis.sends_all else self.trellis.sent
         self.width = self.inner.codeword_bits if self.sent is None else len(self.sent)
+        self.is_plain = (
+            not self.parent and self.sent is None and (not self.trellis or self.trellis.feedback is None)
+        )
 
     def inward(self, llr: Floats) -> Floats:
         searched = self.parent.gather(llr) if self.parent else llr
@@ -101,6 +104,12 @@ class View:
             for rows in (message, codeword, cost):
                 rows[frame] = rows[frame, order]
         return answers._replace(message=message, codeword=codeword, discrepancy=cost)
+
+    def select(self, message: Bits, codeword: Bits) -> tuple[Bits, Bits]:
+        """The user's message and codeword, from those of a search that gives both."""
+        message = message_of(self.trellis, message) if self.trellis else message
+        codeword = codeword if self.sent is None else codeword.compress(self.sent, axis=1)
+        return self.parent.select(message, codeword) if self.parent else (message, codeword)
 
     def _words(self, decision: Decision, failed: NDArray[np.bool_]) -> tuple[Bits, Bits]:
         """The message and the codeword, from whichever the search gave."""

@@ -48,7 +48,7 @@ def as_llr(values: ArrayLike, name: str, width: int | None) -> tuple[NDArray, bo
 
 def require_numbers(frames: NDArray, name: str, first: int = 0) -> float:
     """Refuses NaN, and returns the least value. `first` is the number of the first frame."""
-    least = frames.min() if frames.size else math.inf
+    least = frames.item(frames.argmin()) if frames.size else math.inf
     if least != least:
         frame, position = np.argwhere(np.isnan(frames))[0]
         raise SeqdecError(f"{name} is NaN at frame {first + frame}, position {position} (counted from 0)")

@@ -19,7 +19,8 @@ from seqdec.interfaces.decision import Decision, DecodeResult, SoftResult
 from seqdec.interfaces.false_alarm import chance_of_fit, discrepancy_limits
 
 # Long batches go through in slices, which bounds the memory that conversions take.
-_SLICE_VALUES = 2**23
+_SLICE_VALUES = 2**20
+_FLOATS = np.dtype(np.float64), np.dtype(np.float32)
 _MOST_LIST_VALUES = 2**27
 
 
@@ -49,6 +50,9 @@ class Decoder(Applicable):
     def __init_subclass__(cls, **keywords: Any) -> None:
         """Every decoder takes the core's options, whatever its own are built on."""
         super().__init_subclass__(**keywords)
+        if "search" in vars(cls):  # An inherited shortcut would go round it.
+            for name in {"search_unchecked", "search_within"} - vars(cls).keys():
+                setattr(cls, name, getattr(Decoder, name))
         if "max_false_alarm" not in getattr(cls.Options, "model_fields", ["max_false_alarm"]):
             place = {"__module__": cls.__module__, "__qualname__": f"{cls.__qualname__}.Options"}
             bases = (
@@ -66,6 +70,14 @@ class Decoder(Applicable):
     @abstractmethod
     def search(self, llr: Floats) -> Decision:
         """Decode (frames, bits): read-only, contiguous, free of NaN, and with any inversion undone."""
+
+    def search_unchecked(self, llr: NDArray[np.floating]) -> Sequence[NDArray] | None:
+        """A shortcut past the core's checks. `llr` is as for `search`, but may be float32, and may hold NaN.
+
+        Return the arrays message, codeword, discrepancy, effort, certified and exhausted, which are taken on
+        trust; or None, as you must for NaN, and `search` gets the frames.
+        """
+        return None
 
     def search_within(self, llr: Floats, limits: Floats) -> Decision:
         """As `search`, but it may give any codeword once it knows that none is below the frame's limit."""
@@ -85,7 +97,9 @@ class Decoder(Applicable):
 
     def decode(self, llr: ArrayLike) -> DecodeResult:
         """Decode one frame of LLRs, ln P(r|0)/P(r|1), or each row of (frames, codeword_bits)."""
-        return DecodeResult(*self.__in_slices(llr, 1, lambda llr, _: self.__inverted(self.__best(llr))))
+        frames, single = as_llr(llr, "llr", self.code.codeword_bits)
+        fields = self.__unchecked(frames) or self.__in_slices(frames, 1, lambda llr, _: self.__best(llr))
+        return self.__result(fields, single)
 
     def decode_list(self, llr: ArrayLike, size: int) -> DecodeResult:
         """The `size` likeliest codewords of each frame, best first.
@@ -95,31 +109,28 @@ class Decoder(Applicable):
         most = min(2 ** min(self.code.message_bits, 30), _MOST_LIST_VALUES // self.__view.width)
         if isinstance(size, bool) or not isinstance(size, numbers.Integral) or not 1 <= int(size) <= most:
             raise SeqdecError(f"expected a whole number from 1 to {most:,}, got {quote(size)}", key="size")
-        size = int(size)
-        return DecodeResult(
-            *self.__in_slices(llr, size, lambda llr, _: self.__inverted(self.__lists(llr, size)))
-        )
+        (frames, single), size = as_llr(llr, "llr", self.code.codeword_bits), int(size)
+        return self.__result(self.__in_slices(frames, size, lambda llr, _: self.__lists(llr, size)), single)
 
     def soft(self, llr: ArrayLike, prior: ArrayLike | None = None) -> SoftResult:
         """A-posteriori LLRs. `prior` has LLRs of the message bits, for all frames or for each."""
         code = self.code
-        count = len(as_llr(llr, "llr", code.codeword_bits)[0])
-        priors = as_llr(np.zeros(code.message_bits) if prior is None else prior, "prior", code.message_bits)[
-            0
-        ]
-        if len(priors) not in (1, count):
-            raise SeqdecError(f"there are {count} frames of llr, and {len(priors)} of prior")
-        require_numbers(priors, "prior")
-        priors = (
-            np.broadcast_to(priors, (count, code.message_bits)) if count else np.zeros((1, code.message_bits))
-        )
+        frames, single = as_llr(llr, "llr", code.codeword_bits)
+        priors = np.zeros((1, code.message_bits))
+        if prior is not None and len(frames):
+            priors = as_llr(prior, "prior", code.message_bits)[0]
+            if len(priors) not in (1, len(frames)):
+                raise SeqdecError(f"there are {len(frames)} frames of llr, and {len(priors)} of prior")
+            require_numbers(priors, "prior")
+        priors = np.broadcast_to(priors, (len(frames) or 1, code.message_bits))
 
         def posteriors(llr: Floats, rows: slice) -> list[Floats]:
             found = self.search_soft(llr, np.array(priors[rows], np.float64, order="C"))
             signs = 1 if code.inversion is None else 1.0 - 2.0 * code.inversion
             return [found.message_llr, found.codeword_llr * signs, found.confidence]
 
-        message_llr, codeword_llr, confidence = self.__in_slices(llr, 1, posteriors)
+        fields = self.__in_slices(frames, 1, posteriors)
+        message_llr, codeword_llr, confidence = [field[0] for field in fields] if single else fields
         return SoftResult(message_llr=message_llr, codeword_llr=codeword_llr, confidence=confidence)
 
     # The names below are mangled, so that a plugin's own cannot clash with them.
@@ -135,16 +146,14 @@ class Decoder(Applicable):
         return self.__known[1]
 
     def __in_slices(
-        self, llr: ArrayLike, size: int, work: Callable[[Floats, slice], Sequence[NDArray]]
+        self, frames: NDArray, size: int, work: Callable[[Floats, slice], Sequence[NDArray]]
     ) -> Sequence[NDArray]:
-        frames, single = as_llr(llr, "llr", self.code.codeword_bits)
         count, step = len(frames), max(1, _SLICE_VALUES // (self.__view.width * size))
         step = step // 32 * 32 or max(step, 16 // size)
         if not count:  # A clean frame tells the shapes.
             return [field[:0] for field in work(np.full((1, frames.shape[1]), 2.0), slice(None))]
         if count <= step:
-            fields = work(self.__checked(frames, 0), slice(None))
-            return [field[0] for field in fields] if single else fields
+            return work(self.__checked(frames, 0), slice(None))
         wholes: list[NDArray] = []
         for start in range(0, count, step):
             rows = slice(start, start + step)
@@ -160,9 +169,27 @@ class Decoder(Applicable):
             warnings.warn("llr has only 0 and 1. For hard bits pass 1.0 - 2.0 * bits", SeqdecWarning, 4)
         return llr if self.code.inversion is None else llr * (1.0 - 2.0 * self.code.inversion)
 
-    def __inverted(self, answers: Answers) -> Answers:
+    def __unchecked(self, frames: NDArray) -> Sequence[NDArray] | None:
+        if type(self).search_unchecked is Decoder.search_unchecked or self.__chance is not None:
+            return None
+        # A frame that starts with 0 or 1 may be hard bits, which get a warning.
+        if frames.dtype not in _FLOATS or not frames.size or frames.item(0) in (0, 1):
+            return None
+        view, inversion = self.__view, self.code.inversion
+        if view.is_plain and inversion is None and frames.flags.c_contiguous:
+            found = self.search_unchecked(frames)
+            return found and (*found, np.zeros(len(frames), bool))
+        if frames.size > _SLICE_VALUES or (view.parent and view.parent.repeats):
+            return None
+        llr = frames if inversion is None else frames * (1 - 2 * inversion.astype(frames.dtype))
+        if not (found := self.search_unchecked(view.inward(np.ascontiguousarray(llr)))):
+            return None
+        return (*view.select(found[0], found[1]), *found[2:], np.zeros(len(frames), bool))
+
+    def __result(self, fields: Sequence[NDArray], single: bool) -> DecodeResult:
+        message, codeword, *others = [field[0] for field in fields] if single else fields
         inversion = self.code.inversion
-        return answers if inversion is None else answers._replace(codeword=answers.codeword ^ inversion)
+        return DecodeResult(message, codeword if inversion is None else codeword ^ inversion, *others)
 
     @property
     def __chance(self) -> float | None:

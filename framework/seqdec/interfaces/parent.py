@@ -44,6 +44,13 @@ class Parent:
         return turns
 
     @cached_property
+    def _sources(self) -> NDArray[np.intp]:
+        """Where each of the parent's bits is first sent, or -1."""
+        sources = np.full(self.code.codeword_bits, -1, np.intp)
+        sources[self._turns[0][0]] = self._turns[0][1]
+        return sources
+
+    @cached_property
     def _in_order(self) -> bool:
         return np.array_equal(self.positions, np.arange(self.code.codeword_bits))
 
@@ -60,11 +67,10 @@ class Parent:
         return summed
 
     def _add(self, llr: Floats) -> Floats:
-        (positions, sent), *others = self._turns
-        sources = np.zeros(self.code.codeword_bits, np.intp)
-        sources[positions] = sent
-        summed = llr.take(sources, axis=1)
-        summed[:, np.setdiff1d(np.arange(len(sources)), positions)] = 0
+        (positions, _), *others = self._turns
+        summed = llr.take(self._sources, axis=1)
+        if len(positions) < len(self._sources):
+            summed[:, self._sources < 0] = 0
         with np.errstate(over="ignore", invalid="ignore"):
             for positions, sent in others:
                 summed[:, positions] += llr.take(sent, axis=1)

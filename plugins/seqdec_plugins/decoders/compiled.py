@@ -1,6 +1,8 @@
 """What the compiled decoders share: a budget, and the way from a kernel's arrays to a Decision."""
 
+import math
 from abc import abstractmethod
+from functools import cached_property
 from typing import ClassVar, NamedTuple
 
 import numpy as np
@@ -9,6 +11,8 @@ from pydantic import Field
 
 from seqdec import Decision, Decoder
 from seqdec_kernels.structures.search import Search
+
+_MOST_UNCHECKED = 2**20
 
 
 class Found(NamedTuple):
@@ -20,6 +24,13 @@ class Found(NamedTuple):
     effort: NDArray[np.int64]
     certified: NDArray[np.bool_]
     exhausted: NDArray[np.bool_]
+
+
+def as_checked(llr: NDArray[np.floating]) -> NDArray[np.float64] | None:
+    """The frames as kernels take them. None if there is NaN, or too much to convert at once."""
+    if llr.size > _MOST_UNCHECKED or math.isnan(llr.item(llr.argmin())):
+        return None
+    return llr.astype(np.float64, copy=False)
 
 
 class CompiledDecoder(Decoder):
@@ -40,11 +51,31 @@ class CompiledDecoder(Decoder):
     def max_bytes(self) -> int:
         return int(self.options.max_memory_mb * 1e6)
 
+    @cached_property
+    def _idle_kernels(self) -> list[Search]:
+        """Making a kernel takes longer than an easy frame. Whoever takes one from here has it alone."""
+        return []
+
+    def __getstate__(self) -> dict[str, object]:
+        return {key: value for key, value in vars(self).items() if key != "_idle_kernels"}
+
     def find(
         self, llr: NDArray[np.float64], limits: NDArray[np.float64] | None = None, size: int = 0
     ) -> Found:
-        found = Found(*self.kernel(self.options.max_effort, self.max_bytes).decode(llr, limits, size))
+        try:
+            kernel = (
+                self.kernel(self.options.max_effort, self.max_bytes) if size else self._idle_kernels.pop()
+            )
+        except IndexError:
+            kernel = self.kernel(self.options.max_effort, self.max_bytes)
+        found = Found(*kernel.decode(llr, limits, size))
+        if kernel.is_light() and not size:
+            self._idle_kernels.append(kernel)
         return found if found.message.shape[1] else found._replace(message=self.code.solve(found.codeword))
+
+    def search_unchecked(self, llr: NDArray[np.floating]) -> Found | None:
+        checked = as_checked(llr)
+        return None if checked is None else self.find(checked)
 
     def search(self, llr: NDArray[np.float64]) -> Decision:
         return Decision(**self.find(llr)._asdict())

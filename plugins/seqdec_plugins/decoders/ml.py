@@ -11,7 +11,7 @@ from seqdec import Code, Decision, Decoder, SeqdecError
 from seqdec_plugins.codes.cyclic import Bch
 from seqdec_plugins.codes.polar import PolarCode
 from seqdec_plugins.decoders.block import GuidedOsd
-from seqdec_plugins.decoders.compiled import CompiledDecoder
+from seqdec_plugins.decoders.compiled import CompiledDecoder, Found, as_checked
 from seqdec_plugins.decoders.list_viterbi import ListViterbi
 from seqdec_plugins.decoders.polar_search import PolarSearch
 from seqdec_plugins.decoders.trellis import Bidirectional, Viterbi
@@ -96,13 +96,19 @@ class Ml(Decoder):
         return None
 
     def search(self, llr: NDArray[np.float64]) -> Decision:
-        return _in_turn(self.stages, llr, None, 0)
+        return Decision(**_in_turn(self.stages, llr, None, 0)._asdict())
+
+    def search_unchecked(self, llr: NDArray[np.floating]) -> Found | None:
+        if len(self.stages) == 1:
+            return self.stages[0].search_unchecked(llr)
+        checked = as_checked(llr)
+        return None if checked is None else _in_turn(self.stages, checked, None, 0)
 
     def search_within(self, llr: NDArray[np.float64], limits: NDArray[np.float64]) -> Decision:
-        return _in_turn(self.stages, llr, limits, 0)
+        return Decision(**_in_turn(self.stages, llr, limits, 0)._asdict())
 
     def search_list(self, llr: NDArray[np.float64], size: int) -> Decision:
-        return _in_turn(self.list_stages, llr, None, size)
+        return Decision(**_in_turn(self.list_stages, llr, None, size)._asdict())
 
     @cached_property
     def list_stages(self) -> list[CompiledDecoder]:
@@ -119,7 +125,7 @@ class Ml(Decoder):
 
 def _in_turn(
     stages: list[CompiledDecoder], llr: NDArray[np.float64], limits: NDArray[np.float64] | None, size: int
-) -> Decision:
+) -> Found:
     found = stages[0].find(llr, limits, size)
     for stage in stages[1:]:
         left = np.flatnonzero(found.exhausted)
@@ -128,4 +134,4 @@ def _in_turn(
             later.effort[:] += found.effort[left]
             for whole, part in zip(found, later, strict=True):
                 whole.reshape(len(llr), -1)[left] = part.reshape(len(left), -1)
-    return Decision(**found._asdict())
+    return found

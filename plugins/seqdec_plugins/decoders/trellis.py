@@ -8,11 +8,13 @@ from pydantic import Field
 
 from seqdec import Code, Trellis
 from seqdec_kernels.structures.search import Search
-from seqdec_kernels.trellis import best_first, bidirectional, fano, vector_viterbi, viterbi
-from seqdec_plugins.decoders.compiled import CompiledDecoder
+from seqdec_kernels.trellis import best_first, bidirectional, fano, rounded_viterbi, vector_viterbi, viterbi
+from seqdec_plugins.decoders.compiled import CompiledDecoder, Found, as_checked
 from seqdec_plugins.decoders.stream import Stream, open_stream
 from seqdec_plugins.parents import count_checks, inner_code
 from seqdec_plugins.registers import count_branches, registers_of
+
+_FEW_FRAMES, _MOST_FRAMES_AGAIN = 4, 400
 
 
 class TrellisDecoder(CompiledDecoder):
@@ -79,7 +81,7 @@ class Viterbi(TrellisDecoder):
 
     class Options(CompiledDecoder.Options):
         shortcut: bool = False
-        """First try 16-bit integers, which settle most short frames of rate-1/2 codes sooner."""
+        """First try 16-bit integers, which settle most frames of a batch sooner."""
 
     @cached_property
     def branches(self) -> int:
@@ -103,11 +105,41 @@ class Viterbi(TrellisDecoder):
         return super().objection(code)
 
     def kernel(self, max_effort: int, max_bytes: int) -> Search:
-        registers = registers_of(self.trellis)
         kind = vector_viterbi.VectorViterbi if self.vectorised else viterbi.Viterbi
-        if self.options.shortcut and vector_viterbi.rounds_well(registers):
-            kind = vector_viterbi.RoundedViterbi
-        return kind(registers, max_effort, max_bytes, self.branches)
+        return kind(registers_of(self.trellis), max_effort, max_bytes, self.branches)
+
+    @cached_property
+    def rounds(self) -> bool:
+        return self.options.shortcut and rounded_viterbi.rounds_well(registers_of(self.trellis))
+
+    def find(
+        self, llr: NDArray[np.float64], limits: NDArray[np.float64] | None = None, size: int = 0
+    ) -> Found:
+        found = self._in_integers(llr) if len(llr) > _FEW_FRAMES and self.rounds else None
+        return found or super().find(llr, limits, size)
+
+    def search_unchecked(self, llr: NDArray[np.floating]) -> Found | None:
+        return (
+            self._in_integers(llr)
+            if len(llr) > _FEW_FRAMES and self.rounds
+            else super().search_unchecked(llr)
+        )
+
+    def _in_integers(self, llr: NDArray[np.floating]) -> Found | None:
+        """None if there is NaN."""
+        *words, proved = rounded_viterbi.RoundedViterbi(registers_of(self.trellis)).attempt(llr)
+        message, codeword, discrepancy = words
+        found = Found(
+            message, codeword, discrepancy, np.full(len(llr), self.branches), proved, np.zeros_like(proved)
+        )
+        left = np.flatnonzero(~proved)
+        for start in range(0, len(left), _MOST_FRAMES_AGAIN):
+            rows = left[start : start + _MOST_FRAMES_AGAIN]
+            if (again := as_checked(llr[rows])) is None:
+                return None
+            for whole, part in zip(found, super().find(again), strict=True):
+                whole[rows] = part
+        return found
 
     def stream(self) -> Stream:
         return open_stream(self.code, self.max_bytes)
