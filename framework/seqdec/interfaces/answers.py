@@ -30,7 +30,7 @@ class View:
     """A code as the decoder of this name sees it."""
 
     def __init__(self, name: str, code: Code, on_parent: bool, on_trellis: bool) -> None:
-        self.name, self.code = name, code
+        self.name, self.code, self.bits = name, code, code.codeword_bits
         self.parent = parent_of(code) if on_parent else None
         self.inner = self.parent.code if self.parent else code
         self.trellis = self.inner.trellis if on_trellis else None

@@ -4,6 +4,8 @@ import numbers
 import warnings
 from abc import abstractmethod
 from collections.abc import Callable, Sequence
+from functools import cached_property
+from operator import itemgetter
 from typing import Any, ClassVar
 
 import numpy as np
@@ -21,6 +23,7 @@ from seqdec.interfaces.false_alarm import chance_of_fit, discrepancy_limits
 # Long batches go through in slices, which bounds the memory that conversions take.
 _SLICE_VALUES = 2**20
 _FLOATS = np.dtype(np.float64), np.dtype(np.float32)
+_FIRST = itemgetter(0)
 _MOST_LIST_VALUES = 2**27
 
 
@@ -97,8 +100,11 @@ class Decoder(Applicable):
 
     def decode(self, llr: ArrayLike) -> DecodeResult:
         """Decode one frame of LLRs, ln P(r|0)/P(r|1), or each row of (frames, codeword_bits)."""
-        frames, single = as_llr(llr, "llr", self.code.codeword_bits)
-        fields = self.__unchecked(frames) or self.__in_slices(frames, 1, lambda llr, _: self.__best(llr))
+        view = self.__view
+        frames, single = as_llr(llr, "llr", view.bits)
+        fields = self.__unchecked(view, frames) or self.__in_slices(
+            frames, 1, lambda llr, _: self.__best(llr)
+        )
         return self.__result(fields, single)
 
     def decode_list(self, llr: ArrayLike, size: int) -> DecodeResult:
@@ -135,15 +141,14 @@ class Decoder(Applicable):
 
     # The names below are mangled, so that a plugin's own cannot clash with them.
 
-    __known: tuple[tuple[Code, bool, bool], View] | None = None
+    __known: View | None = None
 
     @property
     def __view(self) -> View:
-        """It is made anew if a plugin has changed what it follows from."""
-        key = self.code, self.on_parent, self.on_trellis
-        if self.__known is None or self.__known[0] != key:
-            self.__known = key, View(self.name, *key)
-        return self.__known[1]
+        """It is made at first use, since a plugin may settle how it searches after this class's __init__."""
+        if self.__known is None or self.__known.code is not self.code:
+            self.__known = View(self.name, self.code, self.on_parent, self.on_trellis)
+        return self.__known
 
     def __in_slices(
         self, frames: NDArray, size: int, work: Callable[[Floats, slice], Sequence[NDArray]]
@@ -169,13 +174,13 @@ class Decoder(Applicable):
             warnings.warn("llr has only 0 and 1. For hard bits pass 1.0 - 2.0 * bits", SeqdecWarning, 4)
         return llr if self.code.inversion is None else llr * (1.0 - 2.0 * self.code.inversion)
 
-    def __unchecked(self, frames: NDArray) -> Sequence[NDArray] | None:
+    def __unchecked(self, view: View, frames: NDArray) -> Sequence[NDArray] | None:
         if type(self).search_unchecked is Decoder.search_unchecked or self.__chance is not None:
             return None
         # A frame that starts with 0 or 1 may be hard bits, which get a warning.
-        if frames.dtype not in _FLOATS or not frames.size or frames.item(0) in (0, 1):
+        if frames.dtype not in _FLOATS or not frames.size or frames.item(0) in (0.0, 1.0):
             return None
-        view, inversion = self.__view, self.code.inversion
+        inversion = self.code.inversion
         if view.is_plain and inversion is None and frames.flags.c_contiguous:
             found = self.search_unchecked(frames)
             return found and (*found, np.zeros(len(frames), bool))
@@ -187,11 +192,14 @@ class Decoder(Applicable):
         return (*view.select(found[0], found[1]), *found[2:], np.zeros(len(frames), bool))
 
     def __result(self, fields: Sequence[NDArray], single: bool) -> DecodeResult:
-        message, codeword, *others = [field[0] for field in fields] if single else fields
-        inversion = self.code.inversion
-        return DecodeResult(message, codeword if inversion is None else codeword ^ inversion, *others)
+        result = object.__new__(DecodeResult)  # A frozen class's own __init__ takes as long as an easy frame.
+        values = vars(result)
+        values.update(zip(Answers._fields, map(_FIRST, fields) if single else fields, strict=True))
+        if self.code.inversion is not None:
+            values["codeword"] = values["codeword"] ^ self.code.inversion
+        return result
 
-    @property
+    @cached_property
     def __chance(self) -> float | None:
         return self.options.max_false_alarm if isinstance(self.options, Decoder.Options) else None
 

@@ -119,11 +119,10 @@ class Viterbi(TrellisDecoder):
         return found or super().find(llr, limits, size)
 
     def search_unchecked(self, llr: NDArray[np.floating]) -> Found | None:
-        return (
-            self._in_integers(llr)
-            if len(llr) > _FEW_FRAMES and self.rounds
-            else super().search_unchecked(llr)
-        )
+        if len(llr) > _FEW_FRAMES and self.rounds:
+            return self._in_integers(llr)
+        checked = as_checked(llr)
+        return None if checked is None else CompiledDecoder.find(self, checked)
 
     def _in_integers(self, llr: NDArray[np.floating]) -> Found | None:
         """None if there is NaN."""
