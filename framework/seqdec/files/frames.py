@@ -106,9 +106,13 @@ class FrameReader:
             elif block.dtype.kind == "u":
                 raise SeqdecError(f"{self.title} is unsigned. {appearance.offset_advice(block)}")
             else:
-                self._require(block, ~np.isnan(block), done, "not a number")
-                yield block.astype(np.float64)
+                if block.dtype.kind == "f":
+                    self._require(block, ~np.isnan(block), done, "not a number")
+                yield self._widened(block)
             done += len(block)
+
+    def _widened(self, block: NDArray) -> NDArray:
+        return block.astype(np.float64)
 
     def _sent_blocks(self, width: int, sent: NDArray[np.bool_] | None) -> Iterator[NDArray]:
         """Frames of the values that were sent, whether or not the file has the others too."""

@@ -17,7 +17,7 @@ from seqdec.files.layout import Layout
 from seqdec.files.lines import PIECE
 from seqdec.files.text import looks_like_text
 
-_BLOCK_VALUES = 2**17
+_BLOCK_VALUES = 2**18
 # So many values, and characters, must show what kind of capture a pipe carries.
 _FIRST_VALUES, _FIRST_CHARACTERS = 256, 1024
 
@@ -25,7 +25,7 @@ _FIRST_VALUES, _FIRST_CHARACTERS = 256, 1024
 class _ArrivingText:
     """A text file whose `read` gives what has come."""
 
-    def __init__(self, stream: io.BufferedReader, encoding: str) -> None:
+    def __init__(self, stream: io.BufferedIOBase, encoding: str) -> None:
         self.stream = stream
         self.decoder = io.IncrementalNewlineDecoder(codecs.getincrementaldecoder(encoding)("replace"), True)
 
@@ -48,6 +48,12 @@ class StreamReader(FrameReader):
 
     def _place(self, frame: int, position: int) -> str:
         return f"value {frame}"
+
+    def _widened(self, block: NDArray) -> NDArray:
+        """Only as far as negating needs, since long captures are copied a few times."""
+        return block.astype(
+            np.int16 if block.dtype == np.int8 else np.result_type(block, np.float32), copy=False
+        )
 
     def _blocks(self, width: int) -> Iterator[NDArray]:
         held: list[NDArray] = []

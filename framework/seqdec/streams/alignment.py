@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from seqdec.interfaces.arrays import Bits, Floats
 from seqdec.streams.lane import Lane, Period
@@ -69,7 +70,7 @@ class Search:
         }
         self.misfit = {guess: _mean(runs) for guess, runs in self.runs.items()}
         self.best = min(self.misfit, key=self.misfit.__getitem__)
-        scrambled = values * (1 - 2 * np.random.default_rng(0).integers(0, 2, len(values)))
+        scrambled = values * (1.0 - 2.0 * np.random.default_rng(0).integers(0, 2, len(values)))
         self.noise = _mean(tried(scrambled, *self.best))
         self._redundant = max(1.0, int(np.count_nonzero(values)) * period.redundancy)
 
@@ -96,7 +97,8 @@ class Aligner:
         self._window = max(round(_REDUNDANT_VALUES / period.redundancy), 8 * period.values)
         self._wanted = self._window // _FIRST_SHARE
         # The values from `_start` on. The bits of those before it are out.
-        self._values, self._start = np.empty(0), 0
+        self._start = 0
+        self._values: NDArray = np.empty(0, np.int16)
         self._limit: float | None = None  # While there is a signal: the misfit above which the sum grows.
         self._calm = 0  # The run before which the sum was last zero.
         self._uncertified = 0

@@ -14,7 +14,7 @@ from seqdec_plugins.parents import count_checks, inner_code, parent_of
 Bits = NDArray[np.uint8]
 
 # Long chunks go through in slices, which bounds the memory, and the wait after Ctrl-C.
-_SLICE_STEPS, _SLICE_BRANCHES = 2**15, 2**26
+_SLICE_STEPS, _SLICE_BRANCHES = 2**14, 2**26
 _MOST_INPUTS = 8
 
 
