@@ -125,7 +125,7 @@ def test_it_names_the_variant_that_fits(cli):
     ("arguments", "cause"),
     [
         (["golay24"], "convolutional"),
-        (["ccsds-k7", "--set", "crc=ccitt-16"], "(?i)crc"),
+        (["ccsds-k7", "--set", "crc=ccitt-16"], "crc. belongs to a frame"),
         (["wspr"], "states"),
         (["ccsds-k7", "--sync", "1A"], "go together"),
         (["ccsds-k7", "--sync", "1G", "--frame-bits", 9], "hexadecimal"),

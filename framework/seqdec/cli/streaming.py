@@ -35,7 +35,7 @@ def stream(
     format: FormatOption = Format.table,
     decoder: Annotated[
         str, typer.Option(metavar="NAME", help="With any options, as in 'ml(max_memory_mb=2000)'.")
-    ] = "viterbi",
+    ] = "ml",
     overrides: SetOption = None,
     input_format: coding.InputOption = coding.InputFormat.auto,
     flip_sign: Annotated[
