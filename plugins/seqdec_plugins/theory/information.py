@@ -11,7 +11,6 @@ from scipy.optimize import brentq, minimize_scalar
 from scipy.special import erfcx, expit, gammaln, log_ndtr, ndtr
 
 _LOG_2 = math.log(2)
-_RHO_RANGE = (-0.98, 1e4)
 
 
 class _Tilted(NamedTuple):
@@ -52,13 +51,12 @@ def _saddle_point(rate: float, gamma: float) -> float:
     def excess(log_scale: float) -> float:
         return _tilted(math.expm1(log_scale), gamma).mean - rate
 
-    if excess(0) > 0:
-        end = _RHO_RANGE[1]
-        out_of_range = excess(math.log1p(end)) >= 0
-    else:
-        end = _RHO_RANGE[0]
-        out_of_range = excess(math.log1p(end)) <= 0
-    return end if out_of_range else math.expm1(brentq(excess, 0, math.log1p(end), xtol=1e-14))
+    # The root is sought in log(1 + rho), as far down as the quadrature stays cheap.
+    below_capacity = excess(0) > 0
+    end = 9.0 if below_capacity else math.log(min(2 * gamma, 1)) / 2 - 4
+    if (excess(end) > 0) == below_capacity:
+        return math.expm1(end)
+    return math.expm1(brentq(excess, 0, end, xtol=1e-14))
 
 
 def _psi(z: float) -> float:
