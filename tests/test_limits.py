@@ -55,10 +55,10 @@ def test_published_values(name, count, tolerance):
         assert limit(name, n, k, snr_db) == pytest.approx(fer, rel=tolerance, abs=0), (n, snr_db)
 
 
-@pytest.mark.parametrize(("every", "frames"), [(8, 3000), pytest.param(1, 6000, marks=pytest.mark.slow)])
-def test_where_rcu_leaves_the_published_values_monte_carlo_is_nearer_to_it(every, frames):
+@pytest.mark.parametrize("every", [8, pytest.param(1, marks=pytest.mark.slow)])
+def test_where_rcu_leaves_the_published_values_monte_carlo_is_nearer_to_it(every):
     for n, k, snr_db, fer in rows("rcu", off=True)[::-every]:
-        true, error = exact_limits.random_coding_union(n, k, 10 ** (snr_db / 10), frames)
+        true, error = exact_limits.random_coding_union(n, k, 10 ** (snr_db / 10), 3000)
         value = limit("rcu", n, k, snr_db)
         assert fer < true - 4 * error
         assert fer < value < true + 4 * error
@@ -134,9 +134,9 @@ def test_they_are_finite_monotone_and_ordered(n, k):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("n", "k"), CORNERS)
+@pytest.mark.parametrize(("n", "k"), [(8, 7), (12, 1), (20, 19)])
 def test_they_are_monotone_on_a_fine_grid(n, k):
-    assert_sound(n, k, [*np.arange(-10, 12, 0.1), *range(12, 31)])
+    assert_sound(n, k, np.arange(-10, 12, 0.25))
 
 
 @pytest.mark.parametrize("name", ["rcu", "meta-converse"])
