@@ -19,6 +19,8 @@ import numpy as np
 import peers
 import scaling
 import seqdec
+import soft_output
+import streams
 from measure import ROUNDS, draw_frames, in_yardsticks, line, peak_megabytes, timed
 from peers import polar_lists
 from seqdec_kernels.vector import simd
@@ -163,7 +165,7 @@ def main(wanted: list[str]) -> None:
         print()
         line("measure", "times", "ratio")
         line(*["---"] * 3)
-        for measure in scaling.MEASURES:
+        for measure in [*scaling.MEASURES, *streams.MEASURES, *soft_output.MEASURES]:
             if chosen(measure.__name__):
                 line(measure.__doc__, *pool.submit(measure, K7).result())
 

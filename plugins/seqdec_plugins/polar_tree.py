@@ -4,6 +4,7 @@ import math
 from functools import cached_property
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from seqdec import Code, gf2
@@ -13,6 +14,7 @@ from seqdec_plugins.codes.cyclic import Bch
 from seqdec_plugins.parents import inner_code, parent_of
 
 _PILOT_VALUES = 2**16
+_FRAMES_AT_ONCE = 16
 
 
 def tree_length(code: Code) -> int:
@@ -47,6 +49,10 @@ class PolarTree:
             self.places = np.array([*inner.field_elements(), 0])[: inner.codeword_bits]
             self.generator[:, 0] = np.bitwise_xor.reduce(words, axis=1)
         self.generator[:, self.places] = words
+        self.turns = isinstance(code, Bch) and code.options.codeword_bits == self.length - 1
+        """Whether every cyclic shift of the first length - 1 bits maps the code to itself."""
+        self._sources = np.full(self.length, -1)
+        self._sources[self.places] = np.arange(len(self.places))
         self.known = ~self.generator.any(axis=0)
         self.in_order = np.array_equal(self.places, np.arange(self.length))
 
@@ -61,10 +67,30 @@ class PolarTree:
         unsent = self.known & (self.copies == 0)
         if self.in_order and not unsent.any():
             return llr
-        spread = np.zeros((len(llr), self.length))
-        spread[:, self.places] = llr
+        spread = llr.take(self._sources, axis=1)
+        spread[:, self._sources < 0] = 0
         spread[:, unsent] = np.inf
         return spread
+
+    def easiest_order(self, llr: NDArray[np.float64]) -> NDArray[np.intp]:
+        """For each frame, the cyclic shift of its positions under which weak values meet each other in the
+        first two stages. The LLRs that the search starts on are then the strongest."""
+        cycle, orders = self.length - 1, np.tile(np.arange(llr.shape[1]), (len(llr), 1))
+        for start in range(0, len(llr), _FRAMES_AT_ONCE):
+            rows = slice(start, start + _FRAMES_AT_ONCE)
+            ranks = np.abs(llr[rows]).argsort(kind="stable").argsort().astype(np.int16)
+            shifted = np.empty((len(ranks), self.length, cycle), np.int16)
+            shifted[:, self.places[:cycle]] = sliding_window_view(
+                np.tile(ranks[:, :cycle], 2)[:, :-1], cycle, 1
+            )
+            shifted[:, 0] = ranks[:, cycle:].sum(axis=1, keepdims=True)
+            pairs = np.minimum(*np.split(shifted, 2, axis=1))
+            fours = np.minimum(*np.split(pairs, 2, axis=1))
+            shifts = (pairs.sum(axis=1, dtype=np.int32) + 2 * fours.sum(axis=1, dtype=np.int32)).argmax(
+                axis=1
+            )
+            orders[rows, :cycle] = (np.arange(cycle) + shifts[:, np.newaxis]) % cycle
+        return orders
 
     def _pilot(self) -> tuple[NDArray[np.float64], float]:
         """The LLR of each u along the sent path, for some fixed frames at the SNR whose cutoff rate is the

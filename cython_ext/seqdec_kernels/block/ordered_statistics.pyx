@@ -18,6 +18,26 @@ from seqdec_kernels.structures.budget cimport spend
 from seqdec_kernels.structures.nodes cimport resize
 from seqdec_kernels.structures.search cimport CERTIFIED, EXHAUSTED, UNPROVED, Frame
 
+
+cdef extern from "vector/ordered_statistics_loops.h" nogil:
+    enum:
+        SHORT_BITS
+        SHORT_CHECKS
+
+    ctypedef struct ShortCode:
+        int length, checks, distance
+        uint32_t columns[64]
+
+    ctypedef struct Settled:
+        uint32_t codewords[2][16]
+        int efforts[16]
+
+    ctypedef struct OsdRoutines:
+        void settle(const ShortCode*, const double*, int, Settled*) nogil
+
+    const OsdRoutines* osd_routines(int lanes)
+
+
 # A codeword that only rounding could make better is a tie, and need not be looked for.
 cdef double NOT_A_TIE = 1 - 1e-12
 cdef enum:
@@ -151,13 +171,41 @@ cdef class GuidedOsd(Osd):
     cdef int64_t guide_capacity
     cdef uint32_t guide_key
     cdef uint8_t* spare_word
+    cdef ShortCode short_code
+    cdef Settled settled
+    cdef int lane, lanes_filled
 
     def __init__(self, columns, checks, max_effort, max_bytes, distance):
         Osd.__init__(self, columns, checks, max_effort, max_bytes, distance, 0)
         self.spare_word = <uint8_t*>self.allocate(self.length)
+        if self.length <= SHORT_BITS and 0 < checks <= SHORT_CHECKS and max_effort > SHORT_BITS:
+            self.short_code.length, self.short_code.checks = self.length, checks
+            self.short_code.distance = distance
+            for position in range(self.length):
+                self.short_code.columns[position] = columns[0, position]
 
     def __dealloc__(self):
         free(self.guide_memory)
+
+    cdef int decode_frame(self, Frame* frame) except -1 nogil:
+        """A short code's frames first go through vector/ordered_statistics_loops.c, several at a time."""
+        cdef uint64_t packed
+        cdef int outcome = CERTIFIED, lanes = self.vector.lanes
+        if not self.short_code.length:
+            return Osd.decode_frame(self, frame)
+        if self.lane == self.lanes_filled and frame.remaining > 2 and lanes > 4:
+            self.lane, self.lanes_filled = 0, min(frame.remaining, lanes)
+            osd_routines(lanes).settle(&self.short_code, frame.llr, self.lanes_filled, &self.settled)
+        cdef int lane = self.lane
+        self.lane = min(lane + 1, self.lanes_filled)
+        if lane < self.lanes_filled and self.settled.efforts[lane] and frame.limit == INFINITY:
+            packed = <uint64_t>self.settled.codewords[1][lane] << 32 | self.settled.codewords[0][lane]
+            self.vector.unpack(<uint8_t*>&packed, self.length, frame.codeword)
+            self.budget.effort = self.settled.efforts[lane]
+        else:
+            outcome = Osd.decode_frame(self, frame)
+        frame.discrepancy = self.vector.discrepancy(frame.llr, frame.codeword, self.length)  # Summed alike.
+        return outcome
 
     cdef int gather(self, const double* llr) except -1 nogil:
         self.decide_hard(&self.draft)

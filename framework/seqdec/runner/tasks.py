@@ -3,6 +3,7 @@
 import time
 import traceback
 from dataclasses import dataclass, replace
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -42,6 +43,7 @@ class Chunk:
 
     def __call__(self) -> Outcome:
         tallies = []
+        _keep_freed_memory()
         try:
             source = self.source()
             decoder = self.plugin.build(source.code)
@@ -72,6 +74,12 @@ class Evaluation:
 
 
 Task = Chunk | Evaluation
+
+
+@cache
+def _keep_freed_memory() -> None:
+    """Once glibc has seen a block this large freed, it reuses each batch's memory and does not map it anew."""
+    np.empty(30 * 2**20, np.uint8)
 
 
 def _blame(error: BaseException, *suspects: Recipe) -> str:

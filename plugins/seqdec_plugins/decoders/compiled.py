@@ -25,6 +25,11 @@ class Found(NamedTuple):
     certified: NDArray[np.bool_]
     exhausted: NDArray[np.bool_]
 
+    def put(self, frames: NDArray, later: "Found") -> None:
+        """Replace the answers to these frames."""
+        for whole, part in zip(self, later, strict=True):
+            whole.reshape(len(self.effort), -1)[frames] = part.reshape(len(later.effort), -1)
+
 
 def as_checked(llr: NDArray[np.floating]) -> NDArray[np.float64] | None:
     """The frames as kernels take them. None if there is NaN, or too much to convert at once."""

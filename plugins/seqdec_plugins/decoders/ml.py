@@ -67,7 +67,5 @@ def _in_turn(
         left = np.flatnonzero(found.exhausted)
         if left.size:
             later = stage.find(llr[left], None if limits is None else limits[left], size)
-            later.effort[:] += found.effort[left]
-            for whole, part in zip(found, later, strict=True):
-                whole.reshape(len(llr), -1)[left] = part.reshape(len(left), -1)
+            found.put(left, later._replace(effort=later.effort + found.effort[left]))
     return found

@@ -15,6 +15,9 @@ from seqdec_plugins.decoders.compiled import CompiledDecoder, Found
 from seqdec_plugins.parents import inner_code
 from seqdec_plugins.polar_tree import PolarTree, tree_length
 
+# The effort for each bit of a frame that takes about as long as finding its easiest order.
+_PATIENCE = 16
+
 
 class PolarSearch(CompiledDecoder):
     """Exact search of the successive-cancellation tree, for polar, PAC, Reed-Muller and BCH codes."""
@@ -37,24 +40,38 @@ class PolarSearch(CompiledDecoder):
     def find(
         self, llr: NDArray[np.float64], limits: NDArray[np.float64] | None = None, size: int = 0
     ) -> Found:
-        spread = self.tree.spread(llr)
-        erasures = np.zeros(len(llr), bool) if size else _only_erasures(llr)
-        if not erasures.any():
-            return self._in_own_order(super().find(spread, limits, size))
+        erasures = _only_erasures(llr)
+        if size or not erasures.any():
+            return self._search(llr, limits, size)
         # A tree must guess at erasures, where elimination solves for them.
-        found = super().find(np.where(erasures[:, np.newaxis], 0, spread), limits)
-        solved = GuidedOsd(*self._checks, self.options.max_effort, self.max_bytes, 1).decode(spread[erasures])
-        for whole, part in zip(found[1:], solved[1:], strict=True):
-            whole[erasures] = part
-        found = self._in_own_order(found)
-        inner = inner_code(self.code)
-        found.message[erasures] = inner.solve(found.codeword[erasures])
+        found = self._search(np.where(erasures[:, np.newaxis], 0, llr), limits, 0)
+        kernel = GuidedOsd(*self._checks, self.options.max_effort, self.max_bytes, 1)
+        solved = self._in_own_order(Found(*kernel.decode(self.tree.spread(llr[erasures]))))
+        found.put(erasures, solved._replace(message=inner_code(self.code).solve(solved.codeword)))
+        return found
+
+    def _search(self, llr: NDArray[np.float64], limits: NDArray[np.float64] | None, size: int) -> Found:
+        """A hard frame of a cyclic code is first turned to where it is easiest."""
+        tree, budget, patience = self.tree, self.options.max_effort, _PATIENCE * self.tree.length
+        if size or not tree.turns or budget <= 2 * patience:
+            return self._in_own_order(super().find(tree.spread(llr), limits, size))
+        found = self._in_own_order(Found(*self.kernel(patience, 0).decode(tree.spread(llr), limits)))
+        if (hard := np.flatnonzero(found.exhausted)).size:
+            order = tree.easiest_order(llr[hard])
+            turned = tree.spread(np.take_along_axis(llr[hard], order, 1))
+            kernel = self.kernel(budget - patience, 0)
+            later = self._in_own_order(
+                Found(*kernel.decode(turned, None if limits is None else limits[hard]))
+            )
+            np.put_along_axis(later.codeword, order, later.codeword.copy(), 1)
+            effort = later.effort + found.effort[hard]
+            found.put(hard, later._replace(message=self.code.solve(later.codeword), effort=effort))
         return found
 
     def _in_own_order(self, found: Found) -> Found:
-        return (
-            found if self.tree.in_order else found._replace(codeword=found.codeword.take(self.tree.places, 1))
-        )
+        if self.tree.in_order:
+            return found
+        return found._replace(codeword=found.codeword.take(self.tree.places, axis=1))
 
     @cached_property
     def _checks(self) -> tuple[NDArray[np.uint64], int]:
