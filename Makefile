@@ -1,7 +1,9 @@
-# make run      reproduce the paper's six figures       make lint      ruff, cython-lint, mypy, import-linter
-# make test     run the tests                           make wheel     build a wheel, and try it elsewhere
-# make bench    measure speed beside the peers          make sanitize  the kernel tests under ASan and UBSan
-# make clang    the kernel tests, built with Clang
+# make run        reproduce the paper's six figures     make lint      ruff, cython-lint, mypy, import-linter
+# make test       run the tests, but for the slow ones  make wheel     build a wheel, and try it elsewhere
+# make test-slow  the long statistical tests            make sanitize  the kernel tests under ASan and UBSan
+# make bench      measure speed beside the peers        make clang     the kernel tests, built with Clang
+#
+# macOS has GNU make 3.81 and BSD's tools, so this file uses nothing that they lack.
 
 PYTHON ?= python3
 BIN := .venv/bin
@@ -9,14 +11,20 @@ BIN := .venv/bin
 unexport PYTHONDONTWRITEBYTECODE
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile
 KERNELS := $(wildcard $(addprefix cython_ext/seqdec_kernels/*/,*.pyx *.pxd *.h *.c))
+UNBUILD := rm -rf build *.egg-info && find cython_ext -name '*.so' -delete
+PYTEST := $(BIN)/python -m pytest --numprocesses logical --dist worksteal --quiet
+KERNEL_TESTS := -m "not slow" tests/kernels tests/test_soft_output.py
 
-.PHONY: run test bench lint sanitize clang wheel build clean
+.PHONY: run test test-slow bench lint sanitize clang wheel build clean
 
 run: build
 	$(BIN)/seqdec run paper
 
 test: build .venv/.dev
-	$(BIN)/python -m pytest --numprocesses auto --quiet
+	$(PYTEST) -m "not slow"
+
+test-slow: build .venv/.dev
+	$(PYTEST) -m slow
 
 bench: build .venv/.bench
 	$(BIN)/python benchmarks/bench.py $(ROWS)
@@ -30,15 +38,16 @@ lint: build .venv/.dev
 
 # The checked kernels go to a folder of their own, which PYTHONPATH puts first.
 sanitize: build .venv/.dev
+	@test "$$(uname)" = Linux || { echo "make sanitize needs Linux and GCC" >&2; exit 1; }
 	SEQDEC_SANITIZE=1 $(BIN)/python setup.py --quiet build --build-base build/checked --build-lib build/checked/lib
 	LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so)" \
-	ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 PYTHONMALLOC=malloc PYTHONPATH=build/checked/lib \
-	$(BIN)/python -m pytest --numprocesses auto --quiet --capture=sys tests/kernels
+	ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 PYTHONMALLOC=malloc \
+	PYTHONPATH="$(CURDIR)/build/checked/lib" $(PYTEST) --capture=sys $(KERNEL_TESTS)
 
-# Clang's kernels too go to a folder of their own. They must give the same answers as GCC's.
+# Clang's kernels too go to a folder of their own, from the same generated C. They must give GCC's answers.
 clang: build .venv/.dev
-	CC=clang LDSHARED="clang -shared" $(BIN)/python setup.py --quiet build --build-base build/clang --build-lib build/clang/lib
-	PYTHONPATH=build/clang/lib $(BIN)/python -m pytest --numprocesses auto --quiet tests/kernels
+	CC=clang $(BIN)/python setup.py --quiet build --build-base build/clang --build-lib build/clang/lib
+	PYTHONPATH="$(CURDIR)/build/clang/lib" $(PYTEST) $(KERNEL_TESTS)
 
 wheel: build .venv/.dev
 	bash .ci/check-wheel
@@ -47,14 +56,17 @@ wheel: build .venv/.dev
 build: .venv/.installed
 	@$(MAKE) --silent .venv/.built
 
+# What an older version built goes first, since its modules may have moved.
 .venv/.installed: pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "seqdec needs Python 3.11 or later: set PYTHON=...")'
+	$(UNBUILD)
 	$(PYTHON) -m venv .venv
 	$(PIP) "setuptools>=77" "cython>=3.1"
 	$(PIP) --no-build-isolation --editable .
 	touch $@ .venv/.built
 
 .venv/.built: setup.py $(KERNELS)
+	for built in $$(find cython_ext -name '[!_]*.so'); do test -e "$${built%%.*}.pyx" || rm "$$built"; done
 	$(BIN)/python setup.py --quiet build_ext --inplace $(if $(filter setup.py,$?),--force)
 	touch $@
 
@@ -65,5 +77,5 @@ build: .venv/.installed
 	touch $@
 
 clean:
-	rm -rf .venv build dist *.egg-info
-	find cython_ext -name '*.so' -delete
+	$(UNBUILD)
+	rm -rf .venv dist

@@ -3,6 +3,7 @@
 SEQDEC_SANITIZE=1 builds with bounds checks, AddressSanitizer and UBSan.
 """
 
+import multiprocessing
 import os
 import re
 from pathlib import Path
@@ -13,7 +14,8 @@ from setuptools import Extension, find_packages, setup
 KERNELS = Path("cython_ext/seqdec_kernels")
 SANITIZE = os.environ.get("SEQDEC_SANITIZE") == "1"
 GENERATED = Path("build/cython-checked" if SANITIZE else "build/cython")
-SANITIZERS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all", "-g"] if SANITIZE else []
+SANITIZERS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all", "-O1", "-g1"] if SANITIZE else []
+CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
 
 # No fused multiply-add, so that every instruction set computes the same bits.
 FLAGS = ["-O3", "-g0", "-ffp-contract=off", "-fno-math-errno", "-fno-trapping-math"]
@@ -33,6 +35,7 @@ def versions(source: Path) -> list[str]:
     wrappers = []
     for lanes in (16, 8, 4):
         body = f'#define LANES {lanes}\n#include "vector/{source.name}"\n'
+        # The compiler decides, since on a Mac one build may be for another processor, or for two.
         text = f"#if defined(__x86_64__) || {lanes} == 4\n{body}#endif\n"
         wrapper = GENERATED / f"{source.stem}_{lanes}.c"
         if not wrapper.exists() or wrapper.read_text() != text:
@@ -47,13 +50,20 @@ def headers(source: Path) -> set[Path]:
     return {source}.union(*(headers(source.with_name(name)) for name in included))
 
 
+def shared_headers() -> set[Path]:
+    """Those that any kernel may reach through a cimport, where Cython does not find them."""
+    declarations = "".join(path.read_text() for path in KERNELS.rglob("*.pxd"))
+    names = re.findall(r'extern from "(vector/.+?)"', declarations)
+    return set().union(*(headers(KERNELS / name) for name in names))
+
+
 def kernel(source: Path) -> Extension:
     vector_code = KERNELS / "vector" / f"{source.stem}_loops.c"
     has_own = vector_code.exists()
     return Extension(
         ".".join(source.relative_to(KERNELS.parent).with_suffix("").parts),
         [str(source), *(versions(vector_code) if has_own else [])],
-        depends=sorted(map(str, headers(vector_code if has_own else KERNELS / "vector/routines.h"))),
+        depends=sorted(map(str, shared_headers().union(headers(vector_code) if has_own else []))),
         include_dirs=[str(KERNELS)],
         libraries=["m"],
         # The kernels' small functions only specialise, and keep nodes in registers, if they are inlined.
@@ -92,6 +102,8 @@ setup(
         build_dir=str(GENERATED),
         shared_utility_qualified_name=runtime.name,
         compiler_directives=DIRECTIVES,
+        # Workers that are not forked, as on macOS, would each run this file again.
+        nthreads=CORES if multiprocessing.get_start_method() == "fork" else 0,
     ),
-    options={"build_ext": {"parallel": os.cpu_count()}},
+    options={"build_ext": {"parallel": CORES}},
 )
