@@ -108,9 +108,9 @@ def test_only_what_is_new_is_computed(monkeypatch):
     wider = {**SHORT, "ebn0_db": [1, 2, 3], "decoders": ["ml", "gda"], "stop": {"frame_errors": 120}}
     expected, simulate, done = counts(seqdec.run(wider, workers=1)), tasks._simulate, []
 
-    def spy(source, decoder, frames):
+    def spy(source, decoder, frames, listed):
         done.append((decoder.name, source.point, frames.start))
-        return simulate(source, decoder, frames)
+        return simulate(source, decoder, frames, listed)
 
     monkeypatch.setattr(tasks, "_simulate", spy)
     assert counts(seqdec.run(wider, out="out", workers=1)) == expected

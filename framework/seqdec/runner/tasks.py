@@ -7,11 +7,20 @@ from functools import cache
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from seqdec.errors import SeqdecError
 from seqdec.interfaces.arrays import discrepancy
 from seqdec.interfaces.decoder import Decoder
-from seqdec.results.tally import KEPT_FAILURES, KEPT_FIRST, Digests, Tally, costliest, count_frames
+from seqdec.results.tally import (
+    KEPT_COSTLIEST,
+    KEPT_FAILURES,
+    KEPT_FIRST,
+    Digests,
+    Tally,
+    costliest,
+    count_frames,
+)
 from seqdec.runner.digests import answer_digest, frame_digest
 from seqdec.runner.frames import FrameSource, batch_of, checkpoint_after
 from seqdec.runner.recipes import Recipe
@@ -47,10 +56,11 @@ class Chunk:
         try:
             source = self.source()
             decoder = self.plugin.build(source.code)
+            listed = _Listed()
             began, start = time.perf_counter(), self.frames.start
             while start < self.frames.stop:
                 stretch = range(start, start := min(checkpoint_after(start), self.frames.stop))
-                tallies.append(_simulate(source, decoder, stretch))
+                tallies.append(_simulate(source, decoder, stretch, listed))
         except (Exception, SystemExit) as error:
             return Outcome(tuple(tallies), error=_blame(error, self.plugin, self.channel, self.code))
         return Outcome(tuple(tallies), seconds=time.perf_counter() - began)
@@ -78,7 +88,7 @@ Task = Chunk | Evaluation
 
 @cache
 def _keep_freed_memory() -> None:
-    """Once glibc has seen a block this large freed, it reuses each batch's memory and does not map it anew."""
+    """Once glibc has seen so large a block freed, it reuses a batch's memory and does not map it anew."""
     np.empty(30 * 2**20, np.uint8)
 
 
@@ -94,8 +104,28 @@ def _blame(error: BaseException, *suspects: Recipe) -> str:
     return f"{recipe} raised {error!r} at {Path(where.filename).name}, line {where.lineno}"
 
 
-def _simulate(source: FrameSource, decoder: Decoder, frames: range) -> Tally:
-    batches, start, failures = [], frames.start, 0
+class _Listed:
+    """Which frames of a chunk the run's tally might come to list. Among equals it lists the earliest."""
+
+    def __init__(self) -> None:
+        self.failures = 0
+        self.efforts = [-1] * KEPT_COSTLIEST
+
+    def rows(self, batch: range, wrong: NDArray[np.intp], effort: NDArray[np.int64]) -> set[int]:
+        rows = {
+            *range(min(KEPT_FIRST - batch.start, len(batch))),
+            *wrong[: max(0, KEPT_FAILURES - self.failures)],
+        }
+        self.failures += len(wrong)
+        if effort.max() > self.efforts[0]:
+            costly = [row for row in costliest(effort) if effort[row] > self.efforts[0]]
+            self.efforts = sorted([*self.efforts, *effort[costly]])[-KEPT_COSTLIEST:]
+            rows.update(costly)
+        return rows
+
+
+def _simulate(source: FrameSource, decoder: Decoder, frames: range, listed: _Listed) -> Tally:
+    batches, start = [], frames.start
     digests: Digests = {}
     while start < frames.stop:
         batch = range(start, start := min(batch_of(start, source.code.codeword_bits).stop, frames.stop))
@@ -113,12 +143,9 @@ def _simulate(source: FrameSource, decoder: Decoder, frames: range) -> Tally:
         flags = result.certified, result.exhausted, result.failed
         batches.append((bit_errors, result.effort, *flags, int(likelier.sum()), seconds))
 
-        # Every frame that the run's tally might come to list.
-        first = range(min(KEPT_FIRST - batch.start, len(batch)))
-        for row in {*first, *wrong[: max(0, KEPT_FAILURES - failures)], *costliest(result.effort)}:
+        for row in listed.rows(batch, wrong, result.effort):
             sent = frame_digest(messages[row], codewords[row], llr[row])
             digests[batch[row]] = sent, answer_digest(result, row)
-        failures += len(wrong)
     *per_frame, ml_errors, times = zip(*batches, strict=True)
     bit_errors, effort, certified, exhausted, declined = map(np.concatenate, per_frame)
     tally = count_frames(

@@ -16,7 +16,7 @@ from seqdec_plugins.parents import inner_code
 from seqdec_plugins.polar_tree import PolarTree, tree_length
 
 # The effort for each bit of a frame that takes about as long as finding its easiest order.
-_PATIENCE = 16
+_PATIENCE = 48
 
 
 class PolarSearch(CompiledDecoder):
