@@ -157,3 +157,15 @@ def test_published_error_rates(point):
     result = seqdec.load_decoder("scl", code, list_size=int(point["list_size"])).decode(llr)
     measured = np.mean((result.message != messages).any(axis=1) | result.failed)
     assert abs(measured - rate) < 3.5 * np.sqrt(rate * (1 - rate) * (1 / frames + 1 / int(point["frames"])))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("point", PUBLISHED, ids=lambda point: "-".join(list(point.values())[:3]))
+def test_ml_is_never_worse_than_the_published_lists(point):
+    code, rate = seqdec.load_code(CODES[point["code"]]), int(point["errors"]) / int(point["frames"])
+    frames = round(30 / rate)
+    messages, llr = noisy(code, float(point["ebn0_db"]), frames)
+    # A frame that runs out of effort counts with its guess, which can only add errors.
+    result = seqdec.load_decoder("ml", code, max_effort=10**7).decode(llr)
+    measured = np.mean((result.message != messages).any(axis=1))
+    assert measured < rate + 3.5 * np.sqrt(rate * (1 - rate) * (1 / frames + 1 / int(point["frames"])))
