@@ -7,7 +7,8 @@ from support import all_codewords, convolutional, random_block_code, random_conv
 
 import seqdec
 from seqdec_plugins.theory import trellis_weights
-from seqdec_plugins.weights.spectrum import _macwilliams, spectrum_of
+from seqdec_plugins.weights.enumeration import _macwilliams
+from seqdec_plugins.weights.spectrum import spectrum_of
 
 
 @pytest.mark.parametrize("seed", range(40))

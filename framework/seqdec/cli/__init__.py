@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from seqdec.cli import coding, inspecting, running, streaming
+from seqdec.cli import coding, inspecting, running, streaming, weighing
 from seqdec.cli.output import say
 from seqdec.errors import SeqdecError, SeqdecWarning
 
@@ -21,7 +21,7 @@ app = typer.Typer(
 )
 for command in (
     *(running.run, running.report, running.budget, running.replay),
-    *(inspecting.bound, inspecting.info, coding.encode, coding.decode, streaming.stream),
+    *(inspecting.bound, inspecting.info, weighing.spectrum, coding.encode, coding.decode, streaming.stream),
     *(inspecting.list_, inspecting.check, inspecting.schema),
 ):
     app.command(command.__name__.rstrip("_"))(command)

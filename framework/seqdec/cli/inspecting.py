@@ -18,6 +18,7 @@ from seqdec.cli.output import (
     show_data,
     working,
 )
+from seqdec.cli.weighing import weigher
 from seqdec.errors import SeqdecError
 
 if TYPE_CHECKING:
@@ -120,6 +121,8 @@ def info(code: CodeArgument, format: FormatOption = Format.table, overrides: Set
         _show_facts(quick)
     with working("Counting weights and distances"):
         slow = loaded.analyse()
+        if not {"minimum_distance", "weight_spectrum"} & slow.keys():
+            slow = slow | weigher().weight_facts(loaded)
     if format == Format.table:
         _show_facts(slow)
     with working("Trying the decoders and bounds"):

@@ -2,15 +2,17 @@
 
 from seqdec import Code, ErrorBound
 from seqdec_plugins.bounds.effort import symbol_snr
+from seqdec_plugins.weights.counting import count_weights
 from seqdec_plugins.weights.spectrum import Spectrum, spectrum_of
+from seqdec_plugins.weights.summary import block_facts
 
 
 class SpectrumBound(ErrorBound):
     def objection(self, code: Code) -> str | None:
         if spectrum_of(code) is None:
             return (
-                "its weight spectrum is too costly to compute. Give it, or its start, under the "
-                "key 'spectrum'"
+                "its weight spectrum is too costly to compute here. Give it, or its start, under the "
+                "key 'spectrum'; seqdec spectrum can count for longer"
             )
         return None
 
@@ -29,6 +31,9 @@ class Union(SpectrumBound):
     """The union bound on the ML frame error rate."""
 
     name = "union"
+    # The core imports no plugin, so `seqdec spectrum` and `seqdec info` find these here, by the registry.
+    count_weights = staticmethod(count_weights)
+    weight_facts = staticmethod(block_facts)
 
     def compute(self, code: Code, ebn0_db: float) -> float:
         from seqdec_plugins.theory.error_rates import union_bound

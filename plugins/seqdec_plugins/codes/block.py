@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from seqdec import Code, SeqdecError, gf2
 from seqdec_kernels.block import matrix
 from seqdec_kernels.block.block_search import MAX_LENGTH
-from seqdec_plugins.weights.spectrum import enumerate_block
+from seqdec_plugins.weights.enumeration import enumerate_block
 from seqdec_plugins.weights.summary import block_facts
 
 Bits = NDArray[np.uint8]

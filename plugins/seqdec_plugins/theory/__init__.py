@@ -1,4 +1,4 @@
-"""The functions behind the bounds. They broadcast over their arguments.
+"""The functions behind the bounds. Those of real numbers broadcast over their arguments.
 
 Received values have unit variance and mean sqrt(2 gamma), where gamma is the SNR per code bit, as a ratio.
 Y is the sum of d such values X and of f values min(X, 0). A search extends a node only if some such Y <= 0.
@@ -13,6 +13,7 @@ from seqdec_plugins.theory.lemmas import (
     sum_tail_bound,
 )
 from seqdec_plugins.theory.theorems import trellis_weights
+from seqdec_plugins.weights.counting import weight_spectrum
 
 __all__ = [
     "SHEVTSOVA",
@@ -22,4 +23,5 @@ __all__ = [
     "extension_probability",
     "sum_tail_bound",
     "trellis_weights",
+    "weight_spectrum",
 ]

@@ -1,20 +1,21 @@
-"""How many codewords a code has of each weight."""
+"""The spectrum that `info` and the bounds use: the given one, or what a second or two can count."""
 
 from dataclasses import dataclass
 from weakref import WeakKeyDictionary
 
 import numpy as np
-from numpy.typing import NDArray
 
 from seqdec import Code, SeqdecError, Trellis
-from seqdec_kernels.block import matrix
 from seqdec_kernels.trellis import weights
 from seqdec_plugins.registers import registers_of, sent_masks
+from seqdec_plugins.weights.counting import count_weights
+from seqdec_plugins.weights.enumeration import enumerate_block
 
 # Limits that keep a spectrum to a few seconds and a few hundred megabytes.
 MAX_DIMENSION = 30
 MAX_TRELLIS_WORK = 2**32
 MAX_TRELLIS_COUNTS = 2**25
+QUICK_EFFORT = 10**9
 # Past this many message bits the counts of all weights would overflow.
 _MAX_COMPLETE_MESSAGE_BITS = 1000
 _LONG_CODE_WEIGHTS = 48
@@ -28,13 +29,27 @@ class Spectrum:
 
 
 _known: WeakKeyDictionary[Code, Spectrum | None] = WeakKeyDictionary()
+_ruled_out: WeakKeyDictionary[Code, int] = WeakKeyDictionary()
 
 
 def spectrum_of(code: Code) -> Spectrum | None:
     """The spectrum given with the code, or else as much as is affordable to compute."""
     if code not in _known:
-        _known[code] = _given(code) if code.options.spectrum else _computed(code)
+        _known[code] = _given(code) if code.options.spectrum else _computed(code) or _lightest(code)
     return _known[code]
+
+
+def least_distance(code: Code) -> int:
+    """What is proved of the minimum distance, where `spectrum_of` has found no word."""
+    return max(code.designed_distance, _ruled_out.get(code, 0) + 1)
+
+
+def _lightest(code: Code) -> Spectrum | None:
+    *_, found = count_weights(code, None, QUICK_EFFORT)
+    if not found.counts:
+        _ruled_out[code] = found.complete_to
+        return None
+    return Spectrum(found.counts, found.complete_to >= code.codeword_bits)
 
 
 def _given(code: Code) -> Spectrum:
@@ -65,43 +80,6 @@ def _computed(code: Code) -> Spectrum | None:
         return None
     found = {weight: count for weight, count in enumerate(counts) if weight and count}
     return Spectrum(found, len(counts) > code.codeword_bits)
-
-
-def enumerate_block(code: Code, max_dimension: int) -> list[int] | None:
-    """The count of each weight, from the code or its dual, whichever is smaller; None if both are large."""
-    length, dimension = code.codeword_bits, code.message_bits
-    smaller = min(dimension, length - dimension)
-    if smaller + (length // 65).bit_length() > max_dimension or length > 4096:
-        return None
-    rows = matrix.pack(code.generator if smaller == dimension else code.parity_check).T
-    found = np.zeros(64 * rows.shape[1] + 1, np.int64)
-    matrix.count_sums(_span(rows[: smaller // 2]), _span(rows[smaller // 2 :]), found)
-    counts = found[: length + 1].tolist()
-    return counts if smaller == dimension else _macwilliams(counts)
-
-
-def _span(rows: NDArray[np.uint64]) -> NDArray[np.uint64]:
-    words = np.zeros((1, rows.shape[1]), np.uint64)
-    for row in rows:
-        words = np.vstack([words, words ^ row])
-    return words
-
-
-def _macwilliams(dual: list[int]) -> list[int]:
-    """
-    >>> _macwilliams([1, 0, 0, 0, 7, 0, 0, 0])
-    [1, 0, 0, 7, 7, 0, 0, 1]
-    """
-    length = len(dual) - 1
-    totals = [0] * (length + 1)
-    for dual_weight, count in enumerate(dual):
-        previous, krawtchouk = 0, count
-        for weight in range(length + 1 if count else 0):
-            totals[weight] += krawtchouk
-            following = (length - 2 * dual_weight) * krawtchouk - (length - weight + 1) * previous
-            previous, krawtchouk = krawtchouk, following // (weight + 1)
-    size = sum(dual)
-    return [total // size for total in totals]
 
 
 def _count_on_trellis(code: Code, trellis: Trellis) -> list[int] | None:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seqdec import Code, Trellis
-from seqdec_plugins.weights.spectrum import spectrum_of
+from seqdec_plugins.weights.spectrum import least_distance, spectrum_of
 from seqdec_plugins.weights.stream import column_distances, error_events, period_masks
 
 _TERMS = 6
@@ -17,7 +17,7 @@ _TOO_LARGE = "not computed: the code is too large"
 def block_facts(code: Code) -> dict[str, Any]:
     spectrum = spectrum_of(code)
     if spectrum is None:
-        known = f"; at least {code.designed_distance}" if code.designed_distance > 1 else ""
+        known = f"; at least {least}" if (least := least_distance(code)) > 1 else ""
         return {"minimum_distance": _TOO_LARGE + known, "weight_spectrum": _TOO_LARGE}
     return {
         "minimum_distance": min(spectrum.counts),

@@ -1,0 +1,102 @@
+"""The command that counts a code's weights."""
+
+from typing import Annotated, Any
+
+import typer
+
+from seqdec.cli.output import (
+    CodeArgument,
+    Format,
+    FormatOption,
+    SetOption,
+    open_code,
+    say,
+    show,
+    show_data,
+    working,
+)
+
+_EFFORT_TO_A_WEIGHT, _OPEN_ENDED_EFFORT = 1e11, 1e10
+
+
+def weigher() -> Any:
+    """The built-in plugin that counts weights. No other can take its name."""
+    from seqdec.registry.discovery import registry
+
+    return registry().find("bound", "union").value
+
+
+def spectrum(
+    code: CodeArgument,
+    up_to: Annotated[
+        int | None,
+        typer.Option(min=1, metavar="W", help="The highest weight; by default, as far as the budget goes."),
+    ] = None,
+    max_effort: Annotated[
+        float | None,
+        typer.Option(
+            metavar="N", help="The budget; 1e9 is about a second. By default 1e10, or 1e11 with --up-to."
+        ),
+    ] = None,
+    format: FormatOption = Format.table,
+    overrides: SetOption = None,
+) -> None:
+    """Count the codewords of each low weight, exactly. Exits 1 if the budget ends before --up-to."""
+    from seqdec.interfaces.plugin import label_of
+
+    with working("Building the code"):
+        loaded = open_code(code, overrides)
+    if max_effort is None:
+        max_effort = _EFFORT_TO_A_WEIGHT if up_to else _OPEN_ENDED_EFFORT
+    steps = weigher().count_weights(loaded, up_to, max_effort)
+    found, interrupted = next(steps), False
+    try:
+        while True:
+            spent = found.effort / max_effort
+            with working(f"Complete to weight {found.complete_to} on {spent:.0%} of the budget; going on"):
+                found = next(steps)
+    except StopIteration:
+        pass
+    except KeyboardInterrupt:
+        interrupted = True
+
+    whole = sum(found.counts.values()) + 1 == 2**loaded.message_bits
+    _show(found, label_of(loaded), whole, format)
+    if interrupted:
+        raise typer.Exit(130)
+    if found.complete_to < min(up_to or loaded.codeword_bits, loaded.codeword_bits):
+        say(f"Weight {found.complete_to + 1} and above need a --max-effort over {max_effort:.3g}.", "yellow")
+        if loaded.options.spectrum:
+            say("The code's file gives a spectrum, which is not used here. seqdec info shows its start.")
+        if up_to:
+            raise typer.Exit(1)
+
+
+def _show(found: Any, label: str, whole: bool, format: Format) -> None:
+    from seqdec.reports.text import table
+
+    rows = [{"weight": weight, "count": count} for weight, count in found.counts.items()]
+    extent = (
+        "This is the whole spectrum."
+        if whole
+        else f"The counts are complete up to weight {found.complete_to}."
+        if rows
+        else f"No codeword has a weight from 1 to {found.complete_to}."
+        if found.complete_to
+        else "No weight was counted."
+    )
+    if format == Format.table:
+        if rows:
+            grid = table(
+                label, ["weight", "count"], [[str(row["weight"]), str(row["count"])] for row in rows]
+            )
+            grid.columns[0].no_wrap, grid.columns[1].overflow = True, "fold"
+            show(grid)
+        print(extent)
+        return
+    if format == Format.csv and not rows:
+        print("weight,count")
+    else:
+        facts = {"code": label, "complete_to": found.complete_to, "whole": whole, "effort": found.effort}
+        show_data(format, {**facts, "spectrum": rows}, rows)
+    say(extent)

@@ -1,0 +1,67 @@
+"""Every weight at once, from all the words of a code or of its dual."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from seqdec import Code
+from seqdec_kernels.block import matrix
+
+_MAX_LENGTH, _MAX_DIMENSION = 4096, 44
+
+
+class Enumeration:
+    def __init__(self, code: Code) -> None:
+        self.code = code
+
+    def price(self, up_to: int) -> float:
+        length, dimension = self.code.codeword_bits, self.code.message_bits
+        smaller = min(dimension, length - dimension)
+        if length > _MAX_LENGTH or smaller > _MAX_DIMENSION:
+            return float("inf")
+        return 3 * -(-length // 64) << smaller
+
+    def count(self, up_to: int) -> list[int]:
+        return _enumerate(self.code)[: up_to + 1]
+
+
+def enumerate_block(code: Code, max_dimension: int) -> list[int] | None:
+    """The count of each weight, from the code or its dual, whichever is smaller; None if both are large."""
+    length, dimension = code.codeword_bits, code.message_bits
+    smaller = min(dimension, length - dimension)
+    if smaller + (length // 65).bit_length() > max_dimension or length > _MAX_LENGTH:
+        return None
+    return _enumerate(code)
+
+
+def _enumerate(code: Code) -> list[int]:
+    length, dimension = code.codeword_bits, code.message_bits
+    smaller = min(dimension, length - dimension)
+    rows = matrix.pack(code.generator if smaller == dimension else code.parity_check).T
+    found = np.zeros(64 * rows.shape[1] + 1, np.int64)
+    matrix.count_sums(_span(rows[: smaller // 2]), _span(rows[smaller // 2 :]), found)
+    counts = found[: length + 1].tolist()
+    return counts if smaller == dimension else _macwilliams(counts)
+
+
+def _span(rows: NDArray[np.uint64]) -> NDArray[np.uint64]:
+    words = np.zeros((1, rows.shape[1]), np.uint64)
+    for row in rows:
+        words = np.vstack([words, words ^ row])
+    return words
+
+
+def _macwilliams(dual: list[int]) -> list[int]:
+    """
+    >>> _macwilliams([1, 0, 0, 0, 7, 0, 0, 0])
+    [1, 0, 0, 7, 7, 0, 0, 1]
+    """
+    length = len(dual) - 1
+    totals = [0] * (length + 1)
+    for dual_weight, count in enumerate(dual):
+        previous, krawtchouk = 0, count
+        for weight in range(length + 1 if count else 0):
+            totals[weight] += krawtchouk
+            following = (length - 2 * dual_weight) * krawtchouk - (length - weight + 1) * previous
+            previous, krawtchouk = krawtchouk, following // (weight + 1)
+    size = sum(dual)
+    return [total // size for total in totals]
