@@ -94,7 +94,7 @@ setup(
         "seqdec_codes",
         "seqdec_experiments",
     ],
-    package_data={"": ["py.typed", "*.pyi", "*.yaml", "*.csv"]},
+    package_data={"": ["py.typed", "*.pyi", "*.yaml", "*.csv"], "seqdec_experiments": ["published/*"]},
     include_package_data=False,
     ext_modules=cythonize(
         [*map(kernel, sorted(KERNELS.rglob("*.pyx"))), runtime],

@@ -61,6 +61,12 @@ def test_each_code_counts_as_it_would_alone():
     assert len(seqdec.run({**BASE, "codes": "hamming7"}, workers=1)) == 1
 
 
+def test_a_code_may_override_keys_of_the_stop_rule():
+    codes = ["hamming7", {"name": "golay24", "stop": {"max_frames": 64}}]
+    members = load_experiments({**BASE, "codes": codes}, {}).members
+    assert [(one.stop.frame_errors, one.stop.max_frames) for one in members] == [(100, 3000), (100, 64)]
+
+
 def test_the_crossing_and_the_gap_are_those_of_a_known_curve(shifted):
     keys = {"codes": [REPETITION, "hamming7"], "bounds": ["shifted", {"name": "shifted", "gain": 2}]}
     runs = seqdec.run({**BASE, **keys, "stop": {"max_frames": 40000}}, workers=1)
@@ -225,6 +231,7 @@ def test_labels_tell_codes_apart():
     ("keys", "message"),
     [
         ({"codes": ["golay24"], "code": "golay24"}, "not both"),
+        ({"codes": [{"name": "qr48", "stop": 5}]}, "stop: expected a mapping"),
         ({"codes": []}, "got none"),
         ({}, "required"),
         ({"code": ["golay24", "qr48"]}, "write 'codes'"),

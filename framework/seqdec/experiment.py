@@ -85,7 +85,7 @@ class ExperimentKeys(Options):
     code: Any = None
     """A catalogue name, a file, a mapping with name and keys to override, or a whole definition."""
     codes: Any = None
-    """In place of code: several to compare. A mapping may have a label for tables and plots."""
+    """In place of code: several to compare. A mapping may also have a label, and its own keys of stop."""
     target_error_rate: float = Field(TARGET_ERROR_RATE, gt=0, lt=1)
     """The frame error rate at which codes are compared."""
     channel: Any = "awgn"
@@ -220,8 +220,8 @@ def _resolve(name: str, entries: Entries, code_overrides: Mapping[str, Any]) -> 
     sweeps = {axis: entries.pop(axis) for axis in list(entries) if axis in axes}
     keys = parse_options(ExperimentKeys, entries)
 
-    codes = (
-        {name: _only_code(keys, entries, code_overrides)}
+    codes, own_stops = (
+        ({name: _only_code(keys, entries, code_overrides)}, {})
         if keys.codes is None
         else _codes(keys, entries, code_overrides)
     )
@@ -258,9 +258,9 @@ def _resolve(name: str, entries: Entries, code_overrides: Mapping[str, Any]) -> 
         if not any([*decoders.values(), *bounds.values()]):
             raise SeqdecError("there is neither a decoder nor a bound")
     with entries.locating("stop"):
-        if not isinstance(keys.stop, Mapping | None):
-            raise SeqdecError(f"expected a mapping such as {{max_frames: 1e4}}, got {quote(keys.stop)}")
-        stop = parse_options(Stop, keys.stop or {"frame_errors": 100})
+        _stop(keys.stop)
+    with entries.locating("codes"):
+        stops = {label: _stop(keys.stop, own_stops.get(label)) for label in codes}
     with entries.locating("reference"):
         specs = keys.reference if isinstance(keys.reference, list | tuple) else [keys.reference]
         references = [
@@ -277,7 +277,7 @@ def _resolve(name: str, entries: Entries, code_overrides: Mapping[str, Any]) -> 
             points=points,
             decoders=decoders[label],
             bounds=bounds[label],
-            stop=stop,
+            stop=stops[label],
             seed=keys.seed,
             references=references,
             comparison=membership,
@@ -286,6 +286,15 @@ def _resolve(name: str, entries: Entries, code_overrides: Mapping[str, Any]) -> 
         for label, code in codes.items()
     ]
     return Comparison(name, members) if membership else members[0]
+
+
+def _stop(shared: Any, own: Any = None) -> Stop:
+    for keys in (shared, own):
+        if not isinstance(keys, Mapping | None):
+            raise SeqdecError(
+                f"expected a mapping such as {{max_frames: 1e4}}, got {quote(keys)}", key="stop"
+            )
+    return parse_options(Stop, Entries(shared or {"frame_errors": 100}, own or {}))
 
 
 def _fitting(
@@ -319,8 +328,10 @@ def _only_code(keys: ExperimentKeys, entries: Entries, overrides: Mapping[str, A
     return code
 
 
-def _codes(keys: ExperimentKeys, entries: Entries, overrides: Mapping[str, Any]) -> dict[str, Code]:
-    """By label."""
+def _codes(
+    keys: ExperimentKeys, entries: Entries, overrides: Mapping[str, Any]
+) -> tuple[dict[str, Code], dict[str, Any]]:
+    """By label: the codes, and their own stop keys."""
     with entries.locating("codes"):
         if keys.code is not None:
             raise SeqdecError("give 'code' or 'codes', not both")
@@ -328,6 +339,7 @@ def _codes(keys: ExperimentKeys, entries: Entries, overrides: Mapping[str, Any])
             raise SeqdecError("expected a list of codes, got none")
         specs = [Entries(spec) if isinstance(spec, Mapping) else spec for spec in listed]
         given = [spec.pop("label", None) if isinstance(spec, Entries) else None for spec in specs]
+        stops = [spec.pop("stop", None) if isinstance(spec, Entries) else None for spec in specs]
         codes = [copy.copy(_code(spec, entries.places.get("codes"), overrides)) for spec in specs]
         labelled: dict[str, Code] = {}
         for code, own, title in zip(codes, given, distinct_labels(codes), strict=True):
@@ -335,7 +347,7 @@ def _codes(keys: ExperimentKeys, entries: Entries, overrides: Mapping[str, Any])
             if (label := title if own is None else str(own)) in labelled:
                 raise SeqdecError(f"two codes have the label {quote(label)}")
             labelled[label] = code
-    return labelled
+    return labelled, dict(zip(labelled, stops, strict=True))
 
 
 def _code(spec: Any, place: Place | None, overrides: Mapping[str, Any]) -> Code:

@@ -25,7 +25,9 @@ def experiment_schema() -> Schema:
     axes = sorted({axis for entry in registry().entries["channel"].values() for axis in axes_of(entry.value)})
     for key, schema in {
         "code": {"anyOf": [_name("code"), _code()]},
-        "codes": _one_or_many({"anyOf": [_name("code"), _code(label={"type": ["string", "number"]})]}),
+        "codes": _one_or_many(
+            {"anyOf": [_name("code"), _code(label={"type": ["string", "number"]}, stop=_keys(Stop))]}
+        ),
         "channel": _plugin("channel"),
         "decoders": _one_or_many(_plugin("decoder")),
         "bounds": _one_or_many(_plugin("bound")),

@@ -1,0 +1,4 @@
+# An array code: block (i, j) is shifted by i j modulo 11.
+11 2 11
+ 0  0  0  0  0  0  0  0  0  0  0
+ 0  1  2  3  4  5  6  7  8  9 10

@@ -1,0 +1,6 @@
+# An array code: block (i, j) is shifted by i j modulo 7.
+7 4 7
+0 0 0 0 0 0 0
+0 1 2 3 4 5 6
+0 2 4 6 1 3 5
+0 3 6 2 5 1 4
