@@ -99,7 +99,7 @@ def test_the_report_repeats_the_run_in_every_format(cli, shifted):
     assert printed.status == 0, printed.err
     assert max(map(len, printed.out.splitlines())) <= 80
     assert "At a frame error rate of 3e-2" in printed.out
-    assert "Not run on hamming7: viterbi does not apply" in flat(printed.out)
+    assert "Not run: viterbi does not apply to hamming7" in flat(printed.out)
     assert "BELOW" not in printed.out
     assert cli("report", "results/run", "--no-plots").out == printed.out
 

@@ -158,4 +158,4 @@ def _code_notes(results: StoredResults) -> Iterator[str]:
         if left := [f"{point.point:g}" for point in points if point.status in ("unfinished", "failed")]:
             yield f"{name}: unfinished at {', '.join(left)}."
     yield from (f"{results.name}, {note}" for note in floor_notes(results))
-    yield from (f"Not run on {results.name}: {reason}." for reason in results.skipped)
+    yield from (f"Not run: {reason}." for reason in results.skipped)

@@ -58,7 +58,7 @@ def draw_comparison(panel: Axes, runs: Sequence[StoredResults]) -> Legend:
         bottom, top = panel.get_ylim()
         panel.set_ylim(max(bottom, min(seen) / 8), min(top, 1.2))
     panel.margins(x=0.03)
-    sizes = f"{size_of(runs[0])} codes" if len(size_colours) == 1 else "Codes"
+    sizes = f"{size_of(runs[0])} codes" if len(size_colours) == 1 else "Codes and their limits"
     under = f" under {decoders[0]}" if len(decoders) == 1 else ""
     panel.set_title(literal(f"{sizes}{under}, {runs[0].channel.title}"), fontsize=10, y=1)
     panel.set(xlabel=axis_label(runs[0].axis), ylabel="frame error rate")

@@ -1,5 +1,6 @@
 """The terminal report. Every table fits 80 columns."""
 
+import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -148,7 +149,9 @@ def side_by_side(quantity: str, axis: str, points: Sequence[float], curves: list
     write = amount if quantity == "effort" else scientific
 
     def heading(curve: Curve) -> list[str]:
-        return [*curve.label.replace("(", " (").split(), *curve.role.split()]
+        # Options go on lines of their own, but a size stays whole.
+        words = re.split(r" (?!\d+\))|(?<=\S)(?=\([a-z])", curve.label)
+        return [*words, *curve.role.split()]
 
     def cell(curve: Curve, point: float) -> str:
         return write(curve.values.get(point)) + "*" * (point in curve.cut_short)
