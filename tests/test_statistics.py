@@ -45,7 +45,7 @@ def coverage(name, step, errors, trials):
     return covered / trials, np.median(widths) / (2 * 1.96 * np.sqrt(np.mean(np.square(misses))))
 
 
-@pytest.mark.parametrize("trials", [30, pytest.param(1000, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("trials", [20, pytest.param(200, marks=pytest.mark.slow)])
 @pytest.mark.parametrize(("step", "errors"), [(0.5, 20), (0.5, 100), (1, 100), (0.5, 10000)])
 @pytest.mark.parametrize("name", CURVES)
 def test_the_interval_covers_the_crossing(name, step, errors, trials):

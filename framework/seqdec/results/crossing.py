@@ -11,7 +11,7 @@ from seqdec.results.model import Simulation
 
 _STEPS = np.linspace(0, 1, 501)
 # At the knee of an error floor, a curve strays further from the line than a parabola does.
-_KNEE = 2
+_KNEE = 3
 
 
 @dataclass(frozen=True)
@@ -53,19 +53,19 @@ def find_crossing(points: Sequence[Simulation], rate: float) -> Crossing:
                 estimate, between = float(np.interp(target, line[::-1], decibels[::-1])), pair
                 plausible.append(estimate)
     # Where there is no line to close the interval, only a point that is clear of the rate can.
-    unclear = [p for p in points if p.frame_error_interval[0] <= rate <= p.frame_error_interval[1]]
-    above = [_decibels(point) for point in points if point.frame_error_interval[0] > rate]
-    below = [_decibels(point) for point in points if point.frame_error_interval[1] < rate]
+    intervals = {_decibels(point): point.frame_error_interval for point in points}
+    unclear = [place for place, (least, most) in intervals.items() if least <= rate <= most]
+    above = [place for place, (least, _) in intervals.items() if least > rate]
+    below = [place for place, (_, most) in intervals.items() if most < rate]
     if estimate is None:
         low, high = max(above, default=None), min(below, default=None)
         in_order = low is None or high is None or low < high
         return Crossing(None, low, high) if in_order else Crossing(None, None, None)
     low, high = min(plausible), max(plausible)
-    ends = [_decibels(point) for point in unclear]
-    if any(end <= low + 1e-9 for end in ends):
-        low = max((place for place in above if place < min(ends)), default=None)
-    if any(end >= high - 1e-9 for end in ends):
-        high = min((place for place in below if place > max(ends)), default=None)
+    if any(end <= low + 1e-9 for end in unclear):
+        low = max((place for place in above if place < min(unclear)), default=None)
+    if any(end >= high - 1e-9 for end in unclear):
+        high = min((place for place in below if place > max(unclear)), default=None)
     return Crossing(estimate, low, high, between)
 
 
