@@ -91,7 +91,7 @@ def _attempts(code: Code, goal: int, budget: int) -> Iterator[tuple[list[int], i
         reach, share = goal, min(price // 8, budget - price) if price > 8 * _SMALL_EFFORT else 0
     else:
         method = methods[-1]
-        reach = bisect_right(range(1, goal), budget // 2, key=method.price)
+        reach = bisect_right(range(1, goal), budget / 2, key=method.price)
         price = method.price(reach) if reach else 0
         share = budget - price
     known = spent = 0

@@ -103,6 +103,6 @@ class InformationSets:
         return counts.tolist()
 
 
-def _checks_first(words: NDArray[np.uint8], inside: NDArray[np.bool_]) -> NDArray[np.uint64]:
-    parts = [matrix.pack(words[:, chosen]) for chosen in (~inside, inside)]
+def _checks_first(words: NDArray[np.generic], inside: NDArray[np.bool_]) -> NDArray[np.uint64]:
+    parts = [matrix.pack(words[:, chosen].astype(np.uint8)) for chosen in (~inside, inside)]
     return np.ascontiguousarray(np.vstack(parts).T)
