@@ -10,6 +10,7 @@ from collections import Counter
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
+from itertools import chain
 from multiprocessing import get_context
 from pathlib import Path
 from typing import NamedTuple
@@ -17,6 +18,7 @@ from typing import NamedTuple
 import numpy as np
 
 import peers
+import receivers
 import scaling
 import seqdec
 import soft_output
@@ -165,9 +167,15 @@ def main(wanted: list[str]) -> None:
         print()
         line("measure", "times", "ratio")
         line(*["---"] * 3)
-        for measure in [*scaling.MEASURES, *streams.MEASURES, *soft_output.MEASURES]:
+        for measure in [*scaling.MEASURES, *streams.MEASURES, *soft_output.MEASURES, *receivers.MEASURES]:
             if chosen(measure.__name__):
                 line(measure.__doc__, *pool.submit(measure, K7).result())
+    for table in receivers.TABLES:
+        if chosen(table.__name__):
+            columns = str(table.__doc__).split(" | ")
+            print()
+            for cells in chain([columns, ["---"] * len(columns)], table()):
+                line(*cells)
 
 
 if __name__ == "__main__":
