@@ -19,14 +19,15 @@ import seqdec
 from seqdec_kernels.trellis.rounded_viterbi import RoundedViterbi
 from seqdec_kernels.trellis.viterbi import Viterbi
 from seqdec_kernels.vector import simd
+from seqdec_plugins.decoders.trellis import TwoTrees
 from seqdec_plugins.registers import registers_of
 
 BLOCK = ["simplified-gda", "gda", "guided-osd", "ml"]
 TRELLIS = ["mlsda", "bidirectional", "viterbi"]
 
 
-def assert_optimal(name, code, llr, best):
-    result = seqdec.load_decoder(name, code).decode(llr)
+def assert_optimal(name, code, llr, best, **options):
+    result = seqdec.load_decoder(name, code, **options).decode(llr)
     assert result.certified.all()
     assert np.array_equal(code.encode(result.message), result.codeword)
     np.testing.assert_allclose(result.discrepancy, cost(llr, result.codeword), rtol=1e-12)
@@ -52,6 +53,7 @@ def test_random_convolutional_codes_match_brute_force(seed, instruction_set):
     for name in BLOCK + TRELLIS:
         if name != "bidirectional" or code.trellis.termination != "tail-biting":
             assert_optimal(name, code, llr, best)
+    assert_optimal("viterbi", code, llr, best, shortcut=True)
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -92,6 +94,65 @@ def test_vector_viterbi_matches_the_plain_path(generators, length, termination, 
     assert_optimal("viterbi", code, llr, Viterbi(registers_of(code.trellis), 2**60, 0, 1).decode(filled)[2])
 
 
+@pytest.mark.filterwarnings("ignore:.*catastrophic:seqdec.SeqdecWarning")
+@pytest.mark.parametrize(
+    ("generators", "length", "sweep"),
+    [
+        *[([2335, 3661], length, "fused") for length in (1, 2, 30, 310)],
+        ([10533, 17660, 6125], 25, "fused"),
+        ([123457, 164231], 4, "fused"),
+        ([[23, 35, 0], [0, 5, 13]], 300, "tabled"),
+        ([[1, 0, 0, 1], [0, 3, 1, 2], [0, 2, 5, 7]], 60, "tabled"),
+        ([[1, 0, 0, 0, 1], [0, 1, 0, 0, 3], [0, 0, 1, 0, 2], [0, 0, 0, 1, 7]], 40, "tabled"),
+        ([13, 15, 17, 11, 7] * 8, 70, "tabled"),
+    ],
+)
+def test_the_quicker_sweeps_match_the_plain_path(generators, length, sweep, instruction_set):
+    code = convolutional(generators, length)
+    llr = awkward_frames(code, np.random.default_rng(length))
+    decoder = seqdec.load_decoder("viterbi", code, shortcut=True)
+    assert getattr(decoder, sweep)
+    assert_optimal(
+        "viterbi", code, llr, Viterbi(registers_of(code.trellis), 2**60, 0, 1).decode(llr)[2], shortcut=True
+    )
+
+    # A kernel that has needed the plain decoder is not light, so these answers are the sweep's own.
+    ordinary = np.vstack([llr[:20], llr[5:10] * 0.3])
+    kernel = decoder.kernel(2**60, 10**9)
+    batch = kernel.decode(ordinary)[0]
+    assert kernel.is_light()
+    simd.use("portable")
+    kernel = decoder.kernel(2**60, 10**9)
+    assert np.array_equal(batch, [kernel.decode(frame[None])[0][0] for frame in ordinary])
+
+
+@pytest.mark.filterwarnings("ignore:.*catastrophic:seqdec.SeqdecWarning")
+@pytest.mark.parametrize(
+    ("generators", "length"),
+    [
+        ([3, 1], 9),
+        ([7, 5], 20),
+        ([171, 133], 3),
+        ([133, 170, 65], 30),
+        ([2335, 3661], 60),
+        ([10533, 17661], 1),
+    ],
+)
+def test_the_two_trees_certify_only_the_best(generators, length):
+    code, rng = convolutional(generators, length), np.random.default_rng(length)
+    llr = np.vstack([noisy(code, 2, 300)[1], awkward_frames(code, rng), awkward_frames(code, rng)])
+    best = seqdec.load_decoder("viterbi", code).decode(llr).discrepancy
+    for budget, share in [(10**5, 0.85), (30 * length, 0), (1, 0)]:
+        found = TwoTrees(code, max_effort=budget).find(llr)
+        assert found.certified.mean() >= share
+        assert (found.certified != found.exhausted).all()
+        assert found.effort.max() <= budget
+        np.testing.assert_allclose(found.discrepancy[found.certified], best[found.certified], rtol=5e-6)
+    for factor in (0.99, 1.01):
+        found = TwoTrees(code).find(llr[:300], best[:300] * factor)
+        assert np.array_equal(found.discrepancy < best[:300] * factor, (best[:300] > 0) & (factor > 1))
+
+
 @pytest.mark.parametrize("dtype", [np.float64, np.float32])
 @pytest.mark.parametrize(
     ("generators", "length"),
@@ -126,6 +187,35 @@ def test_rounding_to_integers_changes_no_answer(generators, length, dtype, instr
         quick.decode(llr)
     llr[:, 0] = np.inf  # No frame can be scaled now.
     assert not kernel.attempt(llr)[3].any()
+
+
+@pytest.mark.filterwarnings("ignore:.*catastrophic:seqdec.SeqdecWarning")
+@pytest.mark.parametrize("dtype", [np.float64, np.float32])
+@pytest.mark.parametrize(
+    ("generators", "length"),
+    [
+        ([[23, 35, 0], [0, 5, 13]], 100),
+        ([[1, 0, 0, 1], [0, 3, 1, 2], [0, 2, 5, 7]], 60),
+        ([[1, 0, 0, 0, 1], [0, 1, 0, 0, 3], [0, 0, 1, 0, 2], [0, 0, 0, 1, 7]], 4),
+        ([13, 15, 17, 11, 7] * 2, 31),
+    ],
+)
+def test_rounding_to_integers_changes_no_answer_from_tables(generators, length, dtype, instruction_set):
+    code, rng = convolutional(generators, length), np.random.default_rng(length)
+    near_ties = np.sign(noisy(code, 0, 100)[1]) * rng.uniform(1, 1.002, (100, code.codeword_bits))
+    llr = rng.permutation(np.vstack([noisy(code, 3, 506)[1], near_ties, awkward_frames(code, rng)]))
+    with np.errstate(over="ignore"):
+        llr = llr.astype(dtype)
+    decoder = seqdec.load_decoder("viterbi", code, shortcut=True)
+    kernel, result = decoder.kernel(2**60, 10**9), decoder.decode(llr)
+    for found, expected in zip(
+        (result.message, result.codeword, result.discrepancy), kernel.decode(llr.astype(float)), strict=False
+    ):
+        assert np.array_equal(found, expected)
+    assert 470 < kernel.attempt(llr)[3].sum() < len(llr)
+    llr[333, -1] = np.nan
+    with pytest.raises(seqdec.SeqdecError, match="NaN at frame 333"):
+        decoder.decode(llr)
 
 
 @pytest.mark.parametrize("name", ["conv-2-1-6", "lte-tbcc", "qr48"])

@@ -14,15 +14,17 @@ from seqdec_plugins.decoders.block import GuidedOsd
 from seqdec_plugins.decoders.compiled import CompiledDecoder
 from seqdec_plugins.decoders.list_viterbi import ListViterbi
 from seqdec_plugins.decoders.polar_search import PolarSearch
-from seqdec_plugins.decoders.trellis import Bidirectional, Viterbi
+from seqdec_plugins.decoders.trellis import Bidirectional, TwoTrees, Viterbi
 from seqdec_plugins.parents import count_checks, inner_code
 from seqdec_plugins.polar_tree import is_polar_in_form, tree_length
 from seqdec_plugins.registers import registers_of
 
 # How many branches a sweep covers in the time that a search takes for one.
-_VECTOR_SPEEDUP, _PLAIN_SPEEDUP, _OVER_OSD = 256, 16, 64
+_VECTOR_SPEEDUP, _TABLED_SPEEDUP, _PLAIN_SPEEDUP, _OVER_OSD = 256, 64, 16, 64
 # With less effort than this for each message bit, a search would seldom finish.
 _LEAST_SEARCH_EFFORT = 8
+# With no sweep to follow, paths that merge matter in the end, and `bidirectional` keeps most of the budget.
+_TREES_PATIENCE, _TREES_SHARE = 1 << 18, 64
 _LEAST_TREE_CHECKS = 22
 _OSD_PATIENCE = 1000
 
@@ -48,7 +50,9 @@ class Planner:
         return self._convolutional(inner.trellis)
 
     def for_lists(self, stages: Stages) -> Stages:
-        """The same, but that `list-viterbi` stands in for `viterbi`."""
+        """The same, but that `list-viterbi` stands in for `viterbi`, and `bidirectional` for the trees."""
+        if isinstance(stages[0], TwoTrees) and not stages[-1].lists:
+            stages = _all(self._stage(Bidirectional, stages[0].options.max_effort), *stages[1:])
         listing = [stage for stage in stages if stage.lists]
         if stages[-1].lists:
             return listing
@@ -77,17 +81,24 @@ class Planner:
     def _convolutional(self, trellis: Trellis) -> Stages:
         """A search is cheap on clean frames, and the Viterbi decoder costs the same on all. So search first,
         for about as long as the Viterbi decoder would take, and give it the frames that are left."""
-        budget = self.budget
+        budget, least = self.budget, _LEAST_SEARCH_EFFORT * self.code.message_bits
         viterbi = self._stage(Viterbi, budget, shortcut=True)
         if viterbi is None or viterbi.branches > budget:
-            search = self._stage(Bidirectional, budget, shortcut=True)
-            return _first(search or self._stage(GuidedOsd, budget) or viterbi)
-        patience = viterbi.branches // (_VECTOR_SPEEDUP if viterbi.vectorised else _PLAIN_SPEEDUP)
-        patience = min(patience, budget - viterbi.branches)
-        is_large = patience >= _LEAST_SEARCH_EFFORT * self.code.message_bits
+            patience = min(_TREES_PATIENCE, budget // _TREES_SHARE)
+            trees = self._stage(TwoTrees, patience) if patience >= least else None
+            search = self._stage(Bidirectional, budget - patience if trees else budget, shortcut=not trees)
+            return _all(trees, search) if search else _first(self._stage(GuidedOsd, budget), viterbi)
+        speedup = (
+            _VECTOR_SPEEDUP if viterbi.vectorised else _TABLED_SPEEDUP if viterbi.tabled else _PLAIN_SPEEDUP
+        )
+        patience = min(viterbi.branches // speedup, budget - viterbi.branches)
         if trellis.termination == "tail-biting":
-            return self._tail_biting(trellis, viterbi, is_large)
-        return _all(self._stage(Bidirectional, patience, shortcut=True) if is_large else None, viterbi)
+            return self._tail_biting(trellis, viterbi, patience >= least)
+        if patience < least:
+            return [viterbi]
+        return _all(
+            self._stage(TwoTrees, patience) or self._stage(Bidirectional, patience, shortcut=True), viterbi
+        )
 
     def _tail_biting(self, trellis: Trellis, viterbi: Viterbi, is_large: bool) -> Stages:
         """A hard frame takes the Viterbi decoder many sweeps, and `list-viterbi` few."""

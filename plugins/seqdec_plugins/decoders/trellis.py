@@ -1,6 +1,7 @@
 """Decoders of convolutional codes."""
 
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,7 +9,17 @@ from pydantic import Field
 
 from seqdec import Code, Trellis
 from seqdec_kernels.structures.search import Search
-from seqdec_kernels.trellis import best_first, bidirectional, fano, rounded_viterbi, vector_viterbi, viterbi
+from seqdec_kernels.trellis import (
+    best_first,
+    bidirectional,
+    fano,
+    fused_viterbi,
+    rounded_viterbi,
+    tabled_viterbi,
+    two_trees,
+    vector_viterbi,
+    viterbi,
+)
 from seqdec_plugins.decoders.compiled import CompiledDecoder, Found, as_checked
 from seqdec_plugins.decoders.stream import Stream, open_stream
 from seqdec_plugins.parents import count_checks, inner_code
@@ -73,6 +84,21 @@ class Bidirectional(KnownStartDecoder):
         )
 
 
+class TwoTrees(KnownStartDecoder):
+    """A first stage for `ml`: a search from both ends in which paths never merge. It makes no guess."""
+
+    name = "two-trees"
+    exact = True
+
+    def objection(self, code: Code) -> str | None:
+        if not two_trees.takes(registers_of(self.trellis)):
+            return "it takes short frames, one input and up to 6 outputs"
+        return super().objection(code)
+
+    def kernel(self, max_effort: int, max_bytes: int) -> Search:
+        return two_trees.TwoTrees(registers_of(self.trellis), max_effort, max_bytes)
+
+
 class Viterbi(TrellisDecoder):
     """The Viterbi algorithm, vectorised; exact for tail-biting too."""
 
@@ -81,7 +107,7 @@ class Viterbi(TrellisDecoder):
 
     class Options(CompiledDecoder.Options):
         shortcut: bool = False
-        """First try 16-bit integers, which settle most frames of a batch sooner."""
+        """Use the quickest sweep for the code: in 16-bit integers, fused, or by tables."""
 
     @cached_property
     def branches(self) -> int:
@@ -91,12 +117,27 @@ class Viterbi(TrellisDecoder):
     def vectorised(self) -> bool:
         return vector_viterbi.vectorises(registers_of(self.trellis))
 
-    def objection(self, code: Code) -> str | None:
+    @cached_property
+    def plain_bytes(self) -> int:
+        """The plain decoder's survivors, metrics and branch tables, since any frame may need it."""
         trellis = self.trellis
+        return trellis.steps + 40 + (20 << trellis.inputs) << sum(trellis.memories)
+
+    @cached_property
+    def fused(self) -> bool:
+        room = self.max_bytes - self.plain_bytes
+        return self.options.shortcut and fused_viterbi.takes(registers_of(self.trellis), room)
+
+    @cached_property
+    def tabled(self) -> bool:
+        room = self.max_bytes - self.plain_bytes
+        wanted = self.options.shortcut and not self.vectorised
+        return wanted and tabled_viterbi.takes(registers_of(self.trellis), room)
+
+    def objection(self, code: Code) -> str | None:
+        trellis, needed = self.trellis, self.plain_bytes
         if trellis.inputs > 8:
             return "it takes up to 8 inputs"
-        # The plain decoder's survivors, metrics and branch tables, since any frame may need it.
-        needed = trellis.steps + 40 + (20 << trellis.inputs) << sum(trellis.memories)
         if needed > self.max_bytes or sum(trellis.memories) > 30:
             return (
                 f"its 2^{sum(trellis.memories)} states need {needed / 1e6:,.0f} MB, and max_memory_mb is "
@@ -105,12 +146,18 @@ class Viterbi(TrellisDecoder):
         return super().objection(code)
 
     def kernel(self, max_effort: int, max_bytes: int) -> Search:
-        kind = vector_viterbi.VectorViterbi if self.vectorised else viterbi.Viterbi
-        return kind(registers_of(self.trellis), max_effort, max_bytes, self.branches)
+        arguments = registers_of(self.trellis), max_effort, max_bytes, self.branches
+        if self.fused:
+            return fused_viterbi.FusedViterbi(*arguments)
+        if self.tabled:
+            return tabled_viterbi.TabledViterbi(*arguments)
+        return (vector_viterbi.VectorViterbi if self.vectorised else viterbi.Viterbi)(*arguments)
 
     @cached_property
     def rounds(self) -> bool:
-        return self.options.shortcut and rounded_viterbi.rounds_well(registers_of(self.trellis))
+        return self.tabled or (
+            self.options.shortcut and rounded_viterbi.rounds_well(registers_of(self.trellis))
+        )
 
     def find(
         self, llr: NDArray[np.float64], limits: NDArray[np.float64] | None = None, size: int = 0
@@ -124,9 +171,21 @@ class Viterbi(TrellisDecoder):
         checked = as_checked(llr)
         return None if checked is None else CompiledDecoder.find(self, checked)
 
+    def _attempt(self, llr: NDArray[np.floating]) -> tuple[NDArray[Any], ...]:
+        if not self.tabled:
+            return rounded_viterbi.RoundedViterbi(registers_of(self.trellis)).attempt(llr)
+        try:
+            kernel = self._idle_kernels.pop()
+        except IndexError:
+            kernel = self.kernel(self.options.max_effort, self.max_bytes)
+        assert isinstance(kernel, tabled_viterbi.TabledViterbi)
+        arrays = kernel.attempt(llr)
+        self._idle_kernels.append(kernel)  # For the frames that are left, after which `find` decides.
+        return arrays
+
     def _in_integers(self, llr: NDArray[np.floating]) -> Found | None:
         """None if there is NaN."""
-        *words, proved = rounded_viterbi.RoundedViterbi(registers_of(self.trellis)).attempt(llr)
+        *words, proved = self._attempt(llr)
         message, codeword, discrepancy = words
         found = Found(
             message, codeword, discrepancy, np.full(len(llr), self.branches), proved, np.zeros_like(proved)
