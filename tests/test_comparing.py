@@ -12,6 +12,7 @@ from support import counts
 
 import seqdec
 from seqdec.experiment import load_experiments
+from seqdec.registry.discovery import registry
 from seqdec.runner import tasks
 
 REPETITION = {"name": "thrice", "family": "linear", "generator": ["111"]}
@@ -91,6 +92,14 @@ def test_without_a_limit_listed_the_gap_is_to_the_meta_converse():
     assert (row["limit"], row["limit_ebn0_db"]) == ("meta-converse", pytest.approx(exact, abs=1e-3))
     [faded] = seqdec.run({**BASE, "codes": ["golay24"], "channel": "rayleigh"}, workers=1)
     assert faded.at_error_rate()[0]["gap_db"] is None
+
+
+def test_results_are_shown_when_their_limit_is_gone(shifted):
+    [results] = seqdec.run({**BASE, "codes": ["hamming7"], "bounds": ["shifted"]}, workers=1)
+    del registry().entries["bound"]["shifted"]
+    with pytest.warns(seqdec.SeqdecWarning, match="shifted could not be solved"):
+        [row] = results.at_error_rate(0.031)
+    assert (row["gap_db"], row["ebn0_db"] is None) == (None, False)
 
 
 def test_the_report_repeats_the_run_in_every_format(cli, shifted):

@@ -6,6 +6,8 @@ import numpy as np
 import pytest
 from scipy import optimize, stats
 
+from seqdec import SeqdecError
+from seqdec.files.references import read_references
 from seqdec.results.crossing import find_crossing
 from seqdec.results.model import Simulation
 from seqdec.results.significance import Count, chance_of, deviation, mean_ratio
@@ -83,6 +85,13 @@ def test_the_test_of_agreement_has_its_size_and_power():
     assert 0.02 < rejected(same) < 0.07
     assert 0.93 < np.mean([low < 1 < high for _, low, high in map(mean_ratio, same)]) < 0.97
     assert rejected(curves(1.5)) > 0.98
+
+
+@pytest.mark.parametrize("frames", ['"400,000"', "400.000"])
+def test_a_count_with_a_thousands_separator_is_not_misread(frames):
+    Path("points.csv").write_text(f"ebn0_db,frame_errors,frames\n1,50,{frames}\n")
+    with pytest.raises(SeqdecError, match="thousands separator"):
+        read_references("points.csv", Path(), "ebn0_db")
 
 
 def test_a_suite_closes_with_a_table_that_uses_the_published_counts(cli):

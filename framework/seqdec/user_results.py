@@ -9,8 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from seqdec.errors import SeqdecError, SeqdecWarning
-from seqdec.interfaces.applicable import require_channel
-from seqdec.registry.loading import load_bound, load_channel, load_code
+from seqdec.registry.loading import load_bound, load_code
 from seqdec.reports import notebook, rows
 from seqdec.reports.comparison import Limit, comparison_rows
 from seqdec.results.lock import hold_folder
@@ -99,7 +98,8 @@ def _solve(definitions: str, rate: float) -> float | None:
     try:
         with warnings.catch_warnings(action="ignore", category=SeqdecWarning):  # The run has given them.
             bound, code = load_bound(bound_keys), load_code(code_keys)
-        require_channel(bound, load_channel(channel_keys))
+        if bound.channels is not None and channel_keys["name"] not in bound.channels:
+            return None
 
         @lru_cache(None)
         def excess(ebn0_db: float) -> float:
@@ -109,7 +109,10 @@ def _solve(definitions: str, rate: float) -> float | None:
         while low in _LIMIT_DECIBELS and not excess(low) >= 0 >= excess(low + step):
             low += step if excess(low) >= 0 else -step
         return round(brentq(excess, low, low + step, xtol=1e-4), 4) if low in _LIMIT_DECIBELS else None
-    except Exception:  # A plugin that is gone or fails must not keep stored results from being shown.
+    except Exception as error:  # A plugin that is gone or fails must not keep the results from being shown.
+        warnings.warn(
+            f"the limit {bound_keys['name']} could not be solved: {error}", SeqdecWarning, stacklevel=2
+        )
         return None
 
 

@@ -119,6 +119,9 @@ def _cells(line: str, dialect: Dialect, count: int) -> list[str]:
 def _quantities(row: dict[str, str]) -> dict[str, float]:
     found = {quantity: _number(row, quantity) for quantity in QUANTITIES if quantity in row}
     if "frame_errors" in row and "frames" in row and _number(row, "frames") > 0:
+        mark = re.fullmatch(r"\d{1,3}([.,])\d{3}", row["frames"])
+        if "frame_error_rate" not in found and mark and mark[1] not in row["frame_errors"]:
+            raise SeqdecError(f"frames is {row['frames']!r}: write it without a thousands separator")
         found.setdefault("frame_error_rate", _number(row, "frame_errors") / _number(row, "frames"))
     return found
 

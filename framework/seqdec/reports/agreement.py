@@ -51,7 +51,7 @@ def counted_points(results: StoredResults) -> dict[str, list[tuple[Simulation, C
 
 def agreement_rows(runs: Sequence[StoredResults]) -> list[Row]:
     """A test of each reference that has error counts. Points that exhausted a budget are left out of it."""
-    rows = []
+    rows: list[Row] = []
     for results in runs:
         for label, points in counted_points(results).items():
             pairs = [(Count(p.frame_errors, p.frames), theirs) for p, theirs in points if not p.exhausted]

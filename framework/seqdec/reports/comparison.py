@@ -136,7 +136,7 @@ def _row_notes(rows: Sequence[Row]) -> Iterator[str]:
     if limits := dict.fromkeys(row["limit"] for row in rows if row["limit"]):
         yield f"The limit is the Eb/N0 of {' or '.join(limits)} for the code's own size."
     if unlimited := dict.fromkeys(row["experiment"] for row in rows if not row["limit"]):
-        yield f"No limit on this channel reaches that rate for {', '.join(unlimited)}."
+        yield f"No limit was found for this channel and rate for {', '.join(unlimited)}."
     for row in rows:
         name = f"{row['experiment']}, {row['decoder']}"
         if row["ebn0_db"] is None:

@@ -28,7 +28,6 @@ def draw_comparison(panel: Axes, runs: Sequence[StoredResults]) -> Legend:
     colours = dict(zip((results.name for results in runs), cycle(COLOURS)))
     markers = dict(zip(colours, cycle("os^Dv<>P")))
     size_colours = {size_of(results): colours[results.name] for results in reversed(runs)}
-    decoders = list(dict.fromkeys(point.decoder for results in runs for point in results.simulations))
     limits = list(dict.fromkeys(value.bound for run in runs for value in run.bounds if value.kind != "upper"))
     lines = {name: cycle(["-", "--", ":", "-."]) for name in colours}
     hollow_markers = cycle("s.D^v")
@@ -38,7 +37,11 @@ def draw_comparison(panel: Axes, runs: Sequence[StoredResults]) -> Legend:
         colour, label = colours[results.name], f"{curve.label}, {curve.role}"
         if curve.role == "simulated":
             style = {"marker": markers[results.name], "linestyle": next(lines[results.name])}
-            handle, label = draw_simulated(panel, curve, color=colour, zorder=3, **style), curve.label
+            # Hollow markers, since good codes lie on top of each other.
+            handle = draw_simulated(
+                panel, curve, color=colour, markerfacecolor="none", markersize=6, zorder=3, **style
+            )
+            label = curve.label
         elif curve.role == "reference":
             handle, label = draw_reference(panel, curve, next(hollow_markers)), curve.label
         elif curve.is_limit:
@@ -56,13 +59,25 @@ def draw_comparison(panel: Axes, runs: Sequence[StoredResults]) -> Legend:
     # A limit falls far below anything that was simulated, and would squeeze the curves together.
     if seen := [v for _, curve in curves if curve.role == "simulated" for v in curve.values.values() if v]:
         bottom, top = panel.get_ylim()
-        panel.set_ylim(max(bottom, min(seen) / 8), min(top, 1.2))
+        panel.set_ylim(max(bottom, min(seen) / 10), min(top, 1.2))
     panel.margins(x=0.03)
-    sizes = f"{size_of(runs[0])} codes" if len(size_colours) == 1 else "Codes and their limits"
-    under = f" under {decoders[0]}" if len(decoders) == 1 else ""
-    panel.set_title(literal(f"{sizes}{under}, {runs[0].channel.title}"), fontsize=10, y=1)
+    if 1 < len(swept := {point.point for results in runs for point in results.simulations}) <= 12:
+        panel.set_xticks(sorted(swept))
+    panel.set_title(literal(_title(runs)), fontsize=10, y=1)
     panel.set(xlabel=axis_label(runs[0].axis), ylabel="frame error rate")
     return legend
+
+
+def _title(runs: Sequence[StoredResults]) -> str:
+    sizes = {size_of(results) for results in runs}
+    points = [point for results in runs for point in results.simulations]
+    title = f"{size_of(runs[0])} codes" if len(sizes) == 1 else "Codes"
+    if points and all(point.exact and not point.uncertified for point in points):
+        title += " under exact ML"
+    elif len({point.decoder for point in points}) == 1:
+        title += f" under {points[0].decoder}"
+    channel = runs[0].channel.title
+    return f"{title}, {'BPSK in AWGN' if channel == 'awgn' else channel}"
 
 
 def draw_agreement(panel: Axes, runs: Sequence[StoredResults]) -> Legend:

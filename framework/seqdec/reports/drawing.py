@@ -42,7 +42,7 @@ def draw_simulated(panel: Axes, curve: Curve, **style: Any) -> Any:
     for point, value in positive(curve).items():
         low, high = curve.intervals[point]
         panel.plot([point, point], [max(low, value / 100), high], color=style["color"], linewidth=0.8)
-    return draw_line(panel, curve, markersize=4, linewidth=1.2, **style)
+    return draw_line(panel, curve, **{"markersize": 4, "linewidth": 1.2, **style})
 
 
 def mark_cut_short(panel: Axes, curves: Iterable[Curve]) -> Legend:

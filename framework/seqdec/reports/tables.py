@@ -150,7 +150,7 @@ def side_by_side(quantity: str, axis: str, points: Sequence[float], curves: list
 
     def heading(curve: Curve) -> list[str]:
         # Options go on lines of their own, but a size stays whole.
-        words = re.split(r" (?!\d+\))|(?<=\S)(?=\([a-z])", curve.label)
+        words = re.split(r"(?<![=+]) (?!=|\d+\))|(?<=\S)(?=\([a-z])", curve.label)
         return [*words, *curve.role.split()]
 
     def cell(curve: Curve, point: float) -> str:
