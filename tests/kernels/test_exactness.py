@@ -98,7 +98,7 @@ def test_vector_viterbi_matches_the_plain_path(generators, length, termination, 
 @pytest.mark.parametrize(
     ("generators", "length", "sweep"),
     [
-        *[([2335, 3661], length, "fused") for length in (1, 2, 30, 310)],
+        *[([5343, 5615], length, "fused") for length in (1, 2, 30, 160)],
         ([10533, 17660, 6125], 25, "fused"),
         ([123457, 164231], 4, "fused"),
         ([[23, 35, 0], [0, 5, 13]], 300, "tabled"),

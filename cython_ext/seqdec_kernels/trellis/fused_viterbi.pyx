@@ -24,13 +24,13 @@ cdef extern from "vector/fused_viterbi_loops.h" nogil:
 
 
 cdef enum:
-    LEAST_MEMORY = 10
+    LEAST_MEMORY = 11
     RESCALE_STEPS = 144
 
 
 cdef int span_of(const Shape* shape) noexcept:
     """Longer spans keep fewer rows, but the way back looks at 2^span states in each."""
-    return LONGEST_SPAN if shape.memory >= 15 else 6 if shape.memory >= 12 else 3
+    return LONGEST_SPAN if shape.memory >= 15 else 6 if shape.memory >= 12 or shape.steps > 150 else 3
 
 
 cdef int64_t count_rows(const Shape* shape) noexcept:

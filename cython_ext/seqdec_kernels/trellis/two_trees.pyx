@@ -62,21 +62,21 @@ cdef void plant(Tree* tree, int place, double stride) noexcept nogil:
 
 def takes(Registers registers not None):
     shape = &registers.shape
-    small = not shape.wide and shape.outputs <= 6 and shape.steps << shape.outputs <= 1 << 16
+    small = not shape.wide and 2 <= shape.outputs <= 4 and shape.steps << shape.outputs <= 1 << 16
     return shape.inputs == 1 and shape.memory > 0 and not shape.tail_biting and small
 
 
 cdef double typical_size(const double* llr, int64_t length) noexcept nogil:
     """About the geometric mean of some magnitudes, but for erasures and values far above the rest."""
     cdef double size, ceiling = INFINITY
-    cdef int64_t bits, total, count, index, _
+    cdef int64_t bits, total, count, counts, index, _
     for _ in range(2):
         total = count = 0
         for index in range(SAMPLES):
             size = fabs(llr[index * length // SAMPLES])
-            if 0 < size < ceiling:
-                memcpy(&bits, &size, 8)
-                total, count = total + bits // SAMPLES, count + 1
+            memcpy(&bits, &size, 8)
+            counts = (size > 0) & (size < ceiling)
+            total, count = total + (bits // SAMPLES & -counts), count + counts
         if not count:
             return 1
         bits = total // count * SAMPLES
@@ -148,13 +148,19 @@ cdef class TwoTrees(TrellisSearch):
         cdef int64_t room = min(self.most_nodes, (self.budget.max_effort - self.budget.effort) // 2)
         cdef int64_t before, size
         cdef double typical = typical_size(frame.llr, self.length), goal
+        cdef double stride = typical * min(0.6 + 0.01 * self.shape.steps, 1.7)
         cdef bint backward, finished
         cdef int _
         cdef Tree* tree
         cdef Tree* other
-        self.set_costs()
-        plant(&self.forward, 0, 1.7 * typical)
-        plant(&self.backward, (self.shape.steps - 1) << self.shape.outputs, 1.7 * typical)
+        if self.shape.outputs == 2:  # The loops unroll.
+            self.set_costs(2)
+        elif self.shape.outputs == 3:
+            self.set_costs(3)
+        else:
+            self.set_costs(4)
+        plant(&self.forward, 0, stride)
+        plant(&self.backward, (self.shape.steps - 1) << self.shape.outputs, stride)
         self.best = frame.limit
         for _ in range(MOST_ROUNDS):
             backward = self.backward.size < self.forward.size
@@ -172,30 +178,32 @@ cdef class TwoTrees(TrellisSearch):
             if not finished:
                 return EXHAUSTED
             size = tree.size + other.size
+            if self.forward.depth == self.shape.steps:
+                self.take_whole_path()
+                return CERTIFIED
             if other.size and tree.depth + other.depth + 1 >= self.shape.steps:
                 self.meet()
             elif size > room // 8 and 3 * (tree.depth + other.depth) < self.shape.steps:
                 return EXHAUSTED  # At this pace the trees would not meet.
-            if other.size and self.best <= tree.reach + other.reach:
+            if self.best <= tree.reach + other.reach:
                 return CERTIFIED
             # Each round should nearly double a tree.
             tree.stride *= 0.4 if tree.size > 2.5 * before else 1.5 if tree.size < 1.35 * before else 1
         return EXHAUSTED
 
-    cdef void set_costs(self) noexcept nogil:
-        cdef int _, output, label, outputs = self.shape.outputs
+    cdef inline void set_costs(self, int outputs) noexcept nogil:
+        cdef int _, output, label
         cdef const double* bits = self.penalties
         cdef double* row = self.costs
+        cdef double sums[16]
         for _ in range(self.shape.steps):
-            if outputs == 2:
-                for label in range(4):
-                    row[label] = bits[label & 1] + bits[2 + (label >> 1)]
-            else:
-                row[0] = 0
-                for output in range(outputs):
-                    for label in range(1 << output):
-                        row[label + (1 << output)] = row[label] + bits[2 * output + 1]
-                        row[label] += bits[2 * output]
+            sums[0], sums[1] = bits[0], bits[1]
+            for output in range(1, outputs):
+                for label in range(1 << output):
+                    sums[label + (1 << output)] = sums[label] + bits[2 * output + 1]
+                    sums[label] += bits[2 * output]
+            for label in range(1 << outputs):
+                row[label] = sums[label]
             row, bits = row + (1 << outputs), bits + 2 * outputs
 
     cdef inline bint grow(self, Tree* tree, int64_t room, bint backward) noexcept nogil:
@@ -249,12 +257,14 @@ cdef class TwoTrees(TrellisSearch):
         return size
 
     cdef void meet(self) noexcept nogil:
-        """Find the best codeword that joins a waiting or whole forward path to an extended backward one."""
+        """Find the best codeword that joins a waiting forward path to an extended backward one."""
         cdef const Tree* ahead = &self.forward
         cdef const Tree* behind = &self.backward
         cdef int steps = self.shape.steps, bits = 8
         cdef int64_t index, count = self.pick(behind, behind.extended, behind.size, steps - ahead.depth - 1)
         cdef uint32_t* slot
+        cdef uint32_t number
+        cdef int32_t partner
         cdef Twig twig
         while 1 << bits < 2 * count:
             bits += 1
@@ -264,9 +274,13 @@ cdef class TwoTrees(TrellisSearch):
             slot = self.slot_of(twig.state, twig.depth, bits)
             if <int32_t>slot[0] < 0 or twig.cost < behind.twigs[slot[0]].cost:
                 slot[0] = self.picked[index]
-        self.join(self.pick(ahead, ahead.waiting, ahead.waiting_size, steps - behind.depth), bits)
-        if ahead.depth == steps:
-            self.join(self.pick(ahead, ahead.extended, ahead.size, steps), bits)
+        count = self.pick(ahead, ahead.waiting, ahead.waiting_size, steps - behind.depth)
+        for number in self.picked[:count]:
+            twig = ahead.twigs[number]
+            partner = self.slot_of(twig.state, steps - twig.depth, bits)[0]
+            if partner >= 0 and twig.cost + behind.twigs[partner].cost < self.best:
+                self.best = twig.cost + behind.twigs[partner].cost
+                self.forward.meeting, self.backward.meeting = number, partner
 
     cdef inline uint32_t* slot_of(self, uint32_t state, int depth, int bits) noexcept nogil:
         """Where the backward twig with this state and depth is noted, or else an empty slot."""
@@ -279,16 +293,14 @@ cdef class TwoTrees(TrellisSearch):
             at = (at + 1) & ((1 << bits) - 1)
         return self.slots + at
 
-    cdef void join(self, int64_t count, int bits) noexcept nogil:
-        cdef int64_t index
-        cdef int32_t partner
-        cdef Twig twig
-        for index in range(count):
-            twig = self.forward.twigs[self.picked[index]]
-            partner = self.slot_of(twig.state, self.shape.steps - twig.depth, bits)[0]
-            if partner >= 0 and twig.cost + self.backward.twigs[partner].cost < self.best:
-                self.best = twig.cost + self.backward.twigs[partner].cost
-                self.forward.meeting, self.backward.meeting = self.picked[index], partner
+    cdef void take_whole_path(self) noexcept nogil:
+        """A forward tree that holds a codeword within its reach holds all cheaper ones too."""
+        cdef Tree* tree = &self.forward
+        cdef int64_t count = self.pick(tree, tree.extended, tree.size, self.shape.steps)
+        cdef uint32_t number
+        for number in self.picked[:count]:
+            if tree.twigs[number].cost < self.best:
+                self.best, tree.meeting, self.backward.meeting = tree.twigs[number].cost, number, 0
 
     cdef inline void write_path(self, const Tree* tree, uint8_t* message, bint backward) noexcept nogil:
         cdef uint32_t number = tree.meeting

@@ -78,7 +78,8 @@ INLINE void advance_rounded(const Tables *code, int choices, int siblings, const
 }
 
 /* Leaves each lane's branches, and the least margin by which they won. */
-INLINE void trace_rounded(const Tables *code, int inputs, const shorts *rows, uint16_t *paths, int *margins) {
+INLINE void trace_rounded(const Tables *code, int inputs, int count, const shorts *rows, uint16_t *paths,
+                          int *margins) {
     const ptrdiff_t states = code->states, width = states + code->label_count + 1;
     const uint32_t *sources = code->sources;
     uint32_t at[FRAMES] = {0};
@@ -87,7 +88,7 @@ INLINE void trace_rounded(const Tables *code, int inputs, const shorts *rows, ui
     for (ptrdiff_t step = code->steps - 1; step >= 0; step--) {
         const uint16_t *ranks = step < code->message_steps ? code->ranks : code->tail_ranks;
         const int16_t *metrics = (const int16_t *)(rows + step * width), *costs = metrics + states * FRAMES;
-        for (int lane = 0; lane < FRAMES; lane++, metrics++, costs++) {
+        for (int lane = 0; lane < count; lane++, metrics++, costs++) {
             const ptrdiff_t first = (ptrdiff_t)at[lane] << inputs;
             int best = INT32_MAX, second = INT32_MAX;
 #pragma GCC unroll 4
@@ -137,7 +138,7 @@ ROUTINE void decode_rounded(const Tables *code, const RoundedGroup *group, void 
         row[state] = (shorts){0} + (int16_t)(state ? INT16_MAX : 0);
     uintptr_t upcoming = (uintptr_t)group->llr + FRAMES * frame_bytes;
     for (int step = 0; step < steps; step++, row += width) {
-        for (int line = 0; line <= code->outputs * FRAMES / 8; line++, upcoming += 64)
+        for (int line = 0; line < code->outputs * 2 && group->count == FRAMES; line++, upcoming += 64)
             __builtin_prefetch((const void *)upcoming, 0, 2);
         set_rounded_costs(code, symbols + step * code->outputs, row + states);
         const float **places = step < code->message_steps ? code->places : code->tail_places;
@@ -151,9 +152,9 @@ ROUTINE void decode_rounded(const Tables *code, const RoundedGroup *group, void 
             advance_rounded(code, choices, siblings, places, row, row + width);
     }
     if (code->inputs == 2)
-        trace_rounded(code, 2, rows, paths, margins);
+        trace_rounded(code, 2, group->count, rows, paths, margins);
     else
-        trace_rounded(code, code->inputs, rows, paths, margins);
+        trace_rounded(code, code->inputs, group->count, rows, paths, margins);
 
     for (int lane = 0; lane < group->count; lane++) {
         const double *llr = frames[lane], scale = scales[lane / LANES][lane % LANES];

@@ -92,7 +92,7 @@ class TwoTrees(KnownStartDecoder):
 
     def objection(self, code: Code) -> str | None:
         if not two_trees.takes(registers_of(self.trellis)):
-            return "it takes short frames, one input and up to 6 outputs"
+            return "it takes short frames, one input and 2 to 4 outputs"
         return super().objection(code)
 
     def kernel(self, max_effort: int, max_bytes: int) -> Search:
@@ -159,14 +159,17 @@ class Viterbi(TrellisDecoder):
             self.options.shortcut and rounded_viterbi.rounds_well(registers_of(self.trellis))
         )
 
+    def _worth_rounding(self, frames: int) -> bool:
+        return self.rounds and frames > (0 if self.tabled else _FEW_FRAMES)
+
     def find(
         self, llr: NDArray[np.float64], limits: NDArray[np.float64] | None = None, size: int = 0
     ) -> Found:
-        found = self._in_integers(llr) if len(llr) > _FEW_FRAMES and self.rounds else None
+        found = self._in_integers(llr) if self._worth_rounding(len(llr)) else None
         return found or super().find(llr, limits, size)
 
     def search_unchecked(self, llr: NDArray[np.floating]) -> Found | None:
-        if len(llr) > _FEW_FRAMES and self.rounds:
+        if self._worth_rounding(len(llr)):
             return self._in_integers(llr)
         checked = as_checked(llr)
         return None if checked is None else CompiledDecoder.find(self, checked)
