@@ -45,7 +45,9 @@ class Planner:
         if inner.trellis is None:
             return self._block(inner)
         if count_checks(self.code):
-            kinds = [GuidedOsd, ListViterbi] if self.code.message_bits <= 8 else [ListViterbi, GuidedOsd]
+            kinds: list[type[CompiledDecoder]] = [GuidedOsd, ListViterbi]
+            if self.code.message_bits > 8:
+                kinds.reverse()
             return _first(*(self._stage(kind, self.budget) for kind in kinds))
         return self._convolutional(inner.trellis)
 

@@ -198,8 +198,7 @@ class Viterbi(TrellisDecoder):
             rows = left[start : start + _MOST_FRAMES_AGAIN]
             if (again := as_checked(llr[rows])) is None:
                 return None
-            for whole, part in zip(found, super().find(again), strict=True):
-                whole[rows] = part
+            found.put(rows, super().find(again))
         return found
 
     def stream(self) -> Stream:
