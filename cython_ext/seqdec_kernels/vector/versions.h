@@ -20,8 +20,23 @@
     static inline const type *name(int lanes) { return &name##_4; }
 #endif
 
+#if defined(__x86_64__) && defined(__APPLE__)
+#include <sys/sysctl.h>
+
+static inline int system_reports(const char *feature) {
+    int present = 0;
+    size_t size = sizeof present;
+    return sysctlbyname(feature, &present, &size, NULL, 0) == 0 && present;
+}
+#endif
+
 static inline int widest_lanes(void) {
-#ifdef __x86_64__
+#if defined(__x86_64__) && defined(__APPLE__)
+    /* Not every toolchain for macOS can link __builtin_cpu_supports. AVX-512 stays unused, since before
+     * macOS 12.2 a signal can corrupt its mask registers (github.com/golang/go/issues/49233). */
+    if (system_reports("hw.optional.avx2_0") && system_reports("hw.optional.bmi2"))
+        return 8;
+#elif defined(__x86_64__)
     if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi2")) {
         int wide = __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512bw") &&
                    __builtin_cpu_supports("avx512vl");

@@ -53,9 +53,8 @@ class Decoder(Applicable):
     def __init_subclass__(cls, **keywords: Any) -> None:
         """Every decoder takes the core's options, whatever its own are built on."""
         super().__init_subclass__(**keywords)
-        if "search" in vars(cls):  # An inherited shortcut would go round it.
-            for name in {"search_unchecked", "search_within"} - vars(cls).keys():
-                setattr(cls, name, getattr(Decoder, name))
+        if vars(cls).keys() & {"search_unchecked", "search_within"}:
+            cls.__search_of_shortcuts = (cls.search,)
         if "max_false_alarm" not in getattr(cls.Options, "model_fields", ["max_false_alarm"]):
             place = {"__module__": cls.__module__, "__qualname__": f"{cls.__qualname__}.Options"}
             bases = (
@@ -142,6 +141,11 @@ class Decoder(Applicable):
     # The names below are mangled, so that a plugin's own cannot clash with them.
 
     __known: View | None = None
+    __search_of_shortcuts: ClassVar[tuple[object, ...]] = ()
+
+    def __has_shortcuts(self) -> bool:
+        """They stand for the `search` that they were written beside, and must not go round another."""
+        return getattr(self.search, "__func__", None) in self.__search_of_shortcuts
 
     @property
     def __view(self) -> View:
@@ -175,7 +179,7 @@ class Decoder(Applicable):
         return llr if self.code.inversion is None else llr * (1.0 - 2.0 * self.code.inversion)
 
     def __unchecked(self, view: View, frames: NDArray) -> Sequence[NDArray] | None:
-        if type(self).search_unchecked is Decoder.search_unchecked or self.__chance is not None:
+        if not self.__has_shortcuts() or self.__chance is not None:
             return None
         # A frame that starts with 0 or 1 may be hard bits, which get a warning.
         if frames.dtype not in _FLOATS or not frames.size or frames.item(0) in (0.0, 1.0):
@@ -207,7 +211,7 @@ class Decoder(Applicable):
         view, chance = self.__view, self.__chance
         if chance is None:
             return view.outward(self.search(view.inward(llr)), llr)
-        if type(self).search_within is Decoder.search_within:
+        if not self.__has_shortcuts():
             decision = self.search(view.inward(llr))
         else:
             limits = discrepancy_limits(self.code.message_bits, llr, chance)

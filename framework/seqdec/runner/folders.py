@@ -2,7 +2,9 @@
 
 import itertools
 import re
-from collections.abc import Container, Sequence
+import sys
+import unicodedata
+from collections.abc import Iterable, Sequence
 from contextlib import ExitStack
 from pathlib import Path
 
@@ -23,9 +25,15 @@ def folder_names(experiments: Sequence[Experiment | Comparison]) -> list[str]:
     return names
 
 
-def _first_free(stem: str, taken: Container[str]) -> str:
+def _first_free(stem: str, taken: Iterable[str]) -> str:
+    used = set(map(_as_the_disk_sees, taken))
     numbered = (f"{stem}-{number}" if number > 1 else stem for number in itertools.count(1))
-    return next(name for name in numbered if name not in taken)
+    return next(name for name in numbered if _as_the_disk_sees(name) not in used)
+
+
+def _as_the_disk_sees(name: str) -> str:
+    """A Mac's disk usually ignores case, and the way in which an accent is encoded."""
+    return unicodedata.normalize("NFD", name.casefold()) if sys.platform == "darwin" else name
 
 
 def open_plans(experiment: Experiment | Comparison, folder: Path | None, stack: ExitStack) -> list[Plan]:
