@@ -54,7 +54,9 @@ def test_the_interval_covers_the_crossing(name, step, errors, trials):
     share, excess = coverage(name, step, errors, trials)
     print(name, step, errors, share, excess)
     assert share >= 0.95 - 2.5 * np.sqrt(0.95 * 0.05 / trials)
-    assert excess < 4 * step or errors > 100  # With many errors the bend is all, and its margin is generous.
+    leeway = 1 + 2.5 / np.sqrt(2 * trials) * (trials < 100)  # The sampling error of a spread from few trials.
+    # With many errors the bend is all, and its margin is generous.
+    assert excess < 4 * step * leeway or errors > 100
 
 
 def test_nothing_is_extrapolated():

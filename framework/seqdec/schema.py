@@ -55,7 +55,7 @@ def _keys(model: Any, **extra: Schema) -> Schema:
 
 
 def _inlined(schema: Any, definitions: Schema, depth: int = 0) -> Any:
-    """With references resolved, so that it can stand anywhere, and with 1e6 allowed as an integer."""
+    """With references resolved, so that it can stand anywhere, and with 1e6 and 1e-3 allowed as numbers."""
     if isinstance(schema, list):
         return [_inlined(item, definitions, depth) for item in schema]
     if not isinstance(schema, dict):
@@ -65,6 +65,8 @@ def _inlined(schema: Any, definitions: Schema, depth: int = 0) -> Any:
         return _inlined(target, definitions, depth + 1) if depth < 8 else {}
     if schema.get("type") == "integer":
         return {**schema, **_WHOLE_NUMBER, "type": ["integer", "string"]}
+    if schema.get("type") == "number":
+        return {**schema, "pattern": r"^[0-9.]+[eE][+-]?[0-9]+$", "type": ["number", "string"]}
     return {key: _inlined(value, definitions, depth) for key, value in schema.items()}
 
 

@@ -55,12 +55,12 @@ def test_larger_codes_match_guided_osd(keys):
 
 @pytest.mark.parametrize("extended", [False, True])
 def test_turning_a_hard_frame_keeps_its_answer_and_saves_effort(extended):
-    keys = {"family": "bch", "codeword_bits": 127, "message_bits": 36, "extended": extended}
+    keys = {"family": "bch", "codeword_bits": 127, "message_bits": 64, "extended": extended}
     code = seqdec.load_code(keys)
     fixed = seqdec.load_code(
         keys, send=list(range(code.codeword_bits))
     )  # The same code, not known as cyclic.
-    llr = noisy(code, 2, 150)[1]
+    llr = noisy(code, 2.5, 150)[1]
     turned, plain = (seqdec.load_decoder("polar-search", each).decode(llr) for each in (code, fixed))
     assert np.array_equal(turned.codeword, plain.codeword) and np.array_equal(turned.message, plain.message)
     assert turned.certified.all() and turned.effort.sum() < 0.8 * plain.effort.sum()

@@ -111,7 +111,7 @@ cdef class Search:
         return arrays
 
     def decode_rescaled(self, llr, limits, size, arrays):
-        """Decode the extreme rows again, times a power of two that brings their discrepancy into the safe range.
+        """Decode the extreme rows again, times a power of two that makes their discrepancy ordinary.
 
         What then overflows or underflows is too far from that discrepancy to matter.
         """
@@ -170,7 +170,8 @@ cdef class Search:
                 elif outcome == CERTIFIED and frame.limit < INFINITY and frame.discrepancy >= frame.limit:
                     outcome = UNPROVED
                 certified[row], exhausted[row] = outcome == CERTIFIED, outcome == EXHAUSTED
-                efforts[row], self.most_effort = self.budget.effort, max(self.most_effort, self.budget.effort)
+                efforts[row] = self.budget.effort
+                self.most_effort = max(self.most_effort, self.budget.effort)
                 # Work that effort does not count also brings the next look for signals nearer.
                 self.budget.next_poll -= self.budget.effort + self.length * (1 + self.length // 256)
                 self.budget.effort = 0

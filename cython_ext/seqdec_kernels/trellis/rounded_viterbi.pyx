@@ -1,4 +1,4 @@
-"""The Viterbi algorithm in 16-bit integers, for batches. It proves most of its answers, and marks the rest."""
+"""The Viterbi algorithm in 16-bit integers, for batches. It proves most answers, and marks the rest."""
 
 import numpy as np
 

@@ -147,7 +147,7 @@ class View:
             return values
         rows = as_bits(values, f"the {name} from {self.name}", width)[0]
         if len(rows) != count:
-            raise SeqdecError(f"{self.name} returned {len(rows)} rows of {name}; expected {count}")
+            raise SeqdecError(f"{self.name} returned {len(rows)} rows of {name} for {count} frames")
         return rows
 
     def _each(self, values: ArrayLike, name: str, count: int, dtype: type) -> NDArray:

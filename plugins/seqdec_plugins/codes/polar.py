@@ -11,6 +11,7 @@ from seqdec import Positions, SeqdecError
 from seqdec_kernels.block.block_search import MAX_LENGTH
 from seqdec_kernels.polar.tree import transform
 from seqdec_plugins.codes.block import Bits, BlockCode
+from seqdec_plugins.codes.cyclic import Polynomial
 from seqdec_plugins.codes.notation import is_sum, read_polynomial
 from seqdec_plugins.codes.nr_tables import RELIABILITY
 
@@ -47,7 +48,7 @@ class PolarCode(BlockCode):
         """It may be left out where the profile is a list."""
         profile: Literal["5g", "reed-muller"] | Positions = "5g"
         """The information positions: 5G's most reliable, the heaviest rows, or a list or file, from 0."""
-        convolution: str | None = None
+        convolution: Polynomial | None = None
         """An octal generator, such as 133, that makes it a PAC code. Its first bit taps the newest input."""
 
         @field_validator("profile", mode="wrap")
