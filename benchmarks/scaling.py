@@ -29,7 +29,7 @@ def whole_simulation(k7: Any) -> list[str]:
 
 def two_workers(k7: Any) -> list[str]:
     """one worker over two, start-up included"""
-    one, two = median_seconds(*(_simulation(k7, 30_000_000, workers) for workers in (1, 2)), rounds=3)
+    one, two = median_seconds(*(_simulation(k7, 18_000_000, workers) for workers in (1, 2)), rounds=1)
     return [f"{one:.1f} s, {two:.1f} s", f"{one / two:.2f}"]
 
 

@@ -1,11 +1,7 @@
 """`bcjr` beside IT++'s log-MAP decoders, in CPU time. Each measure returns its times and their ratio."""
 
-import ctypes
 import statistics
-import subprocess
-import tempfile
 import time
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -18,14 +14,7 @@ _FRAMES, _PEER_FRAMES = 10_000, 40
 
 
 def _itpp(routine: str, code: seqdec.Code, llr: np.ndarray) -> peers.Call:
-    with tempfile.TemporaryDirectory() as folder:
-        source, built = Path(peers.__file__).with_name("itpp_soft.cpp"), Path(folder, "peer.so")
-        try:
-            command = ["c++", "-O3", "-shared", "-fPIC", source, "-litpp", "-o", built]
-            subprocess.run(command, check=True, capture_output=True)
-        except (OSError, subprocess.CalledProcessError):
-            raise peers.MissingPeer("apt-get install g++ libitpp-dev") from None
-        decode = getattr(ctypes.CDLL(str(built)), routine)
+    decode = getattr(peers.compiled("itpp_soft.cpp", "itpp", "libitpp-dev"), routine)
     generators = [int("".join(map(str, taps)), 2) for taps in code.trellis.taps[0]]
     out = np.zeros((len(llr), code.message_bits))
 

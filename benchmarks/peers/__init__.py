@@ -3,7 +3,6 @@
 import ctypes
 import importlib
 import subprocess
-import tempfile
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -27,24 +26,23 @@ def _python_package(name: str) -> Any:
         raise MissingPeer(f"pip install {name}") from None
 
 
-def _native(source: str, library: str, code: seqdec.Code, values: np.ndarray) -> Call:
-    with tempfile.TemporaryDirectory() as folder:
-        compiler, built = "c++" if source.endswith(".cpp") else "cc", Path(folder, "peer.so")
-        command = [
-            compiler,
-            "-O3",
-            "-shared",
-            "-fPIC",
-            Path(__file__).with_name(source),
-            f"-l{library}",
-            "-o",
-            built,
-        ]
+def compiled(source: str, library: str, package: str) -> Any:
+    """The shared library made from a file here. It is kept in build/, since every round asks for it."""
+    path = Path(__file__).with_name(source)
+    built = path.parents[2] / "build/peers" / f"{path.stem}.so"
+    if not built.exists() or built.stat().st_mtime < path.stat().st_mtime:
+        built.parent.mkdir(parents=True, exist_ok=True)
+        compiler = "c++" if source.endswith(".cpp") else "cc"
+        command = [compiler, "-O3", "-shared", "-fPIC", path, f"-l{library}", "-o", built]
         try:
             subprocess.run(command, check=True, capture_output=True)
         except (OSError, subprocess.CalledProcessError):
-            raise MissingPeer(f"apt-get install g++ lib{library}-dev") from None
-        decode = ctypes.CDLL(str(built)).decode
+            raise MissingPeer(f"apt-get install g++ {package}") from None
+    return ctypes.CDLL(str(built))
+
+
+def _native(source: str, library: str, code: seqdec.Code, values: np.ndarray) -> Call:
+    decode = compiled(source, library, f"lib{library}-dev").decode
     generators = [int("".join(map(str, taps)), 2) for taps in code.trellis.taps[0]]
     messages = np.zeros((len(values), code.message_bits), np.uint8)
 

@@ -1,15 +1,11 @@
 """List decoders for polar codes. Neither has dynamic frozen bits, so neither takes a PAC code."""
 
-import ctypes
 import importlib
-import subprocess
-import tempfile
-from pathlib import Path
 
 import numpy as np
 
 import seqdec
-from peers import Call, MissingPeer
+from peers import Call, MissingPeer, compiled
 from seqdec import gf2
 from seqdec_kernels.polar.tree import transform
 
@@ -32,14 +28,7 @@ def sionna_list(code: seqdec.Code, llr: np.ndarray) -> Call:
 
 def gnuradio_list(code: seqdec.Code, llr: np.ndarray) -> Call:
     """It gives its best path whatever a CRC says."""
-    with tempfile.TemporaryDirectory() as folder:
-        source, built = Path(__file__).with_name("gnuradio.cpp"), Path(folder, "peer.so")
-        try:
-            command = ["c++", "-O3", "-shared", "-fPIC", source, "-lgnuradio-fec", "-o", built]
-            subprocess.run(command, check=True, capture_output=True)
-        except (OSError, subprocess.CalledProcessError):
-            raise MissingPeer("apt-get install g++ gnuradio-dev") from None
-        decode = ctypes.CDLL(str(built)).decode
+    decode = compiled("gnuradio.cpp", "gnuradio-fec", "gnuradio-dev").decode
     parent = code.parent
     listed, llr = (parent.code, parent.gather(llr)) if parent else (code, llr)
     inputs, length = transform(listed.generator), listed.codeword_bits
