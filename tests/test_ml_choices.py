@@ -19,8 +19,9 @@ import seqdec
         ({"family": "bch", "codeword_bits": 127, "message_bits": 99}, "guided-osd"),
         ("lte-tbcc", "viterbi"),
         ("lte-pbch", "list-viterbi"),
+        ("m17-lsf", "viterbi list-viterbi"),
         ("tbcc128-m14", "guided-osd list-viterbi"),
-        ("wspr", "bidirectional"),
+        ("wspr", "two-trees bidirectional"),
     ],
     ids=str,
 )
@@ -43,3 +44,15 @@ def test_tail_biting_frames_are_handed_on(bits, keys):
     assert len(decoder.stages) == 2 and ours.certified.all()
     assert np.array_equal(ours.message, plain.message) and np.array_equal(ours.codeword, plain.codeword)
     np.testing.assert_allclose(decoder.decode_list(llr[:3], 2).discrepancy[:, 0], plain.discrepancy[:3])
+
+
+@pytest.mark.parametrize(
+    "keys", [{}, {"puncture": "111110"}, {"termination": "truncated"}, {"send": [*range(99), 0]}]
+)
+def test_a_best_path_is_kept_only_if_it_passes_the_crc(keys):
+    code = convolutional([133, 171], 40, crc="nr-crc6", **keys)
+    llr, decoder = noisy(code, 2, 300)[1], seqdec.load_decoder(code)
+    ours, plain = decoder.decode(llr), seqdec.load_decoder("list-viterbi", code).decode(llr)
+    assert ours.certified.all() and np.array_equal(ours.codeword, plain.codeword)
+    assert 0.2 < (ours.effort == decoder.stages[0].branches).mean() < 0.95
+    assert [decoder.decode(frame).effort for frame in llr[:20]] == ours.effort[:20].tolist()

@@ -19,3 +19,21 @@ def test_a_batch_equals_its_single_frames(case, instruction_set):
     batch, singles = decoder.decode(llr), [decoder.decode(frame) for frame in llr]
     for key, values in vars(batch).items():
         assert np.array_equal(values, [getattr(single, key) for single in singles]), key
+
+
+@pytest.mark.parametrize("name", ["conv-2-1-6", "ccsds-k7", "lte-tbcc", "wifi-3-4"])
+@pytest.mark.parametrize("dtype", [np.float64, np.float32])
+def test_the_shortcut_for_one_frame_changes_nothing(name, dtype):
+    code = seqdec.load_code(name, message_bits=40)
+    with np.errstate(over="ignore"):
+        llr = awkward_frames(code, np.random.default_rng(1)).astype(dtype)
+    decoder = seqdec.load_decoder(code)
+    batch = decoder.decode(llr)
+    for frames in (llr, np.asfortranarray(llr)):
+        singles = [decoder.decode(frame) for frame in frames]
+        for key, values in vars(batch).items():
+            assert np.array_equal(values, [getattr(single, key) for single in singles]), key
+            assert type(getattr(singles[0], key)) is type(values[0]), key
+    llr[0, 7] = np.nan
+    with pytest.raises(seqdec.SeqdecError, match="NaN at frame 0, position 7"):
+        decoder.decode(llr[0])

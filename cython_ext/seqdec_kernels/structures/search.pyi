@@ -1,3 +1,5 @@
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -6,4 +8,5 @@ class Search:
     def decode(
         self, llr: NDArray[np.float64], limits: NDArray[np.float64] | None = None, size: int = 0
     ) -> tuple[NDArray, ...]: ...
+    def decode_one(self, llr: NDArray) -> tuple[Any, ...] | None: ...
     def count(self, weights: NDArray[np.float64], up_to: int) -> tuple[NDArray[np.int64] | None, int]: ...

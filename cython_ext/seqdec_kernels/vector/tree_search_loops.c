@@ -61,6 +61,8 @@ INLINE ptrdiff_t push(int32_t *metrics, int32_t *tags, ints metric, ints tag, in
 #endif
 }
 
+INLINE int any_below(ints a, int32_t b) { return less_bits((floats)((a < b) & (ints)broadcast(-1)), (floats){0}); }
+
 INLINE ints entry(ints table, ints index) { return (ints)permute((floats)table, index & (LANES == 4 ? 3 : -1)); }
 
 INLINE strip left_llr(strip a, strip b) { return higher(lower(a, b), -higher(a, b)); }
@@ -108,7 +110,8 @@ INLINE ptrdiff_t weigh(const int32_t *llr, int32_t metric, const PolarLeaf *leaf
 #pragma GCC unroll 3
         for (int table = 1; table < TABLES; table++)
             sums += entry(tables[table], words >> table * LANE_BITS);
-        count += push(metrics + count, tags + count, sums, tag, cap, leaf->valid);
+        if (leaf->choices <= 32 || any_below(sums, cap)) /* Few of a large leaf's words are cheap. */
+            count += push(metrics + count, tags + count, sums, tag, cap, leaf->valid);
     } while ((index += LANES) < leaf->choices);
     return count;
 }

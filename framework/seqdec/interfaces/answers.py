@@ -31,6 +31,7 @@ class View:
 
     def __init__(self, name: str, code: Code, on_parent: bool, on_trellis: bool) -> None:
         self.name, self.code, self.bits = name, code, code.codeword_bits
+        self.signs = None if code.inversion is None else 1.0 - 2.0 * code.inversion
         self.parent = parent_of(code) if on_parent else None
         self.inner = self.parent.code if self.parent else code
         self.trellis = self.inner.trellis if on_trellis else None

@@ -40,8 +40,6 @@ def as_bits(values: ArrayLike, name: str, width: int | None) -> tuple[Bits, bool
 
 def as_llr(values: ArrayLike, name: str, width: int | None) -> tuple[NDArray, bool]:
     """As `as_frames`, for values with a sign."""
-    if type(values) is np.ndarray and values.shape == (width,) and values.dtype.kind == "f":
-        return values[np.newaxis], True  # A receiver's usual call, which the checks below would slow.
     frames, single = as_frames(values, name, width)
     if frames.dtype.kind in "bu":
         raise SeqdecError(f"{name} is {frames.dtype}, which has no sign. For hard bits pass 1.0 - 2.0 * bits")

@@ -5,7 +5,6 @@ import warnings
 from abc import abstractmethod
 from collections.abc import Callable, Sequence
 from functools import cached_property
-from operator import itemgetter
 from typing import Any, ClassVar
 
 import numpy as np
@@ -23,7 +22,6 @@ from seqdec.interfaces.false_alarm import chance_of_fit, discrepancy_limits
 # Long batches go through in slices, which bounds the memory that conversions take.
 _SLICE_VALUES = 2**20
 _FLOATS = np.dtype(np.float64), np.dtype(np.float32)
-_FIRST = itemgetter(0)
 _MOST_LIST_VALUES = 2**27
 
 
@@ -53,7 +51,7 @@ class Decoder(Applicable):
     def __init_subclass__(cls, **keywords: Any) -> None:
         """Every decoder takes the core's options, whatever its own are built on."""
         super().__init_subclass__(**keywords)
-        if vars(cls).keys() & {"search_unchecked", "search_within"}:
+        if vars(cls).keys() & {"search_unchecked", "search_frame", "search_within"}:
             cls.__search_of_shortcuts = (cls.search,)
         if "max_false_alarm" not in getattr(cls.Options, "model_fields", ["max_false_alarm"]):
             place = {"__module__": cls.__module__, "__qualname__": f"{cls.__qualname__}.Options"}
@@ -81,6 +79,10 @@ class Decoder(Applicable):
         """
         return None
 
+    def search_frame(self, llr: Floats) -> Sequence[Any] | None:
+        """As `search_unchecked`, for a single frame of float64, and with the entries of those arrays."""
+        return None
+
     def search_within(self, llr: Floats, limits: Floats) -> Decision:
         """As `search`, but it may give any codeword once it knows that none is below the frame's limit."""
         return self.search(llr)
@@ -100,11 +102,13 @@ class Decoder(Applicable):
     def decode(self, llr: ArrayLike) -> DecodeResult:
         """Decode one frame of LLRs, ln P(r|0)/P(r|1), or each row of (frames, codeword_bits)."""
         view = self.__view
+        if type(llr) is np.ndarray and llr.shape == (view.bits,) and (found := self.__one_frame(view, llr)):
+            return self.__result(found)
         frames, single = as_llr(llr, "llr", view.bits)
         fields = self.__unchecked(view, frames) or self.__in_slices(
             frames, 1, lambda llr, _: self.__best(llr)
         )
-        return self.__result(fields, single)
+        return self.__result([field[0] for field in fields] if single else fields)
 
     def decode_list(self, llr: ArrayLike, size: int) -> DecodeResult:
         """The `size` likeliest codewords of each frame, best first.
@@ -115,7 +119,8 @@ class Decoder(Applicable):
         if isinstance(size, bool) or not isinstance(size, numbers.Integral) or not 1 <= int(size) <= most:
             raise SeqdecError(f"expected a whole number from 1 to {most:,}, got {quote(size)}", key="size")
         (frames, single), size = as_llr(llr, "llr", self.code.codeword_bits), int(size)
-        return self.__result(self.__in_slices(frames, size, lambda llr, _: self.__lists(llr, size)), single)
+        fields = self.__in_slices(frames, size, lambda llr, _: self.__lists(llr, size))
+        return self.__result([field[0] for field in fields] if single else fields)
 
     def soft(self, llr: ArrayLike, prior: ArrayLike | None = None) -> SoftResult:
         """A-posteriori LLRs. `prior` has LLRs of the message bits, for all frames or for each."""
@@ -195,12 +200,29 @@ class Decoder(Applicable):
             return None
         return (*view.select(found[0], found[1]), *found[2:], np.zeros(len(frames), bool))
 
-    def __result(self, fields: Sequence[NDArray], single: bool) -> DecodeResult:
+    def __one_frame(self, view: View, llr: NDArray) -> Sequence[Any] | None:
+        """A receiver's usual call, in which each line of Python counts."""
+        if not view.is_plain or llr.dtype.char not in "df" or self.__chance is not None:
+            return None
+        if llr.item(0) in (0.0, 1.0) or not self.__has_shortcuts():
+            return None
+        found = self.search_frame(
+            llr.astype(np.float64, copy=False) if view.signs is None else llr * view.signs
+        )
+        return found and (*found, np.False_)
+
+    def __result(self, fields: Sequence[Any]) -> DecodeResult:
+        message, codeword, discrepancy, effort, certified, exhausted, failed = fields
         result = object.__new__(DecodeResult)  # A frozen class's own __init__ takes as long as an easy frame.
-        values = vars(result)
-        values.update(zip(Answers._fields, map(_FIRST, fields) if single else fields, strict=True))
-        if self.code.inversion is not None:
-            values["codeword"] = values["codeword"] ^ self.code.inversion
+        vars(result).update(
+            message=message,
+            codeword=codeword if self.code.inversion is None else codeword ^ self.code.inversion,
+            discrepancy=discrepancy,
+            effort=effort,
+            certified=certified,
+            exhausted=exhausted,
+            failed=failed,
+        )
         return result
 
     @cached_property

@@ -60,7 +60,9 @@ class SimulationJob:
         size = int(min(seconds * self.timed_frames / self.seconds, _MOST_CHUNK_FRAMES)) if self.seconds else 0
         start = self.planned
         self.planned = min(batch_of(start + size, self.codeword_bits).stop, horizon)
-        return self.chunk(range(start, self.planned))
+        efforts = tuple(effort for _, effort in self.record.costliest_frames)
+        chunk = self.chunk(range(start, self.planned))
+        return replace(chunk, failures_before=self.record.frame_errors, efforts_before=efforts)
 
     def accept(self, task: Task, outcome: Outcome) -> None:
         assert isinstance(task, Chunk)

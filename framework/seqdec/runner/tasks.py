@@ -46,6 +46,9 @@ class Chunk:
     point: float
     seed: int
     frames: range
+    failures_before: int = 0
+    efforts_before: tuple[int, ...] = ()
+    """Of the costliest earlier frames."""
 
     def source(self) -> FrameSource:
         return FrameSource(self.code.build(), self.channel.build(), self.axis, self.point, self.seed)
@@ -56,7 +59,7 @@ class Chunk:
         try:
             source = self.source()
             decoder = self.plugin.build(source.code)
-            listed = _Listed()
+            listed = _Listed(self.failures_before, self.efforts_before)
             began, start = time.perf_counter(), self.frames.start
             while start < self.frames.stop:
                 stretch = range(start, start := min(checkpoint_after(start), self.frames.stop))
@@ -107,9 +110,9 @@ def _blame(error: BaseException, *suspects: Recipe) -> str:
 class _Listed:
     """Which frames of a chunk the run's tally might come to list. Among equals it lists the earliest."""
 
-    def __init__(self) -> None:
-        self.failures = 0
-        self.efforts = [-1] * KEPT_COSTLIEST
+    def __init__(self, failures: int, efforts: tuple[int, ...]) -> None:
+        self.failures = failures
+        self.efforts = sorted([*efforts, *[-1] * KEPT_COSTLIEST])[-KEPT_COSTLIEST:]
 
     def rows(self, batch: range, wrong: NDArray[np.intp], effort: NDArray[np.int64]) -> set[int]:
         rows = {

@@ -64,18 +64,23 @@ class CompiledDecoder(Decoder):
     def __getstate__(self) -> dict[str, object]:
         return {key: value for key, value in vars(self).items() if key != "_idle_kernels"}
 
+    def take_kernel(self) -> Search:
+        try:
+            return self._idle_kernels.pop()
+        except IndexError:
+            return self.kernel(self.options.max_effort, self.max_bytes)
+
+    def keep_kernel(self, kernel: Search) -> None:
+        if kernel.is_light():
+            self._idle_kernels.append(kernel)
+
     def find(
         self, llr: NDArray[np.float64], limits: NDArray[np.float64] | None = None, size: int = 0
     ) -> Found:
-        try:
-            kernel = (
-                self.kernel(self.options.max_effort, self.max_bytes) if size else self._idle_kernels.pop()
-            )
-        except IndexError:
-            kernel = self.kernel(self.options.max_effort, self.max_bytes)
+        kernel = self.kernel(self.options.max_effort, self.max_bytes) if size else self.take_kernel()
         found = Found(*kernel.decode(llr, limits, size))
-        if kernel.is_light() and not size:
-            self._idle_kernels.append(kernel)
+        if not size:
+            self.keep_kernel(kernel)
         return found if found.message.shape[1] else found._replace(message=self.code.solve(found.codeword))
 
     def search_unchecked(self, llr: NDArray[np.floating]) -> Found | None:

@@ -1,5 +1,6 @@
 """The default decoder, which hands each frame to the cheapest exact one."""
 
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
@@ -44,6 +45,9 @@ class Ml(Decoder):
             return self.stages[0].search_unchecked(llr)
         checked = as_checked(llr)
         return None if checked is None else _in_turn(self.stages, checked, None, 0)
+
+    def search_frame(self, llr: NDArray[np.float64]) -> Sequence[Any] | None:
+        return self.stages[0].search_frame(llr) if len(self.stages) == 1 else None
 
     def search_within(self, llr: NDArray[np.float64], limits: NDArray[np.float64]) -> Decision:
         return Decision(**_in_turn(self.stages, llr, limits, 0)._asdict())

@@ -10,6 +10,7 @@ from seqdec import Code, SeqdecError, Trellis
 from seqdec_plugins.codes.cyclic import Bch
 from seqdec_plugins.codes.linear import Linear
 from seqdec_plugins.codes.polar import PolarCode
+from seqdec_plugins.decoders.best_path import BestPath
 from seqdec_plugins.decoders.block import GuidedOsd
 from seqdec_plugins.decoders.compiled import CompiledDecoder
 from seqdec_plugins.decoders.list_viterbi import ListViterbi
@@ -45,10 +46,7 @@ class Planner:
         if inner.trellis is None:
             return self._block(inner)
         if count_checks(self.code):
-            kinds: list[type[CompiledDecoder]] = [GuidedOsd, ListViterbi]
-            if self.code.message_bits > 8:
-                kinds.reverse()
-            return _first(*(self._stage(kind, self.budget) for kind in kinds))
+            return self._with_checks()
         return self._convolutional(inner.trellis)
 
     def for_lists(self, stages: Stages) -> Stages:
@@ -79,6 +77,18 @@ class Planner:
             patience = min(_OSD_PATIENCE, self.budget // 2)
             return _all(self._stage(GuidedOsd, patience), self._stage(PolarSearch, self.budget - patience))
         return _first(tree or self._stage(GuidedOsd, self.budget))
+
+    def _with_checks(self) -> Stages:
+        if self.code.message_bits <= 8:
+            return _first(self._stage(GuidedOsd, self.budget), self._stage(ListViterbi, self.budget))
+        first = self._stage(BestPath, self.budget, shortcut=True)
+        if (
+            first
+            and self.budget > 4 * first.branches
+            and (last := self._stage(ListViterbi, self.budget - first.branches))
+        ):
+            return [first, last]
+        return _first(self._stage(ListViterbi, self.budget), self._stage(GuidedOsd, self.budget))
 
     def _convolutional(self, trellis: Trellis) -> Stages:
         """A search is cheap on clean frames, and the Viterbi decoder costs the same on all. So search first,

@@ -174,13 +174,18 @@ class Viterbi(TrellisDecoder):
         checked = as_checked(llr)
         return None if checked is None else CompiledDecoder.find(self, checked)
 
+    def search_frame(self, llr: NDArray[np.float64]) -> tuple[Any, ...] | None:
+        if self.tabled:
+            return None
+        kernel = self.take_kernel()
+        found = kernel.decode_one(llr)
+        self.keep_kernel(kernel)
+        return found
+
     def _attempt(self, llr: NDArray[np.floating]) -> tuple[NDArray[Any], ...]:
         if not self.tabled:
             return rounded_viterbi.RoundedViterbi(registers_of(self.trellis)).attempt(llr)
-        try:
-            kernel = self._idle_kernels.pop()
-        except IndexError:
-            kernel = self.kernel(self.options.max_effort, self.max_bytes)
+        kernel = self.take_kernel()
         assert isinstance(kernel, tabled_viterbi.TabledViterbi)
         arrays = kernel.attempt(llr)
         self._idle_kernels.append(kernel)  # For the frames that are left, after which `find` decides.
