@@ -227,7 +227,8 @@ class Decoder(Applicable):
 
     @cached_property
     def __chance(self) -> float | None:
-        return self.options.max_false_alarm if isinstance(self.options, Decoder.Options) else None
+        options = getattr(self, "options", None)
+        return options.max_false_alarm if isinstance(options, Decoder.Options) else None
 
     def __best(self, llr: Floats) -> Answers:
         view, chance = self.__view, self.__chance
@@ -252,8 +253,8 @@ class Decoder(Applicable):
         answers, kept = Answers(*words, *(np.array(field) for field in best[3:])), ~best.failed
         if kept.any():
             lists = view.outward_lists(self.search_list(view.inward(llr[kept]), size), llr[kept], size)
-            for whole, part in zip(
-                answers, lists._replace(effort=lists.effort + best.effort[kept]), strict=True
-            ):
+            wholes: Sequence[NDArray] = answers
+            parts: Sequence[NDArray] = lists._replace(effort=lists.effort + best.effort[kept])
+            for whole, part in zip(wholes, parts, strict=True):
                 whole[kept] = part
         return answers

@@ -2,6 +2,7 @@
 
 import math
 from abc import abstractmethod
+from collections.abc import Sequence
 from functools import cached_property
 from typing import ClassVar, NamedTuple
 
@@ -27,7 +28,9 @@ class Found(NamedTuple):
 
     def put(self, frames: NDArray, later: "Found") -> None:
         """Replace the answers to these frames."""
-        for whole, part in zip(self, later, strict=True):
+        wholes: Sequence[NDArray] = self
+        parts: Sequence[NDArray] = later
+        for whole, part in zip(wholes, parts, strict=True):
             whole.reshape(len(self.effort), -1)[frames] = part.reshape(len(later.effort), -1)
 
 
