@@ -1,6 +1,6 @@
 # make run        reproduce the paper's six figures     make lint      ruff, cython-lint, mypy, import-linter
 # make test       run the tests, but for the slow ones  make wheel     build a wheel, and try it elsewhere
-# make test-slow  the long statistical tests            make sanitize  the kernel tests under ASan and UBSan
+# make test-slow  the long tests, mostly statistical    make sanitize  the kernel tests under ASan and UBSan
 # make bench      measure speed beside the peers        make clang     the kernel tests, built with Clang
 #
 # macOS has GNU make 3.81 and BSD's tools, so this file uses nothing that they lack.

@@ -1,3 +1,8 @@
+import os
+
+# The tests fill the cores already, and so do the commands that they start.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
 import copy
 import io
 import json

@@ -39,6 +39,7 @@ def test_the_papers_bound_curves(figure):
 
 
 @pytest.mark.parametrize("figure", FIGURES)
+@pytest.mark.slow
 def test_the_papers_simulations(figure):
     """The paper gives no sample sizes. Its own error is taken to be that of 1,000 frames."""
     code = figure_code(figure)
@@ -51,6 +52,7 @@ def test_the_papers_simulations(figure):
 
 
 @pytest.mark.parametrize("name", ["berry-esseen", "chernoff", "exact-tail"])
+@pytest.mark.slow
 def test_extreme_snr_and_length(name):
     bound = seqdec.load_bound(name)
     long, golay = convolutional([171, 133], 10_000), seqdec.load_code("golay24")
@@ -60,6 +62,7 @@ def test_extreme_snr_and_length(name):
     assert 5000 < bound.evaluate(golay, -10) <= 2 * 4095
 
 
+@pytest.mark.slow
 def test_theorem_2_fails_on_the_counter_example_and_exact_tail_holds():
     code = convolutional([7512, 5562], 100, notation="left-justified")
     estimate = seqdec.load_bound("berry-esseen").evaluate(code, 0)
@@ -69,6 +72,7 @@ def test_theorem_2_fails_on_the_counter_example_and_exact_tail_holds():
 
 
 @pytest.mark.parametrize("seed", range(16))
+@pytest.mark.slow
 def test_exact_tail_is_never_below_simulation(seed):
     rng = np.random.default_rng(seed)
     code = random_convolutional_code(rng, ["zero", "truncated"], 20) if seed % 4 else random_block_code(rng)
@@ -89,6 +93,7 @@ def test_exact_tail_is_never_below_simulation(seed):
         ("conv-2-1-16", 5, 10_000, 1.1),
     ],
 )
+@pytest.mark.slow
 def test_exact_tail_is_tight(name, ebn0_db, frames, target):
     code = seqdec.load_code(name)
     mean, error = simulated(code, ebn0_db, frames)

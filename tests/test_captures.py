@@ -144,6 +144,7 @@ def test_lines_longer_than_a_piece(gap, comma):
 
 
 @pytest.mark.parametrize("name", ["a.f32", "a.npy", "a.txt"])
+@pytest.mark.slow
 def test_memory_does_not_grow_with_the_file(name):
     def peak(frames):
         llr = np.full((frames, 24), -1.5, "f4")

@@ -72,6 +72,7 @@ def cluster(tmp_path):
             process.wait()
 
 
+@pytest.mark.slow
 def test_the_counts_are_those_of_a_local_run_though_a_worker_dies(cluster):
     client, add_workers, _ = cluster
     workers = add_workers(None, None)
@@ -97,6 +98,7 @@ def test_the_counts_are_those_of_a_local_run_though_a_worker_dies(cluster):
     assert remote.result().bounds == local.bounds
 
 
+@pytest.mark.slow
 def test_workers_are_judged_by_behaviour(cluster):
     client, add_workers, _ = cluster
     current = install("new", "idle", PLUGIN, "2.0")
@@ -118,6 +120,7 @@ def test_workers_are_judged_by_behaviour(cluster):
     assert as_ml(seqdec.load_results("results/lazy")) == as_ml(seqdec.run("lazy.yaml", workers=1))
 
 
+@pytest.mark.slow
 def test_a_late_worker_of_another_version_and_a_dead_scheduler(cluster):
     client, add_workers, scheduler = cluster
     site = install("site", "halting", gated_plugin())

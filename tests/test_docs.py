@@ -1,7 +1,7 @@
 """The manual's examples run, a page at a time and in order.
 
 A block that starts with "# some/file.ext" is written to that file. Other python and sh blocks are run.
-Blocks in any other language, such as console, are only for reading.
+Blocks in any other language, such as console, are only for reading. Pages that simulate count as slow.
 """
 
 import os
@@ -29,7 +29,11 @@ def blocks(page):
         yield language, named and Path(named[1]), text[named.end() :] if named else text
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize(
+    "page",
+    [pytest.param(page, marks=[pytest.mark.slow] * ("\nseqdec run " in page.read_text())) for page in PAGES],
+    ids=lambda page: page.name,
+)
 def test_examples_run(page, tmp_path):
     environment = {
         **os.environ,

@@ -153,6 +153,7 @@ def test_broken_and_clashing_packages_are_reported_and_the_rest_work():
     assert "from misspelt 1.0 failed to load" in listed.stderr
 
 
+@pytest.mark.slow
 def test_the_example_package_installs_conforms_and_runs(tmp_path):
     shutil.copytree(ROOT / "examples/seqdec-chase", "source")
     pip = [

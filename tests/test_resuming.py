@@ -59,6 +59,7 @@ def workers_of(process):
 
 
 @pytest.mark.parametrize("how", ["Ctrl-C", "kill -9"])
+@pytest.mark.slow
 def test_a_stopped_run_carries_on_to_the_same_counts(how, unbroken):
     site = install("site", "halting", gated_plugin())
     process = start(HALTING, site)
@@ -79,6 +80,7 @@ def test_a_stopped_run_carries_on_to_the_same_counts(how, unbroken):
     assert as_ml(seqdec.load_results("out")) == unbroken
 
 
+@pytest.mark.slow
 def test_a_dead_worker_changes_nothing(unbroken):
     process = start(HALTING, install("site", "halting", gated_plugin()))
     wait_until(lambda: saved_frames("out"))

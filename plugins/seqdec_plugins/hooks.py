@@ -11,12 +11,12 @@ from seqdec_plugins import bounds, channels, codes, decoders
 
 @hookimpl
 def register_plugins(register: Callable[[type], object]) -> None:
-    """Every class in these folders that has a `name` of its own."""
+    """Every class in these folders that has a `name` of its own, but for mere stages of `ml`."""
     for package in (codes, channels, decoders, bounds):
         for found in iter_modules(package.__path__, f"{package.__name__}."):
             for member in vars(import_module(found.name)).values():
                 defined_here = isinstance(member, type) and member.__module__ == found.name
-                if defined_here and isinstance(vars(member).get("name"), str):
+                if defined_here and "name" in vars(member) and not hasattr(member, "is_only_a_stage"):
                     register(member)
 
 

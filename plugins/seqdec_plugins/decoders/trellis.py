@@ -88,6 +88,7 @@ class TwoTrees(KnownStartDecoder):
     """A first stage for `ml`: a search from both ends in which paths never merge. It makes no guess."""
 
     name = "two-trees"
+    is_only_a_stage = True
     exact = True
 
     def objection(self, code: Code) -> str | None:
