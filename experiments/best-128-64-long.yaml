@@ -6,7 +6,7 @@ codes:
   - {name: pac128, label: PAC}
   - {name: 5G polar + CRC-11, family: nr-polar, message_bits: 64, codeword_bits: 128, stop: {frame_errors: 200}}
   - {name: ccsds-ldpc128, label: CCSDS LDPC, stop: {frame_errors: 50, max_frames: 2e6}}
-  - {name: tbcc128-m14, label: "tail-biting, m = 14", stop: {frame_errors: 50, max_frames: 2e6}}
+  - {name: tbcc128-m14, label: "tail-biting, m = 14", stop: {frame_errors: 50, max_frames: 4e5}}
 ebn0_db: "1:0.5:3.5"
 bounds: [meta-converse, rcu, normal-approximation, sphere-packing]
 stop: {frame_errors: 400, max_frames: 4e6}
