@@ -1,5 +1,6 @@
 """The stream decoder beside IT++, in CPU time. Each measure returns its times and their ratio."""
 
+import json
 import resource
 import statistics
 import subprocess
@@ -63,11 +64,13 @@ def stream_command(k7: Any) -> list[str]:
     values, copies = np.clip(np.round(_signal(k7) * 8), -127, 127).astype(np.int8), 10
     with tempfile.TemporaryDirectory() as folder:
         short, long = Path(folder, "short.s8"), Path(folder, "long.s8")
+        definition = Path(folder, "k7.yaml")
+        definition.write_text(json.dumps(k7))
         values[:10_000].tofile(short)
         np.tile(values, copies).tofile(long)
 
         def seconds(file: Path) -> float:
-            command = [sys.executable, "-m", "seqdec", "stream", str(k7), str(file), "--packed"]
+            command = [sys.executable, "-m", "seqdec", "stream", str(definition), str(file), "--packed"]
             return _cpu_seconds(lambda: subprocess.run(command, check=True, capture_output=True))
 
         return _beside_itpp(seqdec.load_code(k7), lambda: (seconds(long) - seconds(short)) / (copies * _BITS))
