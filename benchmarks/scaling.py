@@ -1,5 +1,6 @@
 """Measures other than one decoder against one peer. Each returns its times and their ratio."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -49,6 +50,15 @@ def message_length(k7: Any) -> list[str]:
     ]
 
 
+def single_precision(k7: Any) -> list[str]:
+    """k7 at 2 dB from float64, over the same frames as float32"""
+    decoder = seqdec.load_decoder(seqdec.load_code(k7))
+    llr = draw_frames(decoder.code, 2, 40_000)[1]
+    calls = [partial(decoder.decode, llr.astype(dtype)) for dtype in (np.float64, np.float32)]
+    wide, slim = (seconds / len(llr) * 1e6 for seconds in median_seconds(*calls, rounds=25))
+    return [f"{wide:.2f} us, {slim:.2f} us", f"{wide / slim:.2f}"]
+
+
 def single_frame(k7: Any) -> list[str]:
     """IT++ on a k7 frame, over one `decode` call for each frame"""
     decoder = seqdec.load_decoder(seqdec.load_code(k7))
@@ -85,4 +95,12 @@ def exact_tail_curve(_: Any) -> list[str]:
     return [f"{seconds:.0f} s, {peak_megabytes():.0f} MB", ""]
 
 
-MEASURES = [whole_simulation, two_workers, message_length, single_frame, bound_curve, exact_tail_curve]
+MEASURES = [
+    whole_simulation,
+    two_workers,
+    message_length,
+    single_precision,
+    single_frame,
+    bound_curve,
+    exact_tail_curve,
+]

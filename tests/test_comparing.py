@@ -145,13 +145,13 @@ def test_codes_may_be_added_reordered_renamed_and_dropped(cli, monkeypatch):
     )
     other = {"family": "bch", "codeword_bits": 15, "message_bits": 7, "send": list(range(14, -1, -1))}
     first = seqdec.run({**BASE, "codes": [plain, "hamming7", extended]}, out="out", workers=1)
-    simulated, simulate = set(), tasks._simulate
+    simulated, simulate = set(), tasks.decode_batches
 
     def spy(source, *others):
         simulated.add(source.code.options.send is not None)
         return simulate(source, *others)
 
-    monkeypatch.setattr(tasks, "_simulate", spy)
+    monkeypatch.setattr(tasks, "decode_batches", spy)
     second = seqdec.run({**BASE, "codes": [other, {**extended, "name": "new"}, plain]}, out="out", workers=1)
     assert simulated == {True}
     assert [(run.folder, run.simulations) for run in second[:0:-1]] == [
@@ -187,7 +187,7 @@ def test_an_interrupted_comparison_is_reported_whole_and_carries_on(cli, monkeyp
         raise KeyboardInterrupt
 
     with monkeypatch.context() as patch:
-        patch.setattr(tasks, "_simulate", interrupt)
+        patch.setattr(tasks, "decode_batches", interrupt)
         assert cli("run", "run.yaml", "--workers", 1, "--out", "out").status == 130
     assert "golay24, ml: unfinished at 0, 2, 4, 6" in cli("report", "out", "--no-plots").out
     resumed, unbroken = (seqdec.run("run.yaml", out=out, workers=1) for out in ("out", None))

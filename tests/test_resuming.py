@@ -108,13 +108,13 @@ def test_a_full_disk_keeps_what_was_saved(monkeypatch):
 def test_only_what_is_new_is_computed(monkeypatch):
     first = seqdec.run(SHORT, out="out", workers=1)
     wider = {**SHORT, "ebn0_db": [1, 2, 3], "decoders": ["ml", "gda"], "stop": {"frame_errors": 120}}
-    expected, simulate, done = counts(seqdec.run(wider, workers=1)), tasks._simulate, []
+    expected, simulate, done = counts(seqdec.run(wider, workers=1)), tasks.decode_batches, []
 
     def spy(source, decoder, frames, listed):
         done.append((decoder.name, source.point, frames.start))
         return simulate(source, decoder, frames, listed)
 
-    monkeypatch.setattr(tasks, "_simulate", spy)
+    monkeypatch.setattr(tasks, "decode_batches", spy)
     assert counts(seqdec.run(wider, out="out", workers=1)) == expected
     for point in first.simulations:
         assert min(frame for *key, frame in done if key == ["ml", point.point]) == point.frames

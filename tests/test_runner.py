@@ -55,6 +55,22 @@ def test_counts_equal_those_of_the_frames_one_by_one():
     assert 0.3 < np.mean([frame.message for frame in frames]) < 0.7
 
 
+def test_a_decoder_may_fill_the_same_arrays_again():
+    @seqdec.register
+    class Frugal(seqdec.Decoder):
+        name = "frugal"
+        effort = np.zeros(16, np.int64)
+
+        def search(self, llr):
+            effort = self.effort[: len(llr)]
+            effort[:] = (llr < 0).sum(axis=1)
+            return seqdec.Decision(message=llr[:, :12] < 0, effort=effort)
+
+    results = run(ebn0_db=1, decoders=["frugal"], stop={"max_frames": 200})
+    negative = sum((seqdec.replay(results, frame=frame).llr < 0).sum() for frame in range(200))
+    assert results.simulations[0].effort_sum == negative
+
+
 def test_every_decoder_sees_the_same_frames():
     first, second = run(ebn0_db=2, decoders=["gda", "simplified-gda"]).simulations
     assert (first.frames, first.bit_errors, first.failed_frames) == (

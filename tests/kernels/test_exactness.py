@@ -157,22 +157,17 @@ def test_the_two_trees_certify_only_the_best(generators, length):
 @pytest.mark.parametrize(
     ("generators", "length"),
     [
-        *[
-            ([15, 17], 1),
-            ([15, 17], 33),
-            ([23, 35], 64),
-            ([171, 133], 100),
-            ([171, 133], 700),
-            ([777, 773], 48),
-        ],
+        *[([15, 17], 1), ([15, 17], 33), ([23, 35], 64), ([53, 75], 59), ([247, 371], 4), ([777, 773], 48)],
+        *[([171, 133], length) for length in (2, 100, 700)],
         *[([133, 171, 165], 41), ([25, 27, 33, 35, 37, 31], 30)],
     ],
 )
 def test_rounding_to_integers_changes_no_answer(generators, length, dtype, instruction_set):
-    """Among ordinary frames are near ties, which rounding may break wrongly, and the widest gaps."""
+    """Among ordinary frames are near ties, which rounding may break wrongly, and the widest metrics."""
     code, rng = convolutional(generators, length), np.random.default_rng(length)
     near_ties = np.sign(noisy(code, 0, 100)[1]) * rng.uniform(1, 1.002, (100, code.codeword_bits))
     widest = np.sign(noisy(code, 20, 50)[1])
+    widest[:2] = [[1], [-1]]
     llr = rng.permutation(np.vstack([noisy(code, 3, 506)[1], near_ties, widest, awkward_frames(code, rng)]))
     with np.errstate(over="ignore"):
         llr = llr.astype(dtype)

@@ -7,29 +7,21 @@ from libc.stdint cimport int64_t, uint8_t
 from seqdec_kernels.structures.budget cimport poll_signals
 from seqdec_kernels.structures.search cimport Search
 from seqdec_kernels.trellis.registers cimport Registers, label_of
-from seqdec_kernels.vector.simd cimport MAX_STATES_SIDE_BY_SIDE, MAX_VECTOR_OUTPUTS, Butterflies, Routines
+from seqdec_kernels.vector.simd cimport MAX_STATES_SIDE_BY_SIDE, MAX_VECTOR_OUTPUTS, Butterflies
 
 
 cdef extern from "vector/rounded_viterbi_loops.h" nogil:
-    ctypedef struct RoundedGroup:
-        const void* llr
-        int count, single
-        uint8_t* messages
-        uint8_t* codewords
-        uint8_t* proved
-        double* discrepancies
-
     ctypedef struct RoundedRoutines:
-        void decode(const Butterflies*, const RoundedGroup*, void*, const Routines*) nogil
+        void decode(const Butterflies*, const RoundedGroup*, void*) nogil
 
     int64_t rounded_vectors(const Butterflies*)
     const RoundedRoutines* rounded_routines(int lanes)
 
 
-# On longer frames, rounding takes more than most margins, and the gaps outgrow the caches.
+# On longer frames, rounding takes more than most margins, and the metrics outgrow the caches.
 cdef enum:
     MOST_BITS = 2400
-    MOST_GAPS = 1 << 16
+    MOST_NODES = 1 << 17
 
 
 def rounds_well(Registers registers not None):
@@ -38,7 +30,7 @@ def rounds_well(Registers registers not None):
         return False
     if not 8 <= 1LL << min(shape.memory, 32) <= MAX_STATES_SIDE_BY_SIDE:
         return False
-    brief = shape.steps * shape.outputs <= MOST_BITS and shape.steps << (shape.memory - 1) <= MOST_GAPS
+    brief = shape.steps * shape.outputs <= MOST_BITS and shape.steps << shape.memory <= MOST_NODES
     return brief and shape.newest_label + 1 == shape.oldest_label + 1 == 1ULL << shape.outputs
 
 
@@ -59,35 +51,45 @@ cdef class RoundedViterbi(Search):
         self.memory = self.allocate(rounded_vectors(&self.code) * 4 * self.vector.lanes)
 
     def attempt(self, llr):
-        """The message, codeword and discrepancy of each row, and whether those are proved.
+        return attempt_in_groups(self, llr, 2 * self.vector.lanes, decode_group)
 
-        The rows are float32 or float64. One that has NaN is not proved.
-        """
-        if llr.dtype not in (np.float32, np.float64) or llr.shape[1] != self.length:
-            raise ValueError(f"expected frames of {self.length} floats")
-        cdef const uint8_t[:, ::1] rows = llr.view(np.uint8)
-        cdef Py_ssize_t first = 0, unproved = 0, lane, count = rows.shape[0], width = 2 * self.vector.lanes
-        arrays = (
-            np.empty((count, self.message_length), np.uint8),
-            np.empty((count, self.length), np.uint8),
-            np.empty(count),
-            np.zeros(count, bool),
-        )
-        cdef uint8_t[:, ::1] messages = arrays[0], codewords = arrays[1]
-        cdef double[::1] discrepancies = arrays[2]
-        cdef uint8_t[::1] proved = arrays[3]
-        cdef RoundedGroup group
-        group.single = llr.dtype == np.float32
-        with nogil:
-            # Where most frames fail, as with known bits or many ties, the rest of the batch does without.
-            while first < count and 2 * unproved < first + width:
-                group.llr, group.count = &rows[first, 0], min(width, count - first)
-                group.messages, group.codewords = &messages[first, 0], &codewords[first, 0]
-                group.proved, group.discrepancies = &proved[first], &discrepancies[first]
-                rounded_routines(self.vector.lanes).decode(&self.code, &group, self.memory, self.vector)
-                for lane in range(group.count):
-                    unproved += not group.proved[lane]
-                first += width
-                if first % 4096 == 0:
-                    poll_signals()
-        return arrays
+
+cdef void decode_group(Search kernel, const RoundedGroup* group) noexcept nogil:
+    rounded_routines(kernel.vector.lanes).decode(
+        &(<RoundedViterbi>kernel).code, group, (<RoundedViterbi>kernel).memory
+    )
+
+
+cdef tuple attempt_in_groups(Search kernel, llr, Py_ssize_t width, GroupDecoder decode):
+    """The message, codeword and discrepancy of each row, and whether those are proved.
+
+    The rows are float32 or float64. One that has NaN is not proved, and without `decode` none is.
+    """
+    if llr.dtype not in (np.float32, np.float64) or llr.shape[1] != kernel.length:
+        raise ValueError(f"expected frames of {kernel.length} floats")
+    cdef const uint8_t[:, ::1] rows = llr.view(np.uint8)
+    cdef Py_ssize_t first = 0, unproved = 0, lane, count = rows.shape[0]
+    arrays = (
+        np.empty((count, kernel.message_length), np.uint8),
+        np.empty((count, kernel.length), np.uint8),
+        np.empty(count),
+        np.zeros(count, bool),
+    )
+    cdef uint8_t[:, ::1] messages = arrays[0], codewords = arrays[1]
+    cdef double[::1] discrepancies = arrays[2]
+    cdef uint8_t[::1] proved = arrays[3]
+    cdef RoundedGroup group
+    group.single = llr.dtype == np.float32
+    with nogil:
+        # Where most frames fail, as with known bits or many ties, the rest of the batch does without.
+        while decode and first < count and 2 * unproved < first + width:
+            group.llr, group.count = &rows[first, 0], min(width, count - first)
+            group.messages, group.codewords = &messages[first, 0], &codewords[first, 0]
+            group.proved, group.discrepancies = &proved[first], &discrepancies[first]
+            decode(kernel, &group)
+            for lane in range(group.count):
+                unproved += not group.proved[lane]
+            first += width
+            if first % 1024 == 0:
+                poll_signals()
+    return arrays

@@ -5,11 +5,12 @@ import numpy as np
 from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 
 from seqdec_kernels.structures.budget cimport poll_signals
-from seqdec_kernels.structures.search cimport Frame
+from seqdec_kernels.structures.search cimport Frame, Search
 from seqdec_kernels.trellis.bounded_viterbi cimport FE_TOWARDZERO, BoundedViterbi, fegetround, fesetround
 from seqdec_kernels.trellis.registers cimport (
     Registers, Shape, dense_index, label_of, next_subset, state_after, write_inputs,
 )
+from seqdec_kernels.trellis.rounded_viterbi cimport RoundedGroup, attempt_in_groups
 from seqdec_kernels.vector.simd cimport MAX_LANES, Routines
 
 
@@ -35,14 +36,6 @@ cdef extern from "vector/tabled_viterbi_loops.h" nogil:
         uint16_t* decisions
         uint32_t* paths
         double lower_bounds[MAX_LANES]
-
-    ctypedef struct RoundedGroup:
-        const void* llr
-        int count, single
-        uint8_t* messages
-        uint8_t* codewords
-        uint8_t* proved
-        double* discrepancies
 
     ctypedef struct TabledRoutines:
         void advance(const Tables*, TabledGroup*, int) nogil
@@ -156,34 +149,14 @@ cdef class TabledViterbi(BoundedViterbi):
 
     def attempt(self, llr):
         """As in `RoundedViterbi`: words and discrepancies found in 16-bit integers, and which are proved."""
-        if llr.dtype not in (np.float32, np.float64) or llr.shape[1] != self.length:
-            raise ValueError(f"expected frames of {self.length} floats")
-        cdef const uint8_t[:, ::1] rows = llr.view(np.uint8)
-        cdef Py_ssize_t first = 0, unproved = 0, lane, count = len(llr), width = self.loops.rounded_frames
-        arrays = (
-            np.empty((count, self.message_length), np.uint8),
-            np.empty((count, self.length), np.uint8),
-            np.empty(count),
-            np.zeros(count, bool),
-        )
         if self.length > MOST_ROUNDED_BITS or rounded_table_bytes(&self.code) > MOST_ROUNDED_BYTES:
-            return arrays
+            return attempt_in_groups(self, llr, 0, NULL)
         if not self.rounded_memory:
             self.rounded_memory = self.allocate(rounded_table_bytes(&self.code))
-        cdef uint8_t[:, ::1] messages = arrays[0], codewords = arrays[1]
-        cdef double[::1] discrepancies = arrays[2]
-        cdef uint8_t[::1] proved = arrays[3]
-        cdef RoundedGroup group
-        group.single = llr.dtype == np.float32
-        with nogil:
-            while first < count and 2 * unproved < first + width:
-                group.llr, group.count = &rows[first, 0], min(width, count - first)
-                group.messages, group.codewords = &messages[first, 0], &codewords[first, 0]
-                group.proved, group.discrepancies = &proved[first], &discrepancies[first]
-                self.loops.decode_rounded(&self.code, &group, self.rounded_memory, self.vector)
-                for lane in range(group.count):
-                    unproved += not group.proved[lane]
-                first += width
-                if first % 1024 == 0:
-                    poll_signals()
-        return arrays
+        return attempt_in_groups(self, llr, self.loops.rounded_frames, decode_rounded)
+
+
+cdef void decode_rounded(Search kernel, const RoundedGroup* group) noexcept nogil:
+    (<TabledViterbi>kernel).loops.decode_rounded(
+        &(<TabledViterbi>kernel).code, group, (<TabledViterbi>kernel).rounded_memory, kernel.vector
+    )

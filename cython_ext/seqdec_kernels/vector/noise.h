@@ -46,6 +46,12 @@ INLINE void turn(floats radius, uints bits, floats *first, floats *second) {
     *second = radius * blend(swap, cosine, sine);
 }
 
+/* Fetches a quarter of the place for a pair of vectors. In one burst, the fetches would wait for each other. */
+INLINE void make_room(double *out, int pair, int quarter) {
+    if (quarter * 4 * LANES % 64 == 0)
+        __builtin_prefetch((const void *)((uintptr_t)out + (4 * pair + quarter) * 4 * LANES), 1, 2);
+}
+
 /* out[i] = (bits[i] ? -mean : mean) + deviation * noise. The seed is 4 rows of STREAMS words. */
 ROUTINE void add_noise(const uint32_t *seed, const uint8_t *restrict bits, int64_t count, double mean,
                        double deviation, double *restrict out) {
@@ -63,17 +69,17 @@ ROUTINE void add_noise(const uint32_t *seed, const uint8_t *restrict bits, int64
         for (int j = 0; j < pairs; j++) {
             radii[j] = uniform(state[j % PARTS]);
             angles[j] = draw(state[j % PARTS]);
+            make_room(out, j, 0), make_room(out, j, 1);
         }
         for (int j = 0; j < pairs; j++) {
             radii[j] = -2 * logarithm(radii[j]);
-            for (int line = 0; line < LANES / 4; line++)
-                __builtin_prefetch((const void *)((uintptr_t)out + 16 * LANES * j + 64 * line), 1, 2);
+            make_room(out, j, 2);
         }
-        for (int j = 0; j < pairs; j++)
-            radii[j] = square_root(radii[j]);
-        for (int j = 0; j < pairs; j++)
-            turn(radii[j], angles[j], noise + 2 * j - j % PARTS, noise + 2 * j - j % PARTS + PARTS);
+        for (int j = 0; j < pairs; j++) {
+            turn(square_root(radii[j]), angles[j], noise + 2 * j - j % PARTS, noise + 2 * j - j % PARTS + PARTS);
+            make_room(out, j, 3);
+        }
         for (int i = 0; i < size; i++)
-            out[i] = (1 - 2 * bits[i]) * mean + deviation * ((const float *)noise)[i];
+            out[i] = (bits[i] ? -mean : mean) + deviation * ((const float *)noise)[i];
     }
 }

@@ -1,8 +1,7 @@
 /* What the Viterbi decoders with a frame in each lane share.
  *
  * Eight neighbouring states lead to eight others three steps on, so three steps are fused and their metrics
- * stay in registers. Within such a stage, the decision for a state s steps in is stored at that state's
- * number rotated left by s, which keeps each block's decisions together.
+ * stay in registers.
  */
 enum { FUSED = 3, BLOCK = 1 << FUSED };
 
@@ -20,12 +19,26 @@ INLINE floats four_each(const float *const *rows, ptrdiff_t at) {
 #endif
 }
 
-/* symbols[i] holds LLR number first + i of every frame. The frames are of doubles, or if `single`, of floats. */
-INLINE void load_symbols(const void *const *frames, int single, ptrdiff_t first, int count, floats *symbols) {
+/* The larger size. They are compared as integers, so that NaN is the largest. */
+INLINE floats larger_size(floats most, floats value) {
+    const ints size = (ints)value & INT32_MAX;
+#if LANES == 16
+    return (floats)_mm512_max_epi32((__m512i)most, (__m512i)size);
+#elif LANES == 8
+    return (floats)_mm256_max_epi32((__m256i)most, (__m256i)size);
+#else
+    return blend((ints)most > size, most, (floats)size);
+#endif
+}
+
+/* symbols[i] holds LLR number first + i of every frame. The frames are of doubles, or if `single`, of floats.
+ * It returns the largest size in each. */
+INLINE floats load_symbols(const void *const *frames, int single, ptrdiff_t first, int count, floats *symbols) {
     const double *wide[LANES]; /* Copies that the stores below cannot change stay in registers. */
     const float *slim[LANES];
     for (int lane = 0; lane < LANES; lane++)
         wide[lane] = frames[lane], slim[lane] = frames[lane];
+    floats most = {0};
     ptrdiff_t done = 0;
     for (; done + 4 <= count; done += 4) {
         floats rows[4];
@@ -34,12 +47,18 @@ INLINE void load_symbols(const void *const *frames, int single, ptrdiff_t first,
             rows[i] = single ? four_each(slim + i, first + done) : narrow(wide + i, first + done);
         floats low02 = SHUFFLE(rows[0], rows[2], ZIP_LOW), high02 = SHUFFLE(rows[0], rows[2], ZIP_HIGH);
         floats low13 = SHUFFLE(rows[1], rows[3], ZIP_LOW), high13 = SHUFFLE(rows[1], rows[3], ZIP_HIGH);
-        symbols[done] = SHUFFLE(low02, low13, ZIP_LOW), symbols[done + 1] = SHUFFLE(low02, low13, ZIP_HIGH);
-        symbols[done + 2] = SHUFFLE(high02, high13, ZIP_LOW), symbols[done + 3] = SHUFFLE(high02, high13, ZIP_HIGH);
+        const floats columns[4] = {SHUFFLE(low02, low13, ZIP_LOW), SHUFFLE(low02, low13, ZIP_HIGH),
+                                   SHUFFLE(high02, high13, ZIP_LOW), SHUFFLE(high02, high13, ZIP_HIGH)};
+#pragma GCC unroll 4
+        for (int i = 0; i < 4; i++)
+            most = larger_size(most, symbols[done + i] = columns[i]);
     }
-    for (; done < count; done++)
+    for (; done < count; done++) {
         for (int lane = 0; lane < LANES; lane++)
             symbols[done][lane] = single ? slim[lane][first + done] : (float)wide[lane][first + done];
+        most = larger_size(most, symbols[done]);
+    }
+    return most;
 }
 
 /* The label of the first branch of a block's butterfly number `pair`, `step` steps into a stage. */

@@ -1,6 +1,7 @@
 /* What tabled_viterbi_loops.c works on. */
 #pragma once
-#include "rounded_viterbi_loops.h"
+#include "rounded_group.h"
+#include "routines.h"
 
 /* Any zero-terminated trellis. Branch (state << inputs | choice) enters that state. The states come in runs
  * of `siblings` that have the same sources. */

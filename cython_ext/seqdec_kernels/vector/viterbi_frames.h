@@ -1,4 +1,8 @@
-/* The Viterbi recursion in float32 with a frame in each lane. */
+/* The Viterbi recursion in float32 with a frame in each lane.
+ *
+ * Within a fused stage, the decision for a state s steps in is stored at that state's number rotated left by s,
+ * which keeps each block's decisions together.
+ */
 enum { LOADED_STEPS = FUSED * 16 };
 
 /* The steps from here on are not fused. */

@@ -88,8 +88,21 @@ def effort_bin(effort: int) -> int:
     return int(_EFFORT_BINS[np.searchsorted(_EFFORT_BINS[:-1], effort)])
 
 
+def _all_alike(effort: NDArray[np.int64]) -> bool:
+    """As the Viterbi decoder's are, whose frames take less time than sorting them would."""
+    return len(effort) > 0 and effort[0] == effort[-1] and bool((effort == effort[0]).all())
+
+
+def _tabulate(effort: NDArray[np.int64]) -> tuple[NDArray[np.int64], NDArray[np.intp]]:
+    if _all_alike(effort):
+        return effort[:1], np.array([len(effort)])
+    return np.unique(effort, return_counts=True)
+
+
 def costliest(effort: NDArray[np.int64]) -> NDArray[np.intp]:
     """Their places, costliest first, and among equals the earliest."""
+    if _all_alike(effort):
+        return np.arange(min(KEPT_COSTLIEST, len(effort)))
     least = np.partition(effort, -min(KEPT_COSTLIEST, len(effort)))[-KEPT_COSTLIEST:][0]
     above = np.flatnonzero(effort > least)
     above = above[np.argsort(-effort[above], kind="stable")]
@@ -114,10 +127,10 @@ def count_frames(
 ) -> Tally:
     """From the outcome of each frame, the first of which is frame number `first`."""
     failed = np.flatnonzero((bit_errors > 0) | declined)
-    values, counts = np.unique(effort, return_counts=True)
+    values, counts = _tabulate(effort)
     efforts = list(zip(values.tolist(), counts.tolist(), strict=True))  # Squares may pass 64 bits.
     if exhausted.any():
-        values, counts = np.unique(effort[~exhausted], return_counts=True)
+        values, counts = _tabulate(effort[~exhausted])
     bins = np.bincount(np.searchsorted(_EFFORT_BINS[:-1], values), counts)
     return Tally(
         frames=len(effort),
@@ -152,9 +165,9 @@ def add_tallies(earlier: Counts, later: Tally) -> Counts:
     }
     names = [item.name for item in fields(Tally) if item.name not in merged]
     merged |= {name: getattr(earlier, name) + getattr(later, name) for name in names}
-    total = replace(earlier, **merged)
-    listed = sorted(listed_frames(total) & total.digests.keys())
-    return replace(total, digests={frame: total.digests[frame] for frame in listed})
+    digests, listed = merged["digests"], listed_frames(Tally(**merged))
+    merged["digests"] = {frame: digests[frame] for frame in sorted(listed & digests.keys())}
+    return replace(earlier, **merged)
 
 
 def binomial_interval(errors: float, trials: float) -> tuple[float, float]:

@@ -6,6 +6,7 @@ nor timing, nor an interruption can change a count. Stored results rely on all t
 """
 
 import struct
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -50,10 +51,27 @@ class FrameSource:
 
     def draw(self, frames: range) -> tuple[Bits, Bits, Floats]:
         """The messages, codewords and LLRs of some frames of one batch."""
+        return self._draw(frames, self._generator(frames.start))
+
+    def batches(self, frames: range) -> Iterator[tuple[range, Bits, Bits, Floats]]:
+        """The same, after their numbers, for each batch that these frames touch."""
+        parts, start = [], frames.start
+        while start < frames.stop:
+            parts.append(
+                range(start, start := min(batch_of(start, self.code.codeword_bits).stop, frames.stop))
+            )
+        # Seeding them together is several times quicker than between batches, with cold caches.
+        for part, generator in [(part, self._generator(part.start)) for part in parts]:
+            yield part, *self._draw(part, generator)
+
+    def _generator(self, frame: int) -> np.random.PCG64:
+        first = batch_of(frame, self.code.codeword_bits).start
+        key = np.frombuffer(struct.pack("<QdQ", self.seed, self.point, first), "<u4")
+        return np.random.PCG64(np.random.SeedSequence(key.astype(np.uint32)))
+
+    def _draw(self, frames: range, generator: np.random.PCG64) -> tuple[Bits, Bits, Floats]:
         code = self.code
         batch = batch_of(frames.start, code.codeword_bits)
-        key = np.frombuffer(struct.pack("<QdQ", self.seed, self.point, batch.start), "<u4")
-        generator = np.random.PCG64(np.random.SeedSequence(key.astype(np.uint32)))
         count = len(batch) * code.message_bits
         words = generator.random_raw((count + 63) // 64).astype("<u8", copy=False)
         messages = np.unpackbits(words.view(np.uint8), count=count).reshape(len(batch), -1)

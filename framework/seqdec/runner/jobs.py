@@ -35,7 +35,7 @@ class SimulationJob:
                 status = "targets met"
             elif record.frames >= self.stop.frames_allowed(record):
                 status = "limit reached"
-        return replace(record, status=status)
+        return record if record.status == status else replace(record, status=status)
 
     @property
     def done(self) -> bool:

@@ -2,28 +2,17 @@
 
 import time
 import traceback
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
 
 from seqdec.errors import SeqdecError
-from seqdec.interfaces.arrays import discrepancy
-from seqdec.interfaces.decoder import Decoder
-from seqdec.results.tally import (
-    KEPT_COSTLIEST,
-    KEPT_FAILURES,
-    KEPT_FIRST,
-    Digests,
-    Tally,
-    costliest,
-    count_frames,
-)
-from seqdec.runner.digests import answer_digest, frame_digest
-from seqdec.runner.frames import FrameSource, batch_of, checkpoint_after
+from seqdec.results.tally import Tally
+from seqdec.runner.frames import FrameSource, is_checkpoint
 from seqdec.runner.recipes import Recipe
+from seqdec.runner.simulation import Decoded, Listed, count_stretches, decode_batches
 
 
 @dataclass(frozen=True)
@@ -54,19 +43,21 @@ class Chunk:
         return FrameSource(self.code.build(), self.channel.build(), self.axis, self.point, self.seed)
 
     def __call__(self) -> Outcome:
-        tallies = []
+        batches: list[Decoded] = []
         _keep_freed_memory()
         try:
             source = self.source()
             decoder = self.plugin.build(source.code)
-            listed = _Listed(self.failures_before, self.efforts_before)
-            began, start = time.perf_counter(), self.frames.start
-            while start < self.frames.stop:
-                stretch = range(start, start := min(checkpoint_after(start), self.frames.stop))
-                tallies.append(_simulate(source, decoder, stretch, listed))
+            listed, began = Listed(self.failures_before, self.efforts_before), time.perf_counter()
+            for batch in decode_batches(source, decoder, self.frames, listed):
+                batches.append(batch)
         except (Exception, SystemExit) as error:
-            return Outcome(tuple(tallies), error=_blame(error, self.plugin, self.channel, self.code))
-        return Outcome(tuple(tallies), seconds=time.perf_counter() - began)
+            while batches and not is_checkpoint(batches[-1].frames.stop):
+                batches.pop()
+            return Outcome(
+                count_stretches(batches), error=_blame(error, self.plugin, self.channel, self.code)
+            )
+        return Outcome(count_stretches(batches), seconds=time.perf_counter() - began)
 
 
 @dataclass(frozen=True)
@@ -105,53 +96,3 @@ def _blame(error: BaseException, *suspects: Recipe) -> str:
         return f"{recipe} failed: {error}"
     where = traceback.extract_tb(error.__traceback__)[-1]
     return f"{recipe} raised {error!r} at {Path(where.filename).name}, line {where.lineno}"
-
-
-class _Listed:
-    """Which frames of a chunk the run's tally might come to list. Among equals it lists the earliest."""
-
-    def __init__(self, failures: int, efforts: tuple[int, ...]) -> None:
-        self.failures = failures
-        self.efforts = sorted([*efforts, *[-1] * KEPT_COSTLIEST])[-KEPT_COSTLIEST:]
-
-    def rows(self, batch: range, wrong: NDArray[np.intp], effort: NDArray[np.int64]) -> set[int]:
-        rows = {
-            *range(min(KEPT_FIRST - batch.start, len(batch))),
-            *wrong[: max(0, KEPT_FAILURES - self.failures)],
-        }
-        self.failures += len(wrong)
-        if effort.max() > self.efforts[0]:
-            costly = [row for row in costliest(effort) if effort[row] > self.efforts[0]]
-            self.efforts = sorted([*self.efforts, *effort[costly]])[-KEPT_COSTLIEST:]
-            rows.update(costly)
-        return rows
-
-
-def _simulate(source: FrameSource, decoder: Decoder, frames: range, listed: _Listed) -> Tally:
-    batches, start = [], frames.start
-    digests: Digests = {}
-    while start < frames.stop:
-        batch = range(start, start := min(batch_of(start, source.code.codeword_bits).stop, frames.stop))
-        messages, codewords, llr = source.draw(batch)
-        began = time.perf_counter()
-        result = decoder.decode(llr)
-        seconds = time.perf_counter() - began
-
-        wrong_bits = np.flatnonzero(result.message != messages)
-        bit_errors = np.bincount(wrong_bits // source.code.message_bits, minlength=len(batch))
-        wrong = np.flatnonzero((bit_errors > 0) | result.failed)
-        answered = wrong[~result.failed[wrong]]
-        # A tie is no proof that ML fails, and rounding must not make it look like one.
-        likelier = result.discrepancy[answered] < discrepancy(llr[answered], codewords[answered]) * (1 - 1e-9)
-        flags = result.certified, result.exhausted, result.failed
-        batches.append((bit_errors, result.effort, *flags, int(likelier.sum()), seconds))
-
-        for row in listed.rows(batch, wrong, result.effort):
-            sent = frame_digest(messages[row], codewords[row], llr[row])
-            digests[batch[row]] = sent, answer_digest(result, row)
-    *per_frame, ml_errors, times = zip(*batches, strict=True)
-    bit_errors, effort, certified, exhausted, declined = map(np.concatenate, per_frame)
-    tally = count_frames(
-        frames.start, bit_errors, sum(ml_errors), effort, certified, exhausted, sum(times), declined
-    )
-    return replace(tally, digests=digests)

@@ -1,0 +1,107 @@
+"""Decoding some of a run's frames, and counting the outcome."""
+
+import time
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import groupby
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from seqdec.interfaces.arrays import Bits, Floats
+from seqdec.interfaces.decision import DecodeResult
+from seqdec.interfaces.decoder import Decoder
+from seqdec.results.tally import (
+    KEPT_COSTLIEST,
+    KEPT_FAILURES,
+    KEPT_FIRST,
+    Digests,
+    Tally,
+    costliest,
+    count_frames,
+)
+from seqdec.runner.digests import answer_digest, frame_digest
+from seqdec.runner.frames import FrameSource, checkpoint_after
+
+
+class Decoded(NamedTuple):
+    """What is kept of a batch. The arrays have an entry for each frame."""
+
+    frames: range
+    bit_errors: NDArray[np.int64]
+    effort: NDArray[np.int64]
+    certified: NDArray[np.bool_]
+    exhausted: NDArray[np.bool_]
+    declined: NDArray[np.bool_]
+    ml_errors: int
+    seconds: float
+    digests: Digests
+
+
+class Listed:
+    """Which frames of a chunk the run's tally might come to list. Among equals it lists the earliest."""
+
+    def __init__(self, failures: int, efforts: tuple[int, ...]) -> None:
+        self.failures = failures
+        self.efforts = sorted([*efforts, *[-1] * KEPT_COSTLIEST])[-KEPT_COSTLIEST:]
+
+    def rows(self, batch: range, wrong: NDArray[np.intp], effort: NDArray[np.int64]) -> set[int]:
+        rows = {
+            *range(min(KEPT_FIRST - batch.start, len(batch))),
+            *wrong[: max(0, KEPT_FAILURES - self.failures)],
+        }
+        self.failures += len(wrong)
+        if effort.max() > self.efforts[0]:
+            costly = [row for row in costliest(effort) if effort[row] > self.efforts[0]]
+            self.efforts = sorted([*self.efforts, *effort[costly]])[-KEPT_COSTLIEST:]
+            rows.update(costly)
+        return rows
+
+
+def decode_batches(source: FrameSource, decoder: Decoder, frames: range, listed: Listed) -> Iterator[Decoded]:
+    """A batch pushes all else out of the caches, so whatever can wait is left to `count_stretches`."""
+    for batch, messages, codewords, llr in source.batches(frames):
+        began = time.perf_counter()
+        result = decoder.decode(llr)
+        seconds = time.perf_counter() - began
+
+        wrong_bits = (result.message != messages).ravel().nonzero()[0]
+        bit_errors = np.bincount(wrong_bits // source.code.message_bits, minlength=len(batch))
+        wrong = np.logical_or(bit_errors, result.failed).nonzero()[0]
+        ml_errors = _likelier_than_sent(result, wrong[~result.failed[wrong]], codewords, llr)
+        digests = {
+            batch[row]: (frame_digest(messages[row], codewords[row], llr[row]), answer_digest(result, row))
+            for row in listed.rows(batch, wrong, result.effort)
+        }
+        # Copies, since a plugin may fill the same arrays again.
+        fields = result.effort, result.certified, result.exhausted, result.failed
+        effort, certified, exhausted, declined = map(np.array, fields)
+        del llr  # The next batch then gets its memory, which may still be cached.
+        yield Decoded(batch, bit_errors, effort, certified, exhausted, declined, ml_errors, seconds, digests)
+
+
+def _likelier_than_sent(result: DecodeResult, rows: NDArray[np.intp], sent: Bits, llr: Floats) -> int:
+    if not rows.size:
+        return 0
+    differing = (result.codeword[rows] != sent[rows]).ravel().nonzero()[0]
+    row, position = np.divmod(differing, sent.shape[1])
+    places = rows[row], position
+    lead = np.bincount(row, llr[places] * (2.0 * sent[places] - 1), len(rows))
+    # A tie is no proof that ML fails, and rounding must not make it look like one.
+    return int(np.count_nonzero(lead > 1e-9 * result.discrepancy[rows]))
+
+
+def count_stretches(batches: list[Decoded]) -> tuple[Tally, ...]:
+    """A tally for each stretch between checkpoints."""
+    stretches = groupby(batches, lambda batch: checkpoint_after(batch.frames.start))
+    return tuple(_count(list(stretch)) for _, stretch in stretches)
+
+
+def _count(batches: list[Decoded]) -> Tally:
+    frames, *per_frame, ml_errors, seconds, digests = zip(*batches, strict=True)
+    bit_errors, effort, certified, exhausted, declined = map(np.concatenate, per_frame)
+    tally = count_frames(
+        frames[0].start, bit_errors, sum(ml_errors), effort, certified, exhausted, sum(seconds), declined
+    )
+    return replace(tally, digests={frame: pair for some in digests for frame, pair in some.items()})
