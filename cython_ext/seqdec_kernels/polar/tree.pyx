@@ -65,6 +65,10 @@ cdef class Tree:
             leaves[leaf].choices, leaves[leaf].valid = choices, (1 << min(choices, 16)) - 1
             for choice, word in enumerate(sums(states[free[leaf], record : record + 1], 256)[:, 0].tolist()):
                 leaves[leaf].tags[choice] = (leaf + 1) << 16 | choice << 8 | word
+                if choice % 16 == 0:
+                    leaves[leaf].heads[choice // 16] = word
+                elif choice < 16:
+                    leaves[leaf].varying |= word
             leaves[leaf].record, record = record, record + records[leaf].shape[1] // 8
 
         steps, parts = [

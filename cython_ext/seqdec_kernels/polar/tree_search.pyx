@@ -64,7 +64,8 @@ cdef class TreeSearch(Search):
 
     def __init__(self, Tree tree not None, max_effort, max_bytes):
         Search.__init__(self, tree.length, tree.message_length, max_effort, max_bytes)
-        self.code, self.polar = tree, polar_routines(self.vector.lanes)
+        self.code = tree
+        self.polar = polar_routines(min(self.vector.lanes, 8))  # With AVX-512 the walk is a tenth slower.
         cdef int64_t count = tree.tree.count
         self.walk.rows = <int32_t*>self.allocate((lowest_bit(count) + 1) * self.length * sizeof(int32_t))
         self.walk.metrics = <int32_t*>self.allocate((256 * count + 16) * sizeof(int32_t))

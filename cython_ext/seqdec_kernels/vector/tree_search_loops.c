@@ -10,24 +10,17 @@
 
 #include "lanes.h"
 
-enum { STRIP = LANES < 8 ? LANES : 8, LANE_BITS = LANES == 16 ? 4 : LANES == 8 ? 3 : 2 };
+enum { STRIP = LANES < 8 ? LANES : 8, STRIP_BITS = STRIP == 8 ? 3 : 2 };
 typedef VECTOR(int32_t, STRIP) strip;
-
-#if LANES == 16
-INLINE ints positive_part(ints a) { return (ints)_mm512_max_epi32((__m512i)a, _mm512_setzero_si512()); }
-#else
-INLINE ints positive_part(ints a) { return a & (a > 0); }
-#endif
+typedef VECTOR(uint32_t, STRIP) unsigned_strip;
 
 #if LANES > 4
+static const strip PLACES = {0, 1, 2, 3, 4, 5, 6, 7};
 INLINE strip lower(strip a, strip b) { return (strip)_mm256_min_epi32((__m256i)a, (__m256i)b); }
 INLINE strip higher(strip a, strip b) { return (strip)_mm256_max_epi32((__m256i)a, (__m256i)b); }
-#else
-INLINE strip lower(strip a, strip b) { return b ^ ((a ^ b) & (a < b)); }
-INLINE strip higher(strip a, strip b) { return b ^ ((a ^ b) & (a > b)); }
-#endif
+INLINE strip entry(strip table, strip at) { return (strip)_mm256_permutevar8x32_epi32((__m256i)table, (__m256i)at); }
+INLINE uint32_t sign_bits(strip a) { return _mm256_movemask_ps((__m256)a); }
 
-#if LANES == 8
 /* For each mask, the numbers of its set bits, a byte each. */
 static uint64_t kept_lanes[256];
 __attribute__((constructor)) static void list_kept_lanes(void) {
@@ -36,45 +29,43 @@ __attribute__((constructor)) static void list_kept_lanes(void) {
             if (mask >> lane & 1)
                 kept_lanes[mask] = kept_lanes[mask] << 8 | lane;
 }
-#endif
 
-/* Appends the lanes whose metric is below `cap` to the stack. It may write a whole vector. */
-INLINE ptrdiff_t push(int32_t *metrics, int32_t *tags, ints metric, ints tag, int32_t cap, uint32_t valid) {
-#if LANES == 16
-    __mmask16 kept = _mm512_mask_cmplt_epi32_mask(valid, (__m512i)metric, _mm512_set1_epi32(cap));
-    _mm512_storeu_si512(metrics, _mm512_mask_compress_epi32((__m512i)metric, kept, (__m512i)metric));
-    _mm512_storeu_si512(tags, _mm512_mask_compress_epi32((__m512i)tag, kept, (__m512i)tag));
+/* Appends the lanes of that mask to the stack. It may write a whole vector. */
+INLINE ptrdiff_t push(int32_t *metrics, int32_t *tags, strip metric, strip tag, uint32_t kept) {
+    strip from = (strip)_mm256_cvtepu8_epi32(_mm_loadl_epi64((const __m128i *)(kept_lanes + kept)));
+    _mm256_storeu_si256((__m256i *)metrics, (__m256i)entry(metric, from));
+    _mm256_storeu_si256((__m256i *)tags, (__m256i)entry(tag, from));
     return __builtin_popcount(kept);
-#elif LANES == 8
-    uint32_t kept = _mm256_movemask_ps((floats)(metric < cap)) & valid;
-    ints from = (ints)_mm256_cvtepu8_epi32(_mm_loadl_epi64((const __m128i *)(kept_lanes + kept)));
-    _mm256_storeu_ps((float *)metrics, permute((floats)metric, from));
-    _mm256_storeu_ps((float *)tags, permute((floats)tag, from));
-    return __builtin_popcount(kept);
-#else
-    ptrdiff_t count = 0;
-    for (int lane = 0; lane < LANES; lane++) {
-        metrics[count] = metric[lane], tags[count] = tag[lane];
-        count += (metric[lane] < cap) & valid >> lane;
-    }
-    return count;
-#endif
 }
 
-INLINE int any_below(ints a, int32_t b) { return less_bits((floats)((a < b) & (ints)broadcast(-1)), (floats){0}); }
+#else
+static const strip PLACES = {0, 1, 2, 3};
+INLINE strip lower(strip a, strip b) { return b ^ ((a ^ b) & (a < b)); }
+INLINE strip higher(strip a, strip b) { return b ^ ((a ^ b) & (a > b)); }
+INLINE uint32_t sign_bits(strip a) { return less_bits((floats)((a < 0) & (ints)broadcast(-1)), (floats){0}); }
 
-INLINE ints entry(ints table, ints index) { return (ints)permute((floats)table, index & (LANES == 4 ? 3 : -1)); }
+INLINE strip entry(strip table, strip at) {
+    const strip odd = (strip)((unsigned_strip)at << 31) >> 31, upper = (strip)((unsigned_strip)at << 30) >> 31;
+    const strip low = table[0] ^ (odd & (table[0] ^ table[1])), high = table[2] ^ (odd & (table[2] ^ table[3]));
+    return low ^ (upper & (low ^ high));
+}
+
+INLINE ptrdiff_t push(int32_t *metrics, int32_t *tags, strip metric, strip tag, uint32_t kept) {
+    ptrdiff_t count = 0;
+    for (int lane = 0; lane < STRIP; lane++) {
+        metrics[count] = metric[lane], tags[count] = tag[lane];
+        count += kept >> lane & 1;
+    }
+    return count;
+}
+#endif
 
 INLINE strip left_llr(strip a, strip b) { return higher(lower(a, b), -higher(a, b)); }
 
 /* `left` holds the bits of v, from the lowest. */
 INLINE strip right_llr(strip a, strip b, uint32_t left) {
-#if LANES == 16
-    return (strip)_mm256_mask_sub_epi32((__m256i)(a + b), left, (__m256i)b, (__m256i)a);
-#else
-    strip ones = (strip)(((uints){0} + left) << (uints)(31 - LANE_NUMBERS)) >> 31;
+    const strip ones = (((strip){0} + (int32_t)left) & 1 << PLACES) != 0;
     return b + ((a ^ ones) - ones);
-#endif
 }
 
 /* The LLRs of a node of 8 << stage bits, and of its first child, and so on down to a leaf.
@@ -93,26 +84,57 @@ INLINE void descend(int32_t *rows, ptrdiff_t length, ptrdiff_t leaf, int stage, 
     }
 }
 
+enum { GROUP = 16, TABLES = (8 + STRIP_BITS - 1) / STRIP_BITS };
+
+/* The tables hold what a few bits each add to the metric. The zero word costs the negative LLRs, and each 1 adds
+ * its LLR to that. */
+INLINE void fill_tables(const int32_t *llr, int32_t metric, strip *tables) {
+    strip zero_word = {0};
+    for (int first = 0; first < 8; first += STRIP)
+        zero_word -= lower(*(const strip *)(llr + first), (strip){0});
+#pragma GCC unroll 3
+    for (int apart = 1; apart < STRIP; apart *= 2)
+        zero_word += entry(zero_word, PLACES ^ apart);
+#pragma GCC unroll 8
+    for (int bit = 0; bit < 8; bit++)
+        tables[bit / STRIP_BITS] += llr[bit] & ((PLACES & 1 << bit % STRIP_BITS) != 0);
+    tables[TABLES - 1] += zero_word + metric;
+}
+
+INLINE strip metrics_of(const strip *tables, strip words) {
+    strip sums = entry(tables[0], words);
+#pragma GCC unroll 3
+    for (int table = 1; table < TABLES; table++)
+        sums += entry(tables[table], words >> table * STRIP_BITS);
+    return sums;
+}
+
+/* A bit for each group of choices that would be below `cap` if its varying bits cost nothing. Few are. */
+INLINE uint32_t hopeful_groups(const int32_t *llr, const strip *tables, const PolarLeaf *leaf, int offset, int32_t cap) {
+    uint32_t hard = 0, groups = 0;
+    for (int first = 0; first < 8; first += STRIP)
+        hard |= sign_bits(*(const strip *)(llr + first)) << first;
+    const int32_t fixed = ~leaf->varying, rest = (offset & fixed) | (hard & leaf->varying);
+    for (int first = 0; first < GROUP; first += STRIP)
+        groups |= sign_bits(metrics_of(tables, (*(const strip *)(leaf->heads + first) & fixed) ^ rest) - cap) << first;
+    return groups & ((1u << leaf->choices / GROUP) - 1);
+}
+
 /* Pushes each of a leaf's words whose metric is below `cap`, and returns their number. */
 INLINE ptrdiff_t weigh(const int32_t *llr, int32_t metric, const PolarLeaf *leaf, int offset, int32_t cap,
                        int32_t *metrics, int32_t *tags) {
-    enum { TABLES = (8 + LANE_BITS - 1) / LANE_BITS };
-    /* Sending a 1 costs max(llr, 0), and a 0 costs max(-llr, 0). The tables hold the sums of a few bits. */
-    ints tables[TABLES] = {(ints){0} + metric};
-#pragma GCC unroll 8
-    for (int bit = 0; bit < 8; bit++) {
-        ints value = (ints){0} + llr[bit], zero = (LANE_NUMBERS & 1 << bit % LANE_BITS) == 0;
-        tables[bit / LANE_BITS] += positive_part(value) - (value & zero);
+    strip tables[TABLES] = {{0}};
+    fill_tables(llr, metric, tables);
+    ptrdiff_t count = 0;
+    uint32_t groups = leaf->choices > GROUP ? hopeful_groups(llr, tables, leaf, offset, cap) : 1;
+    for (; groups; groups &= groups - 1) {
+        const int32_t *group = leaf->tags + GROUP * __builtin_ctz(groups);
+        int first = 0;
+        do {
+            const strip tag = *(const strip *)(group + first), sums = metrics_of(tables, tag ^ offset);
+            count += push(metrics + count, tags + count, sums, tag, sign_bits(sums - cap) & leaf->valid);
+        } while ((first += STRIP) < GROUP && first < leaf->choices);
     }
-    ptrdiff_t count = 0, index = 0;
-    do {
-        ints tag = *(const ints *)(leaf->tags + index), words = tag ^ offset, sums = entry(tables[0], words);
-#pragma GCC unroll 3
-        for (int table = 1; table < TABLES; table++)
-            sums += entry(tables[table], words >> table * LANE_BITS);
-        if (leaf->choices <= 32 || any_below(sums, cap)) /* Few of a large leaf's words are cheap. */
-            count += push(metrics + count, tags + count, sums, tag, cap, leaf->valid);
-    } while ((index += LANES) < leaf->choices);
     return count;
 }
 

@@ -7,10 +7,12 @@
 /* Eight bits of a successive-cancellation tree. */
 typedef struct {
     int32_t tags[256]; /* For each choice of its free bits: next leaf << 16 | choice << 8 | what it adds to the word. */
+    int32_t heads[16]; /* What the first of each 16 choices adds. */
+    int32_t varying;   /* The bits in which the other 15 may differ from it. */
     uint32_t valid;    /* A bit for each of the first 16 choices. */
     int32_t choices;
     int32_t record; /* Where a state has this leaf's word so far, and then the word of the node to its left. */
-    int32_t padding[13];
+    int32_t padding[12];
 } PolarLeaf;
 
 typedef struct {
