@@ -110,6 +110,22 @@ def test_the_scale_does_not_matter(instruction_set):
     assert np.array_equal(decode(code, hard * np.inf)[0], decode(code, hard)[0])
 
 
+@pytest.mark.parametrize("dtype", ["<f4", ">f4", "<f2", "<i2", ">i2", "i1", "<i8"])
+def test_every_type_of_number_gives_the_same_path(dtype, instruction_set):
+    decoder, rng = seqdec.load_decoder(seqdec.load_code("wifi-1-2")), np.random.default_rng(1)
+    llr = np.round(rng.normal(10, 9, 6002))
+    llr[:40] = 0
+    if "f" in dtype:
+        llr[100::500] = np.inf
+    found = []
+    for values in (llr[::2].copy(), llr.astype(dtype)[::2]):
+        stream = decoder.stream()
+        bits = [stream.feed(values[:1001]), stream.feed(values[1001:].copy()), stream.finish()]
+        found.append((np.concatenate(bits).tolist(), stream.discrepancy))
+    assert found[0] == found[1]
+    assert found[0][1] > 0
+
+
 def test_a_long_loud_past_costs_no_precision():
     rng, code = np.random.default_rng(5), load(CODES["k7"], 2000)
     message, llr = heard(code, rng, 0.4)

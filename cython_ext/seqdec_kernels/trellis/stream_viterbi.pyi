@@ -17,5 +17,5 @@ class StreamViterbi:
         outputs: int,
     ) -> None: ...
     def feed(
-        self, llr: NDArray[np.float64], last: bool = False
+        self, llr: NDArray[np.float64 | np.float32 | np.int16], last: bool = False
     ) -> tuple[NDArray[np.uint8], NDArray[np.float64]]: ...

@@ -11,7 +11,7 @@ Double precision then runs only where that proves nothing.
 
 cimport cython
 from libc.math cimport INFINITY, fabs
-from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
+from libc.stdint cimport int16_t, int64_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memmove, memset
 
 from seqdec_kernels.vector.simd cimport routines
@@ -31,13 +31,18 @@ cdef extern from "vector/stream_viterbi_loops.h" nogil:
 
     ctypedef struct StreamRoutines:
         void advance(const StreamButterflies*, const double*, int, double*, double*, uint8_t*) nogil
-        void clamp(const double*, int, double, double, double*) nogil
+        void clamp(const void*, int, int, double, double, double*) nogil
         void subtract_least(double*, int64_t) nogil
         void tally(const StreamButterflies*, const uint32_t*, const double*, int, double*) nogil
         int prove_path(const StreamButterflies*, const double*, int, int, void*, uint32_t*) nogil
 
     const StreamRoutines* stream_routines(int lanes)
 
+
+ctypedef fused number:
+    double
+    float
+    int16_t
 
 cdef enum:
     DEPTH = 4096  # Survivors that have not merged this many steps back are not waited for.
@@ -114,21 +119,24 @@ cdef class StreamViterbi:
         self.tally(self.given, self.held, sums)
         return (self.past + sums[0] + sums[1]) / self.scale
 
-    def feed(self, const double[::1] llr, bint last=False):
+    def feed(self, const number[::1] llr, bint last=False):
         """Takes whole steps, free of NaN. Gives the bits released, and the misfit of each run of them."""
         cdef int outputs = self.code.outputs
-        cdef int64_t count, done = 0, steps = len(llr) // outputs
+        cdef int64_t count, looked = 0, done = 0, steps = len(llr) // outputs
         bits = np.empty((self.held + steps) * self.inputs + 1, np.uint8)
         misfits = np.empty((self.held + steps) // RUN_STEPS + 1)
         cdef uint8_t[::1] released = bits
         cdef double[::1] misfit = misfits
         self.out, self.misfit = &released[0], &misfit[0]
         with nogil:
-            self.choose_scale(llr)
+            while not self.scaled and looked < llr.shape[0]:
+                self.choose_scale(fabs(llr[looked]))
+                looked += 1
             while done < steps:
                 count = min(self.block_end - self.first - self.held, steps - done)
                 self.loops.clamp(
-                    &llr[done * outputs], count * outputs, self.scale, CERTAIN, &self.llr[self.held * outputs]
+                    &llr[done * outputs], sizeof(number), count * outputs, self.scale, CERTAIN,
+                    &self.llr[self.held * outputs],
                 )
                 done += count
                 self.held += count
@@ -182,13 +190,10 @@ cdef class StreamViterbi:
         memmove(&self.decisions[0, 0], &self.decisions[0, 0] + count * row, 8 * self.decided * row)
         memmove(&self.llr[0], &self.llr[count * outputs], 8 * self.held * outputs)
 
-    cdef void choose_scale(self, const double[::1] llr) noexcept nogil:
+    cdef void choose_scale(self, double size) noexcept nogil:
         """By the first value that has a scale. Tiny ones would lose digits if they were shrunk."""
-        cdef int64_t i = 0
-        while not self.scaled and i < llr.shape[0]:
-            if 0 < fabs(llr[i]) < INFINITY:
-                self.scale, self.scaled = 1 if fabs(llr[i]) < TINY else SHRINK, True
-            i += 1
+        if 0 < size < INFINITY:
+            self.scale, self.scaled = 1 if size < TINY else SHRINK, True
 
     cdef void decide(self) noexcept nogil:
         """Bring the decisions and the metrics up to the last step."""

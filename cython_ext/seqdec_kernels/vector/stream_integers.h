@@ -117,10 +117,9 @@ INLINE void advance_leads(const uint64_t *labels, const uint64_t *costs, int ste
         for (int at = 0; at < HALF; at++) {
             words even, odd, same = pick(four, which[0][at]), other = pick(four, which[1][at]);
             unzip_words(metrics + 2 * at, &even, &odd);
-            words gap = odd - even, change = other - same, low = even + same;
-            words low_lead = gap + change, high_lead = gap - change;
-            leads[at] = low_lead, leads[at + HALF] = high_lead;
-            next[at] = low + lesser_words(low_lead, (words){0}), next[at + HALF] = low + lesser_words(gap, change);
+            words gap = odd - even, change = other - same;
+            leads[at] = gap + change, leads[at + HALF] = gap - change;
+            next[at] = even + other + lesser_words(gap, -change), next[at + HALF] = even + same + lesser_words(gap, change);
         }
 #pragma GCC unroll 8
         for (int at = 0; at < 2 * HALF; at++)

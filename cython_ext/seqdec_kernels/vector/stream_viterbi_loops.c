@@ -99,11 +99,19 @@ ROUTINE void advance(const StreamButterflies *code, const double *llr, int steps
         advance_as(labels, memory, code->outputs, 0, llr, steps, (doubles *)before, (doubles *)after, decisions);
 }
 
-ROUTINE void clamp(const double *restrict llr, int count, double scale, double most, double *restrict out) {
-    for (int i = 0; i < count; i++) {
-        double value = llr[i] * scale < most ? llr[i] * scale : most;
-        out[i] = value > -most ? value : -most;
-    }
+INLINE double clamped(double value, double most) {
+    value = value < most ? value : most;
+    return value > -most ? value : -most;
+}
+
+/* The values are doubles, floats or 16-bit integers, by their `size`. */
+ROUTINE void clamp(const void *restrict llr, int size, int count, double scale, double most, double *restrict out) {
+    for (int i = 0; size == sizeof(double) && i < count; i++)
+        out[i] = clamped(((const double *)llr)[i] * scale, most);
+    for (int i = 0; size == sizeof(float) && i < count; i++)
+        out[i] = clamped(((const float *)llr)[i] * scale, most);
+    for (int i = 0; size == sizeof(int16_t) && i < count; i++)
+        out[i] = ((const int16_t *)llr)[i] * scale;
 }
 
 ROUTINE void subtract_least(double *metrics, int64_t states) {

@@ -16,7 +16,7 @@ typedef struct {
 typedef struct {
     void (*advance)(const StreamButterflies *code, const double *llr, int steps, double *before, double *after,
                     uint8_t *decisions);
-    void (*clamp)(const double *llr, int count, double scale, double most, double *out);
+    void (*clamp)(const void *llr, int size, int count, double scale, double most, double *out);
     void (*subtract_least)(double *metrics, int64_t states);
     void (*tally)(const StreamButterflies *code, const uint32_t *path, const double *llr, int steps, double *sums);
     /* For 64 states and two outputs that both tap both ends. `llr` is aligned, and padded with 16 zeros; `space`

@@ -55,6 +55,12 @@ HeadingLines = Annotated[
 NoComments = Annotated[
     bool, typer.Option("--no-comments", help="A line that starts with #, % or // is a row like any other.")
 ]
+DecimalComma = Annotated[
+    bool, typer.Option("--decimal-comma", help="Read 1,5 as one number, where that is not evident.")
+]
+FlipSign = Annotated[
+    bool, typer.Option("--flip-sign", help="Positive means 1, as in GNU Radio. By default it means 0.")
+]
 SoftRange = Annotated[
     str | None,
     typer.Option(metavar="A:B", help="Offset values, from a sure 0 to a sure 1: 0:7 for 3 bits."),
@@ -102,14 +108,10 @@ def decode(
         str, typer.Option(metavar="NAME", help="With any options, as in 'ml(max_effort=1e6)'.")
     ] = "ml",
     input_format: InputOption = InputFormat.auto,
-    flip_sign: Annotated[
-        bool, typer.Option("--flip-sign", help="Positive means 1, as in GNU Radio. By default it means 0.")
-    ] = False,
+    flip_sign: FlipSign = False,
     column: Column = None,
     reflow: Reflow = False,
-    decimal_comma: Annotated[
-        bool, typer.Option("--decimal-comma", help="Read 1,5 as one number, where that is not evident.")
-    ] = False,
+    decimal_comma: DecimalComma = False,
     hexadecimal: Hex = False,
     format: FormatOption = Format.table,
     overrides: SetOption = None,

@@ -38,16 +38,12 @@ def stream(
     ] = "ml",
     overrides: SetOption = None,
     input_format: coding.InputOption = coding.InputFormat.auto,
-    flip_sign: Annotated[
-        bool, typer.Option("--flip-sign", help="Positive means 1, as in GNU Radio. By default it means 0.")
-    ] = False,
+    flip_sign: coding.FlipSign = False,
     soft_range: coding.SoftRange = None,
     depunctured: coding.Depunctured = False,
     column: coding.Column = None,
     reflow: coding.Reflow = False,
-    decimal_comma: Annotated[
-        bool, typer.Option("--decimal-comma", help="Read 1,5 as one number, where that is not evident.")
-    ] = False,
+    decimal_comma: coding.DecimalComma = False,
     heading_lines: coding.HeadingLines = None,
     no_comments: coding.NoComments = False,
 ) -> None:

@@ -22,6 +22,7 @@ _SURE, _LIKELY = 8.0, 4.0
 # The runs that stay behind, since the sum may rise only a little after a slip.
 _HELD_RUNS = 2
 _UNITS = 2**16
+_NO_VALUES = np.empty(0, np.int16)
 
 
 class Piece(NamedTuple):
@@ -98,7 +99,7 @@ class Aligner:
         self._wanted = self._window // _FIRST_SHARE
         # The values from `_start` on. The bits of those before it are out.
         self._start = 0
-        self._values: NDArray = np.empty(0, np.int16)
+        self._values: NDArray = _NO_VALUES
         self._limit: float | None = None  # While there is a signal: the misfit above which the sum grows.
         self._calm = 0  # The run before which the sum was last zero.
         self._uncertified = 0
@@ -109,13 +110,15 @@ class Aligner:
 
     def feed(self, values: Floats) -> Iterator[Event]:
         self._lane.feed(values)
-        self._values = np.append(self._values, values)
         while True:
-            if self._limit is not None:
-                yield self._piece(self._calm_until(self._limit))
+            if self._limit is None:
+                self._values = np.append(self._values, values)
+            else:
+                yield self._piece(self._calm_until(self._limit), values)
             if len(self._values) < self._wanted:
                 return
             yield from self._search(self._values[: self._wanted], last=False)
+            values = _NO_VALUES
 
     def finish(self) -> Iterator[Event]:
         if len(self._values):
@@ -123,8 +126,11 @@ class Aligner:
         self._lane.finish()
         yield Piece(*self._lane.take(None), self._limit is not None)
 
-    def _piece(self, place: int) -> Piece:
-        self._values, self._start = self._values[place - self._start :], place
+    def _piece(self, place: int, new: NDArray = _NO_VALUES) -> Piece:
+        """Most of the `new` values are behind `place` at once, and need not be copied."""
+        gone = place - self._start
+        kept, new = self._values[gone:], new[max(0, gone - len(self._values)) :]
+        self._values, self._start = np.append(kept, new) if len(new) else kept, place
         return Piece(*self._lane.take(place), self._limit is not None)
 
     def _calm_until(self, limit: float) -> int:

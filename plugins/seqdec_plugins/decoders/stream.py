@@ -16,6 +16,7 @@ Bits = NDArray[np.uint8]
 # Long chunks go through in slices, which bounds the memory, and the wait after Ctrl-C.
 _SLICE_STEPS, _SLICE_BRANCHES = 2**14, 2**26
 _MOST_INPUTS = 8
+_KERNEL_TYPES = np.dtype(np.float64), np.dtype(np.float32), np.dtype(np.int16)
 
 
 class Stream:
@@ -81,12 +82,12 @@ class Stream:
             )
         if values.dtype.kind not in "if":
             raise SeqdecError(f"llr must hold real numbers, not {values.dtype}")
-        if math.isnan(values.min(initial=0)):
+        if values.dtype.kind == "f" and math.isnan(values.min(initial=0)):
             place = self._count + np.isnan(values).argmax()
             raise SeqdecError(f"llr is NaN at value {place} of the stream (counted from 0)")
         return values
 
-    def _whole_steps(self, values: NDArray) -> NDArray[np.float64]:
+    def _whole_steps(self, values: NDArray) -> NDArray:
         """With zeros in the punctured places. The start of a step waits for its end."""
         if len(self._places) < self._period and len(values):
             llr = np.concatenate([self._partial, self._depunctured(values)])
@@ -95,7 +96,7 @@ class Stream:
         self._count += len(values)
         whole = len(llr) - len(llr) % self._outputs
         self._partial = llr[whole:].astype(np.float64)
-        return np.ascontiguousarray(llr[:whole], np.float64)
+        return np.require(llr[:whole], llr.dtype if llr.dtype in _KERNEL_TYPES else np.float64, "CA")
 
     def _depunctured(self, values: NDArray) -> NDArray[np.float64]:
         """From after the last value before these, to the last of these."""
