@@ -11,7 +11,7 @@ from scipy import optimize, stats
 from support import counts
 
 import seqdec
-from seqdec.experiment import load_experiments
+from seqdec.experiment.loading import load_experiments
 from seqdec.registry.discovery import registry
 from seqdec.runner import tasks
 

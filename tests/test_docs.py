@@ -16,7 +16,7 @@ from typer.main import get_command
 
 import seqdec
 from seqdec.cli import app
-from seqdec.experiment import ExperimentKeys, Stop
+from seqdec.experiment.keys import ExperimentKeys, Stop
 from seqdec.registry.discovery import INTERFACES, registry
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]

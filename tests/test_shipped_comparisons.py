@@ -7,7 +7,7 @@ import pytest
 from support import published
 
 import seqdec
-from seqdec.experiment import load_experiments
+from seqdec.experiment.loading import load_experiments
 from seqdec.files.yaml_reader import read_mapping
 from seqdec.reports.agreement import agreement_rows
 from seqdec.results.significance import Count, below_floors, deviation

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import seqdec
-from seqdec.experiment import load_experiments
+from seqdec.experiment.loading import load_experiments
 from seqdec.files.sweep import parse_sweep
 from seqdec.files.yaml_reader import parse_yaml
 

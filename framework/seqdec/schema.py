@@ -3,7 +3,7 @@
 from typing import Any
 
 from seqdec.derived.families import with_deriving_keys
-from seqdec.experiment import ExperimentKeys, Stop, SuiteKeys
+from seqdec.experiment.keys import ExperimentKeys, Stop, SuiteKeys
 from seqdec.files.references import ReferenceKeys
 from seqdec.files.sweep import Range
 from seqdec.interfaces.channel import axes_of

@@ -68,7 +68,8 @@ def bound(
 
     from seqdec.cli.live import watching
     from seqdec.cli.output import settings
-    from seqdec.experiment import Experiment, load_experiments
+    from seqdec.experiment.loading import load_experiments
+    from seqdec.experiment.model import Experiment
     from seqdec.interfaces.bound import kind_of
     from seqdec.reports.tables import report
     from seqdec.runner.plan import Plan

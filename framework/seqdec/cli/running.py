@@ -12,7 +12,7 @@ from seqdec.cli.output import Format, FormatOption, SetOption, console, say, set
 from seqdec.errors import SeqdecError
 
 if TYPE_CHECKING:
-    from seqdec.experiment import Comparison, Experiment
+    from seqdec.experiment.model import Comparison, Experiment
     from seqdec.results.model import StoredResults
     from seqdec.runner.plan import Plan
     from seqdec.runner.pool import Pool
@@ -41,7 +41,8 @@ def run(
 ) -> None:
     """Run experiments, or carry on where they stopped."""
     from seqdec.cli.concluding import conclude_comparison, conclude_suite
-    from seqdec.experiment import Comparison, Experiment, load_experiments
+    from seqdec.experiment.loading import load_experiments
+    from seqdec.experiment.model import Comparison, Experiment
     from seqdec.reports.agreement import summary
     from seqdec.runner.folders import folder_names, open_plans
     from seqdec.runner.pools import open_pool

@@ -10,10 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seqdec.errors import SeqdecError, SeqdecWarning, quote
-from seqdec.files.array_files import array_format, read_array, refuse_other_containers
+from seqdec.files.array_or_text import read_array_or_text
 from seqdec.files.cells import clean, is_heading, is_number
-from seqdec.files.octave import is_octave, read_octave
-from seqdec.files.text import decode_text, read_bytes, split_array_name, warn_of_unused_name
 
 MAX_BYTES = 64 * 2**20
 MAX_SIDE = 4096
@@ -43,19 +41,7 @@ def to_matrix(value: Any, folder: Path) -> NDArray[np.uint8]:
 
 
 def read_matrix(path: Path) -> NDArray[np.uint8]:
-    """The format is told from the content, whatever the file is called."""
-    path, name = split_array_name(path)
-    data = read_bytes(path, MAX_BYTES)
-    try:
-        if array_format(data[:128]):
-            return _from_array(read_array(data, name))
-        if is_octave(data[:512]):
-            return _from_array(read_octave(decode_text(data), name))
-        refuse_other_containers(data)
-        warn_of_unused_name(path, name)
-        return _from_text(decode_text(data), str(path))
-    except SeqdecError as error:
-        raise SeqdecError(f"{path}: {error}") from None
+    return read_array_or_text(path, MAX_BYTES, _from_array, lambda text: _from_text(text, str(path)))
 
 
 def _from_array(array: NDArray) -> NDArray[np.uint8]:

@@ -9,10 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seqdec.errors import SeqdecError, quote
-from seqdec.files.array_files import array_format, read_array, refuse_other_containers
+from seqdec.files.array_or_text import read_array_or_text
 from seqdec.files.cells import clean, is_heading, is_number
-from seqdec.files.octave import is_octave, read_octave
-from seqdec.files.text import decode_text, read_bytes, split_array_name, warn_of_unused_name
 
 MAX_BYTES = 16 * 2**20
 MAX_POSITIONS = 2**20
@@ -24,7 +22,7 @@ def to_positions(value: Any, folder: Path) -> list[int]:
     """The whole numbers that `value` gives: a list, an array, text, or the path of a file under `folder`."""
     is_name = isinstance(value, str) and "\n" not in value and re.search(r"[^-\d\s,;\[\]]", value)
     if is_name or isinstance(value, PathLike):
-        return _read(folder / value)
+        return read_array_or_text(folder / value, MAX_BYTES, _from_array, _from_text)
     if isinstance(value, str):
         return _from_text(value)
     if not isinstance(value, list | tuple | range | np.ndarray):
@@ -33,21 +31,6 @@ def to_positions(value: Any, folder: Path) -> list[int]:
     if isinstance(value, np.ndarray):
         return _from_array(value)
     return _from_array(np.array([_number(item, "") for item in value]))
-
-
-def _read(path: Path) -> list[int]:
-    path, name = split_array_name(path)
-    data = read_bytes(path, MAX_BYTES)
-    try:
-        if array_format(data[:128]):
-            return _from_array(read_array(data, name))
-        if is_octave(data[:512]):
-            return _from_array(read_octave(decode_text(data), name))
-        refuse_other_containers(data)
-        warn_of_unused_name(path, name)
-        return _from_text(decode_text(data))
-    except SeqdecError as error:
-        raise SeqdecError(f"{path}: {error}") from None
 
 
 def _from_text(text: str) -> list[int]:

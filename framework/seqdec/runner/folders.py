@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 from contextlib import ExitStack
 from pathlib import Path
 
-from seqdec.experiment import Comparison, Experiment
+from seqdec.experiment.model import Comparison, Experiment
 from seqdec.reports.comparison import CSV_NAME
 from seqdec.results.lock import hold_folder
 from seqdec.results.store import FILE_NAME, FolderTaken, read_results, save_results

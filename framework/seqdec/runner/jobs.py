@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from seqdec.experiment import Stop
+from seqdec.experiment.keys import Stop
 from seqdec.results.model import BoundValue, Simulation
 from seqdec.results.tally import add_tallies
 from seqdec.runner.frames import batch_of, checkpoint_after, is_checkpoint

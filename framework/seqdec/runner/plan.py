@@ -8,7 +8,7 @@ from functools import partial
 from importlib import metadata
 from pathlib import Path
 
-from seqdec.experiment import Experiment
+from seqdec.experiment.model import Experiment
 from seqdec.interfaces.bound import kind_of, quantity_of
 from seqdec.interfaces.plugin import definition_of, label_of, summary_of
 from seqdec.results.model import BoundValue, Simulation, StoredResults, Subject

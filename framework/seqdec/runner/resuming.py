@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from seqdec.errors import SeqdecError, SeqdecWarning
-from seqdec.experiment import Experiment
+from seqdec.experiment.model import Experiment
 from seqdec.files.options import parse_options
 from seqdec.interfaces.code import NOTE_KEYS, Code
 from seqdec.interfaces.decoder import Decoder

@@ -9,7 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from seqdec.errors import SeqdecWarning
-from seqdec.experiment import Comparison, Experiment, Source, load_experiments
+from seqdec.experiment.loading import Source, load_experiments
+from seqdec.experiment.model import Comparison, Experiment
 from seqdec.reports.comparison import write_comparison
 from seqdec.reports.rows import write_csv_files
 from seqdec.results.model import StoredResults

@@ -75,8 +75,8 @@ def decode_batches(source: FrameSource, decoder: Decoder, frames: range, listed:
             for row in listed.rows(batch, wrong, result.effort)
         }
         # Copies, since a plugin may fill the same arrays again.
-        fields = result.effort, result.certified, result.exhausted, result.failed
-        effort, certified, exhausted, declined = map(np.array, fields)
+        effort, declined = result.effort.copy(), result.failed.copy()
+        certified, exhausted = result.certified.copy(), result.exhausted.copy()
         del llr  # The next batch then gets its memory, which may still be cached.
         yield Decoded(batch, bit_errors, effort, certified, exhausted, declined, ml_errors, seconds, digests)
 

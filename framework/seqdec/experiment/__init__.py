@@ -1,0 +1,1 @@
+"""From an experiment's file to plugins that fit together."""

@@ -1,0 +1,57 @@
+"""An experiment whose parts are loaded, and known to fit."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from seqdec.experiment.keys import Stop
+from seqdec.files.references import Reference
+from seqdec.interfaces.bound import Bound
+from seqdec.interfaces.channel import Channel
+from seqdec.interfaces.code import Code
+from seqdec.interfaces.decoder import Decoder
+from seqdec.interfaces.plugin import definition_of
+from seqdec.results.model import Membership
+
+
+@dataclass(frozen=True)
+class Experiment:
+    name: str
+    description: str
+    code: Code
+    channel: Channel
+    axis: str
+    points: list[float]
+    decoders: list[Decoder]
+    bounds: list[Bound]
+    stop: Stop
+    seed: int
+    references: list[Reference]
+    comparison: Membership | None
+    skipped: list[str]
+
+    def ebn0_db(self, point: float) -> float | None:
+        if self.axis == "esn0_db":
+            return point - 10 * math.log10(self.code.rate)
+        return point if self.axis == "ebn0_db" else None
+
+    def resolved(self) -> dict[str, Any]:
+        """The experiment with every default filled in, and no reference to another file."""
+        return {
+            "description": self.description,
+            "code": definition_of(self.code),
+            "channel": definition_of(self.channel),
+            self.axis: self.points,
+            "decoders": [definition_of(decoder) for decoder in self.decoders],
+            "bounds": [definition_of(bound) for bound in self.bounds],
+            "stop": self.stop.model_dump(exclude_none=True),
+            "seed": self.seed,
+        }
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """An experiment with `codes`: one for each, on the same sweep."""
+
+    name: str
+    members: list[Experiment]
