@@ -61,15 +61,18 @@ class PolarTree:
         # How often each place is sent.
         sent = self.places[parent.positions] if parent else self.places
         self.copies = np.bincount(sent, minlength=self.length)
+        self._empty = np.flatnonzero(self._sources < 0)
+        self._unsent = np.flatnonzero(self.known & (self.copies == 0))
 
     def spread(self, llr: NDArray[np.float64]) -> NDArray[np.float64]:
         """The LLRs of all places. A bit that is zero in every word is known, unless it was sent."""
-        unsent = self.known & (self.copies == 0)
-        if self.in_order and not unsent.any():
+        if self.in_order and not self._unsent.size:
             return llr
         spread = llr.take(self._sources, axis=1)
-        spread[:, self._sources < 0] = 0
-        spread[:, unsent] = np.inf
+        if self._empty.size:
+            spread[:, self._empty] = 0
+        if self._unsent.size:
+            spread[:, self._unsent] = np.inf
         return spread
 
     def easiest_order(self, llr: NDArray[np.float64]) -> NDArray[np.intp]:
@@ -101,7 +104,8 @@ class PolarTree:
         noise = add_noise(seed, np.zeros((_PILOT_VALUES // self.length, self.length), np.uint8), 0, 1)
         llr = 4 * snr + np.sqrt(8 * snr) * noise
         total = math.fsum(np.abs(llr).ravel().tolist()) / len(llr)
-        nodes = np.where(self.known & (self.copies == 0), 1e6, llr)[:, np.newaxis]
+        llr[:, self._unsent] = 1e6
+        nodes = llr[:, np.newaxis]
         while nodes.shape[2] > 1:
             a, b = np.split(nodes, 2, axis=2)
             left = np.maximum(np.minimum(a, b), -np.maximum(a, b))

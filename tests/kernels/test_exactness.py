@@ -159,7 +159,7 @@ def test_the_two_trees_certify_only_the_best(generators, length):
     [
         *[([15, 17], 1), ([15, 17], 33), ([23, 35], 64), ([53, 75], 59), ([247, 371], 4), ([777, 773], 48)],
         *[([171, 133], length) for length in (2, 100, 700)],
-        *[([133, 171, 165], 41), ([25, 27, 33, 35, 37, 31], 30)],
+        *[([1167, 1545], 20), ([2473, 3217], 7), ([133, 171, 165], 41), ([25, 27, 33, 35, 37, 31], 30)],
     ],
 )
 def test_rounding_to_integers_changes_no_answer(generators, length, dtype, instruction_set):
@@ -182,6 +182,23 @@ def test_rounding_to_integers_changes_no_answer(generators, length, dtype, instr
         quick.decode(llr)
     llr[:, 0] = np.inf  # No frame can be scaled now.
     assert not kernel.attempt(llr)[3].any()
+
+
+@pytest.mark.filterwarnings("ignore::seqdec.SeqdecWarning")
+@pytest.mark.parametrize("seed", range(16))
+def test_what_the_integers_prove_of_a_random_code_is_so(seed, instruction_set):
+    """Values of nearly one size spread the metrics furthest."""
+    rng, memory = np.random.default_rng(seed), 3 + seed % 8
+    generators = [f"{1 << memory | rng.integers(1 << memory) | 1:o}" for _ in range(rng.integers(2, 7))]
+    code = convolutional(generators, int(rng.integers(1, 40)), notation="matlab")
+    loud = np.sign(np.vstack([noisy(code, ebn0_db, 20)[1] for ebn0_db in (20, 3, -20)]))
+    llr = np.vstack([noisy(code, 2, 40)[1], loud * rng.uniform(0.9, 1, loud.shape)])
+    message, codeword, discrepancy, proved = RoundedViterbi(registers_of(code.trellis)).attempt(llr)
+    best = seqdec.load_decoder("mlsda", code).decode(llr)
+    assert proved.sum() > 50
+    assert np.array_equal(code.encode(message[proved]), codeword[proved])
+    assert np.array_equal(message[proved], best.message[proved])
+    np.testing.assert_allclose(discrepancy[proved], best.discrepancy[proved], rtol=1e-12)
 
 
 @pytest.mark.filterwarnings("ignore:.*catastrophic:seqdec.SeqdecWarning")

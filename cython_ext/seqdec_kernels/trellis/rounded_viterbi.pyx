@@ -7,10 +7,13 @@ from libc.stdint cimport int64_t, uint8_t
 from seqdec_kernels.structures.budget cimport poll_signals
 from seqdec_kernels.structures.search cimport Search
 from seqdec_kernels.trellis.registers cimport Registers, label_of
-from seqdec_kernels.vector.simd cimport MAX_STATES_SIDE_BY_SIDE, MAX_VECTOR_OUTPUTS, Butterflies
+from seqdec_kernels.vector.simd cimport MAX_LANES, MAX_VECTOR_OUTPUTS, Butterflies
 
 
 cdef extern from "vector/rounded_viterbi_loops.h" nogil:
+    enum:
+        MOST_ROUNDED_MEMORY
+
     ctypedef struct RoundedRoutines:
         void decode(const Butterflies*, const RoundedGroup*, void*) nogil
 
@@ -21,14 +24,17 @@ cdef extern from "vector/rounded_viterbi_loops.h" nogil:
 # On longer frames, rounding takes more than most margins, and the metrics outgrow the caches.
 cdef enum:
     MOST_BITS = 2400
-    MOST_NODES = 1 << 17
+    MOST_NODES = 1 << 18
 
 
-def rounds_well(Registers registers not None):
+def rounds_well(Registers registers not None, max_bytes=None):
     shape = &registers.shape
     if shape.inputs > 1 or shape.outputs > MAX_VECTOR_OUTPUTS or shape.tail_biting:
         return False
-    if not 8 <= 1LL << min(shape.memory, 32) <= MAX_STATES_SIDE_BY_SIDE:
+    if not 3 <= shape.memory <= MOST_ROUNDED_MEMORY:
+        return False
+    cdef Butterflies code = Butterflies(shape.memory, shape.outputs, shape.message_steps, shape.steps, NULL)
+    if max_bytes is not None and rounded_vectors(&code) * 4 * MAX_LANES > max_bytes:
         return False
     brief = shape.steps * shape.outputs <= MOST_BITS and shape.steps << shape.memory <= MOST_NODES
     return brief and shape.newest_label + 1 == shape.oldest_label + 1 == 1ULL << shape.outputs

@@ -81,7 +81,7 @@ INLINE void advance_rows(const Butterflies *code, int outputs, const words *symb
     enum { FETCHES = 2 }; /* For each block. The processor fills in the lines between. */
     const ptrdiff_t hop = upcoming_bytes * FUSED / (FETCHES * blocks * code->message_steps);
     words costs[FUSED][1 << MAX_VECTOR_OUTPUTS][2];
-    const words *plan[MAX_STATES_SIDE_BY_SIDE / 2 * FUSED], **planned = plan;
+    const words *plan[FUSED << (MOST_ROUNDED_MEMORY - 1)], **planned = plan;
     for (int block = 0; block < blocks; block++)
         for (int step = 0; step < FUSED; step++)
             for (int pair = 0; pair < BLOCK / 2; pair++)

@@ -3,6 +3,8 @@
 #include "rounded_group.h"
 #include "routines.h"
 
+enum { MOST_ROUNDED_MEMORY = 10 };
+
 typedef struct {
     /* Takes up to 2 LANES frames. `memory` is aligned and starts zeroed. It has rounded_vectors(code) vectors. */
     void (*decode)(const Butterflies *code, const RoundedGroup *group, void *memory);

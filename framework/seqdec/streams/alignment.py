@@ -22,7 +22,7 @@ _SURE, _LIKELY = 8.0, 4.0
 # The runs that stay behind, since the sum may rise only a little after a slip.
 _HELD_RUNS = 2
 _UNITS = 2**16
-_NO_VALUES = np.empty(0, np.int16)
+_NO_VALUES: NDArray = np.empty(0, np.int16)
 
 
 class Piece(NamedTuple):

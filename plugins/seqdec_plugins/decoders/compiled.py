@@ -2,6 +2,7 @@
 
 import math
 from abc import abstractmethod
+from collections import defaultdict
 from collections.abc import Sequence
 from functools import cached_property
 from typing import ClassVar, NamedTuple
@@ -60,30 +61,36 @@ class CompiledDecoder(Decoder):
         return int(self.options.max_memory_mb * 1e6)
 
     @cached_property
-    def _idle_kernels(self) -> list[Search]:
-        """Making a kernel takes longer than an easy frame. Whoever takes one from here has it alone."""
-        return []
+    def _idle_kernels(self) -> defaultdict[int, list[Search]]:
+        """By their budgets. Making one takes longer than an easy frame. Whoever takes it has it alone."""
+        return defaultdict(list)
 
     def __getstate__(self) -> dict[str, object]:
-        return {key: value for key, value in vars(self).items() if key != "_idle_kernels"}
+        return {key: value for key, value in vars(self).items() if not key.startswith("_idle_")}
 
-    def take_kernel(self) -> Search:
+    def take_kernel(self, max_effort: int) -> Search:
         try:
-            return self._idle_kernels.pop()
+            return self._idle_kernels[max_effort].pop()
         except IndexError:
-            return self.kernel(self.options.max_effort, self.max_bytes)
+            return self.kernel(max_effort, self.max_bytes)
 
-    def keep_kernel(self, kernel: Search) -> None:
+    def keep_kernel(self, max_effort: int, kernel: Search) -> None:
         if kernel.is_light():
-            self._idle_kernels.append(kernel)
+            self._idle_kernels[max_effort].append(kernel)
+
+    def run_kernel(
+        self, max_effort: int, llr: NDArray[np.float64], limits: NDArray[np.float64] | None, size: int = 0
+    ) -> Found:
+        kernel = self.kernel(max_effort, self.max_bytes) if size else self.take_kernel(max_effort)
+        found = Found(*kernel.decode(llr, limits, size))
+        if not size:
+            self.keep_kernel(max_effort, kernel)
+        return found
 
     def find(
         self, llr: NDArray[np.float64], limits: NDArray[np.float64] | None = None, size: int = 0
     ) -> Found:
-        kernel = self.kernel(self.options.max_effort, self.max_bytes) if size else self.take_kernel()
-        found = Found(*kernel.decode(llr, limits, size))
-        if not size:
-            self.keep_kernel(kernel)
+        found = self.run_kernel(self.options.max_effort, llr, limits, size)
         return found if found.message.shape[1] else found._replace(message=self.code.solve(found.codeword))
 
     def search_unchecked(self, llr: NDArray[np.floating]) -> Found | None:

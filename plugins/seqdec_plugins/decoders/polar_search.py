@@ -41,10 +41,12 @@ class PolarSearch(CompiledDecoder):
         self, llr: NDArray[np.float64], limits: NDArray[np.float64] | None = None, size: int = 0
     ) -> Found:
         erasures = _only_erasures(llr)
-        if size or not erasures.any():
+        if size or not erasures.size:
             return self._search(llr, limits, size)
         # A tree must guess at erasures, where elimination solves for them.
-        found = self._search(np.where(erasures[:, np.newaxis], 0, llr), limits, 0)
+        others = llr.copy()
+        others[erasures] = 0
+        found = self._search(others, limits, 0)
         kernel = GuidedOsd(*self._checks, self.options.max_effort, self.max_bytes, 1)
         solved = self._in_own_order(Found(*kernel.decode(self.tree.spread(llr[erasures]))))
         found.put(erasures, solved._replace(message=inner_code(self.code).solve(solved.codeword)))
@@ -54,14 +56,13 @@ class PolarSearch(CompiledDecoder):
         """A hard frame of a cyclic code is first turned to where it is easiest."""
         tree, budget, patience = self.tree, self.options.max_effort, _PATIENCE * self.tree.length
         if size or not tree.turns or budget <= 2 * patience:
-            return self._in_own_order(super().find(tree.spread(llr), limits, size))
-        found = self._in_own_order(Found(*self.kernel(patience, 0).decode(tree.spread(llr), limits)))
-        if (hard := np.flatnonzero(found.exhausted)).size:
+            return self._in_own_order(self.run_kernel(budget, tree.spread(llr), limits, size))
+        found = self._in_own_order(self.run_kernel(patience, tree.spread(llr), limits))
+        if (hard := found.exhausted.nonzero()[0]).size:
             order = tree.easiest_order(llr[hard])
             turned = tree.spread(np.take_along_axis(llr[hard], order, 1))
-            kernel = self.kernel(budget - patience, 0)
             later = self._in_own_order(
-                Found(*kernel.decode(turned, None if limits is None else limits[hard]))
+                self.run_kernel(budget - patience, turned, None if limits is None else limits[hard])
             )
             np.put_along_axis(later.codeword, order, later.codeword.copy(), 1)
             effort = later.effort + found.effort[hard]
@@ -79,9 +80,11 @@ class PolarSearch(CompiledDecoder):
         return matrix.pack(checks.T), len(checks)
 
 
-def _only_erasures(llr: NDArray[np.float64]) -> NDArray[np.bool_]:
+def _only_erasures(llr: NDArray[np.float64]) -> NDArray[np.intp]:
     """The frames in which every bit is either erased or known. One column rules out nearly all others."""
-    middle = llr[:, llr.shape[1] // 2]
-    chosen = np.isinf(middle) | (middle == 0)
-    chosen[chosen] = (np.isinf(llr[chosen]) | (llr[chosen] == 0)).all(axis=1)
-    return chosen
+    rows = _is_erased_or_known(llr[:, llr.shape[1] // 2]).nonzero()[0]
+    return rows[_is_erased_or_known(llr[rows]).all(axis=1)] if rows.size else rows
+
+
+def _is_erased_or_known(llr: NDArray[np.float64]) -> NDArray[np.bool_]:
+    return np.isinf(llr) == llr.astype(bool)

@@ -96,7 +96,7 @@ class Stream:
         self._count += len(values)
         whole = len(llr) - len(llr) % self._outputs
         self._partial = llr[whole:].astype(np.float64)
-        return np.require(llr[:whole], llr.dtype if llr.dtype in _KERNEL_TYPES else np.float64, "CA")
+        return np.require(llr[:whole], llr.dtype if llr.dtype in _KERNEL_TYPES else np.float64, ["C", "A"])
 
     def _depunctured(self, values: NDArray) -> NDArray[np.float64]:
         """From after the last value before these, to the last of these."""

@@ -25,7 +25,7 @@ from seqdec_plugins.decoders.stream import Stream, open_stream
 from seqdec_plugins.parents import count_checks, inner_code
 from seqdec_plugins.registers import count_branches, registers_of
 
-_FEW_FRAMES, _MOST_FRAMES_AGAIN = 4, 400
+_MOST_FRAMES_AGAIN = 400
 
 
 class TrellisDecoder(CompiledDecoder):
@@ -156,12 +156,17 @@ class Viterbi(TrellisDecoder):
 
     @cached_property
     def rounds(self) -> bool:
-        return self.tabled or (
-            self.options.shortcut and rounded_viterbi.rounds_well(registers_of(self.trellis))
-        )
+        room = self.max_bytes - self.plain_bytes
+        wanted = self.options.shortcut
+        return self.tabled or (wanted and rounded_viterbi.rounds_well(registers_of(self.trellis), room))
 
     def _worth_rounding(self, frames: int) -> bool:
-        return self.rounds and frames > (0 if self.tabled else _FEW_FRAMES)
+        """A few frames would pay for all lanes, where the float32 sweep can put states side by side."""
+        return self.rounds and frames > (0 if self.tabled else 4 if self.branches < 2**16 else 32)
+
+    @cached_property
+    def _idle_rounding_kernels(self) -> list[rounded_viterbi.RoundedViterbi]:
+        return []
 
     def find(
         self, llr: NDArray[np.float64], limits: NDArray[np.float64] | None = None, size: int = 0
@@ -178,28 +183,33 @@ class Viterbi(TrellisDecoder):
     def search_frame(self, llr: NDArray[np.float64]) -> tuple[Any, ...] | None:
         if self.tabled:
             return None
-        kernel = self.take_kernel()
+        kernel = self.take_kernel(budget := self.options.max_effort)
         found = kernel.decode_one(llr)
-        self.keep_kernel(kernel)
+        self.keep_kernel(budget, kernel)
         return found
 
     def _attempt(self, llr: NDArray[np.floating]) -> tuple[NDArray[Any], ...]:
-        if not self.tabled:
-            return rounded_viterbi.RoundedViterbi(registers_of(self.trellis)).attempt(llr)
-        kernel = self.take_kernel()
-        assert isinstance(kernel, tabled_viterbi.TabledViterbi)
-        arrays = kernel.attempt(llr)
-        self._idle_kernels.append(kernel)  # For the frames that are left, after which `find` decides.
+        if self.tabled:
+            kernel = self.take_kernel(budget := self.options.max_effort)
+            assert isinstance(kernel, tabled_viterbi.TabledViterbi)
+            arrays = kernel.attempt(llr)
+            self.keep_kernel(budget, kernel)
+            return arrays
+        try:
+            rounding = self._idle_rounding_kernels.pop()
+        except IndexError:
+            rounding = rounded_viterbi.RoundedViterbi(registers_of(self.trellis))
+        arrays = rounding.attempt(llr)
+        if rounding.is_light():
+            self._idle_rounding_kernels.append(rounding)
         return arrays
 
     def _in_integers(self, llr: NDArray[np.floating]) -> Found | None:
         """None if there is NaN."""
-        *words, proved = self._attempt(llr)
-        message, codeword, discrepancy = words
-        found = Found(
-            message, codeword, discrepancy, np.full(len(llr), self.branches), proved, np.zeros_like(proved)
-        )
-        left = np.flatnonzero(~proved)
+        message, codeword, discrepancy, proved = self._attempt(llr)
+        effort = np.array([self.branches]).repeat(len(llr))
+        found = Found(message, codeword, discrepancy, effort, proved, np.zeros(len(llr), bool))
+        left = (~proved).nonzero()[0]
         for start in range(0, len(left), _MOST_FRAMES_AGAIN):
             rows = left[start : start + _MOST_FRAMES_AGAIN]
             if (again := as_checked(llr[rows])) is None:
