@@ -82,12 +82,14 @@ def decode_batches(source: FrameSource, decoder: Decoder, frames: range, listed:
 
 
 def _likelier_than_sent(result: DecodeResult, rows: NDArray[np.intp], sent: Bits, llr: Floats) -> int:
+    """How many of these rows' answers are. Only the bits in which the two words differ need be read."""
     if not rows.size:
         return 0
-    differing = (result.codeword[rows] != sent[rows]).ravel().nonzero()[0]
-    row, position = np.divmod(differing, sent.shape[1])
-    places = rows[row], position
-    lead = np.bincount(row, llr[places] * (2.0 * sent[places] - 1), len(rows))
+    width, words = sent.shape[1], sent.take(rows, axis=0)
+    differing = (result.codeword.take(rows, axis=0) != words).ravel().nonzero()[0]
+    row = differing // width
+    values = llr.take(differing + (rows.take(row) - row) * width)
+    lead = np.bincount(row, values * (2.0 * words.take(differing) - 1), len(rows))
     # A tie is no proof that ML fails, and rounding must not make it look like one.
     return int(np.count_nonzero(lead > 1e-9 * result.discrepancy[rows]))
 
