@@ -282,3 +282,14 @@ def test_a_depunctured_block_code(cli):
         "decode", "hamming7", *settings, "--depunctured", "--format", "json", stdin=b"-2 3 3 -1 -1 0"
     ).json
     assert rows[0]["message"] == "100"
+
+
+def test_frames_that_lie_otherwise_than_they_are_read_get_a_word(cli):
+    words = seqdec.load_code("hamming7").encode(np.random.default_rng(1).integers(0, 2, (56, 4)))
+    packed = "decode", "hamming7", "--input-format", "packed"
+    assert "pad each frame" in cli(*packed, stdin=np.packbits(words, axis=1).tobytes()).err
+    assert cli(*packed, stdin=np.packbits(words).tobytes()).err == ""
+    np.savetxt("columns.csv", 1.5 - 3.0 * words[:3].T, delimiter=",")
+    assert "each column may be a frame" in cli("decode", "hamming7", "columns.csv").err
+    (100 - 200 * words.astype(int)).astype(np.int8).tofile("soft.s")
+    assert len(cli("decode", "hamming7", "soft.s", "--format", "json").json) == 56

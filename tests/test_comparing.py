@@ -263,3 +263,14 @@ def test_the_schema_knows_codes(cli):
     assert check({**BASE, "codes": ["golay24", {**TRELLIS, "label": "a"}, {**REPETITION, "label": "b"}]})
     assert not check(BASE)
     assert not check({**BASE, "codes": ["golay24"], "code": "golay24"})
+
+
+def test_replay_names_the_folders_of_a_comparison(cli):
+    write(
+        codes=["hamming7", {"family": "reed-muller", "order": 1, "variables": 4}],
+        decoders=["ml", "scl", {"name": "scl", "list_size": 2}],
+    )
+    printed = cli("run", "run.yaml", "--workers", 1, "--out", "out", "--no-plots")
+    assert printed.out.count("Not run") == 2  # Under its code, and under the comparison.
+    printed = cli("replay", "out", "--frame", 0)
+    assert printed.status == 2 and "out/hamming7" in printed.err

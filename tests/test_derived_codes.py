@@ -229,6 +229,7 @@ def test_a_family_keeps_its_own_keys_and_gains_the_others():
     assert seqdec.run(experiment, workers=1).simulations[0].frames == 200
 
 
+@pytest.mark.filterwarnings("ignore:nested has 16 check bits of its own")
 def test_a_parents_parent_is_composed():
     seqdec.register(Nested)
     code = seqdec.load_code({"family": "nested", "crc": "x^2 + x + 1", "send": [54, *range(2, 54), 2]})

@@ -150,6 +150,7 @@ def test_bad_arguments_are_named():
         ([np.nan] * 8, [0] * 8, "NaN"),
         ([1.0] * 8, [0] * 2, "codeword has shape"),
         ([[1.0] * 8] * 2, [0] * 8, "2 frames"),
+        ([1.0] * 8, [1] + [0] * 7, "row 0 is not a codeword"),
     ]:
         with pytest.raises(seqdec.SeqdecError, match=cause):
             seqdec.false_alarm(code, llr, word)

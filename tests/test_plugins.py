@@ -68,6 +68,50 @@ def test_broken_decoders_are_caught(search, complaint):
         testing.check_decoder(decoder(search), codes=["hamming7"])
 
 
+def repeated(self, llr, size):
+    return seqdec.Decision(codeword=np.repeat(self.search(llr).codeword, size, axis=0), certified=True)
+
+
+def any_four(self, llr, size):
+    return seqdec.Decision(message=np.tile(np.eye(4, dtype=np.uint8), (len(llr), 1)), certified=True)
+
+
+def negated(self, llr, prior):
+    return seqdec.SoftResult(message_llr=-llr[:, :4], codeword_llr=-llr, confidence=np.ones(len(llr)))
+
+
+@pytest.mark.parametrize(
+    ("method", "search", "complaint"),
+    [
+        ("search_list", repeated, "twice in its list"),
+        ("search_list", any_four, "lacks a better codeword"),
+        ("search_soft", negated, "signs of the sent bits"),
+        (
+            "search_within",
+            lambda self, llr, limits: seqdec.Decision(codeword=np.isnan(llr)),
+            "loses an answer",
+        ),
+    ],
+)
+def test_broken_further_searches_are_caught(method, search, complaint):
+    def exact(self, llr):
+        return seqdec.Decision(codeword=seqdec.load_decoder(self.code).decode(llr).codeword, certified=True)
+
+    with pytest.raises(AssertionError, match=complaint):
+        testing.check_decoder(type("Broken", (decoder(exact),), {method: search}), codes=["hamming7"])
+
+
+def test_a_decoder_can_hand_its_frames_on():
+    def handed_on(self, llr):
+        return seqdec.Decision(message=seqdec.load_decoder(self.code).decode(llr).message)
+
+    with pytest.raises(AssertionError, match="undone twice"):
+        testing.check_decoder(decoder(handed_on), codes=["ccsds-k7"])
+    careful = decoder(lambda self, llr: handed_on(self, llr * (1.0 - 2.0 * self.code.inversion)))
+    careful.name = "careful"
+    testing.check_decoder(careful, codes=["ccsds-k7"])
+
+
 def test_a_modest_decoder_passes_and_a_failure_sets_the_exit_status(cli):
     testing.check_decoder(Honest)
     seqdec.register(type("Boastful", (Honest,), {"name": "boastful", "exact": True}))

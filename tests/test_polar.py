@@ -206,3 +206,12 @@ def test_codes_survive_pickling():
 def test_refusals(build, sizes, keys, words):
     with pytest.raises(SeqdecError, match=words):
         build(*sizes, **keys)
+
+
+def test_a_second_crc_and_a_binary_convolution_get_a_word():
+    with pytest.warns(seqdec.SeqdecWarning, match="24 check bits of its own.*adds 11 more"):
+        seqdec.load_code("nr-pbch", crc="nr-crc11")
+    with pytest.warns(seqdec.SeqdecWarning, match="write 0b1011011"):
+        assert seqdec.load_code("pac128", convolution=1011011).rate == 0.5
+    binary = seqdec.load_code("pac128", convolution="0b1011011")
+    assert np.array_equal(binary.generator, seqdec.load_code("pac128").generator)

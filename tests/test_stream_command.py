@@ -65,6 +65,23 @@ def test_a_slip_costs_only_its_frame(cli, name):
     assert printed.err.count("a slip; aligned") == 2
 
 
+@pytest.mark.parametrize(("change", "when"), [(-2, "1 bit early"), (-10, "5 bits early"), (4, "2 bits late")])
+def test_a_slip_of_whole_symbols_is_named_and_costs_no_other_frame(cli, change, when):
+    frames, llr = transmission("ccsds-k7", 8)
+    place = 2 * (100 + 512 * 3 + 200)
+    printed = cli("stream", "ccsds-k7", saved(np.append(llr[:place], llr[place - change :])), *SYNC)
+    found = frames_of(printed)
+    assert found[:3] + found[4:] == frames[:3] + frames[4:] and found[3] != frames[3]
+    assert printed.err.count("warning") == 1 and f"after frame 3 is {when}" in printed.err
+
+
+def test_a_frame_length_without_its_marker_is_noticed(cli):
+    file = saved(transmission("ccsds-k7", 8)[1])
+    assert "warning" not in cli("stream", "ccsds-k7", file, *SYNC).err
+    printed = cli("stream", "ccsds-k7", file, "--sync", "1ACFFC1D", "--frame-bits", 480)
+    assert printed.err.count("warning") == 1 and "512 bits apart" in printed.err
+
+
 def test_noise_gives_no_frames_and_loses_none(cli):
     (first, one), (second, other) = transmission("ccsds-k7", 9), transmission("ccsds-k7", 9, seed=2)
     noise = np.random.default_rng(3).standard_normal(100_001)

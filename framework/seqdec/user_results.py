@@ -12,6 +12,7 @@ from seqdec.errors import SeqdecError, SeqdecWarning
 from seqdec.registry.loading import load_bound, load_code
 from seqdec.reports import notebook, rows
 from seqdec.reports.comparison import Limit, comparison_rows
+from seqdec.results.collection import result_files
 from seqdec.results.lock import hold_folder
 from seqdec.results.model import TARGET_ERROR_RATE, StoredResults
 from seqdec.results.store import FILE_NAME, FolderTaken, encode_results, read_results, save_results
@@ -118,4 +119,7 @@ def _solve(definitions: str, rate: float) -> float | None:
 
 def load_results(folder: str | PathLike[str]) -> Results:
     """The results that a run saved in this folder, finished or not."""
+    if (files := result_files(Path(folder))) and files != [Path(folder, FILE_NAME)]:
+        names = ", ".join(str(file.parent) for file in files[:8]) + ", ..." * (len(files) > 8)
+        raise SeqdecError(f"{folder} holds a folder for each run. Name one of them: {names}")
     return Results(**vars(read_results(folder)))

@@ -14,7 +14,7 @@ from seqdec.cli.output import Format, say
 from seqdec.errors import SeqdecError
 from seqdec.interfaces.arrays import Bits, Floats
 from seqdec.streams.alignment import Aligned, Aligner, Event, Piece, Unheard
-from seqdec.streams.framing import Framer
+from seqdec.streams.framing import SLIP_BITS, Framer
 from seqdec.streams.lane import Period
 from seqdec.streams.variants import fitting_variant
 
@@ -86,6 +86,8 @@ class FrameWriter(Writer):
     def __init__(self, framer: Framer, format: Format | None, hexadecimal: bool) -> None:
         super().__init__(format, hexadecimal)
         self.framer, self._negated, self._end = framer, False, -1
+        self._gap: int | None = None
+        self._advised = False
 
     def write(self, piece: Piece, last: bool = False) -> None:
         for position, errors, negated, bits in self.framer.feed(piece, last):
@@ -93,8 +95,29 @@ class FrameWriter(Writer):
                 say(f"warning: the sign turned within frame {self.rows - 1}, so its end is wrong", "yellow")
             elif negated != self._negated:
                 say(f"bit {position:,}: the marker shows that the input is {'not ' * self._negated}negated")
+            if self.rows:
+                self._note_gap(position - self._end)
             self._negated, self._end = negated, position + len(bits)
             self._row(bits, frame=self.rows, position=position, marker_errors=errors, negated=negated)
+
+    def _note_gap(self, gap: int) -> None:
+        """The bits between the last frame and this one."""
+        length = self.framer.frame_bits
+        if gap == self._gap:
+            if gap % length and not self._advised:
+                say(
+                    f"warning: the frames start {length + gap:,} bits apart, and --frame-bits, which counts "
+                    f"the marker, is {length:,}",
+                    "yellow",
+                )
+                self._advised = True
+        elif 0 < abs(gap) <= SLIP_BITS and not self._gap:
+            when = f"{abs(gap)} bit{'s' * (abs(gap) > 1)} {'early' if gap < 0 else 'late'}"
+            say(
+                f"warning: the marker after frame {self.rows - 1} is {when}, so that frame may hold a slip",
+                "yellow",
+            )
+        self._gap = gap
 
     def slip(self) -> None:
         self.framer.slip()

@@ -1,5 +1,6 @@
 """Gives every family the keys that derive a code from its own."""
 
+import warnings
 from collections.abc import Mapping
 from functools import cache
 from typing import Any, ClassVar
@@ -8,10 +9,10 @@ import pydantic
 
 from seqdec.derived.code import Derived
 from seqdec.derived.keys import DerivingKeys
-from seqdec.errors import SeqdecError, suggest
+from seqdec.errors import SeqdecError, SeqdecWarning, suggest
 from seqdec.files.entries import Entries, canonical
 from seqdec.files.options import Options, given_options, parse_options
-from seqdec.interfaces.code import NOTE_KEYS, Code
+from seqdec.interfaces.code import NOTE_KEYS, Code, parent_of
 
 
 class _Size(Options):
@@ -41,6 +42,13 @@ class FamilyMember(Derived):
                 error.args = (f"{error.args[0]}. That counts {extra} for 'crc' and 'shorten'",)
             raise
         super().__init__(base, keys)
+        if keys.crc and (parent := parent_of(base)) and len(parent.checks):
+            warnings.warn(
+                f"{base.name} has {len(parent.checks)} check bits of its own, as a CRC, and 'crc' adds "
+                f"{keys.crc.bits} more. Leave it out, unless you mean both",
+                SeqdecWarning,
+                2,
+            )
         values = given_options(base.options) | given_options(notes) | given_options(keys) | size
         self.options = self.Options.model_construct(set(values), **values)
 

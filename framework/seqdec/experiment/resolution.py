@@ -96,7 +96,7 @@ def resolve(name: str, entries: Entries, code_overrides: Mapping[str, Any]) -> E
             seed=keys.seed,
             references=references,
             comparison=membership,
-            skipped=skipped[label],
+            skipped=list(dict.fromkeys(skipped[label])),
         )
         for label, code in codes.items()
     ]

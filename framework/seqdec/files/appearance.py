@@ -67,3 +67,11 @@ def is_depunctured(block: NDArray, sent: NDArray[np.bool_]) -> bool:
         return False
     is_erasure = fillers[0] in (0, 127, 128) and not np.isin(values, (0, 1)).all()
     return (is_erasure or len(fillers) >= 16) and np.mean(values[kept] == fillers[0]) ** len(fillers) < 1e-3
+
+
+def is_padded(head: bytes, width: int) -> bool:
+    """Whether packed bits have zeros wherever frames of whole bytes would, and chance does not explain it."""
+    size = -(-width // 8)
+    rows = np.frombuffer(head, np.uint8, len(head) // size * size).reshape(-1, size)
+    bits, padding = np.hsplit(np.unpackbits(rows, axis=1), [width])
+    return width > 1 and padding.size > 5 and not padding.any() and bits.mean() > 0.25

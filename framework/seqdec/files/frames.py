@@ -67,6 +67,8 @@ class FrameReader:
         self.format = (
             SUFFIX_FORMATS.get(path.suffix.lower(), "auto") if layout.format == "auto" else layout.format
         )
+        if self.format == "auto" and path.suffix.lower() == ".s" and not looks_like_text(self.source.head):
+            self.format = "int8"  # Soft symbols, as satellite demodulators name them.
         self.title = "standard input" if str(path) == "-" else str(path)
 
     def bits(self, width: int) -> Iterator[NDArray[np.uint8]]:
@@ -186,6 +188,11 @@ class FrameReader:
         if container:
             return self._npy(width)
         if self.format == "packed":
+            if appearance.is_padded(head, width):
+                self._warn(
+                    "seems to pad each frame to whole bytes, but packed frames run on. "
+                    "Give padded frames as hex, one on each line"
+                )
             return (np.unpackbits(values) for values in self._raw(np.dtype("u1")))
         is_log = bool(layout.column) and looks_like_text(head, has_notes=True)
         if self.format in _RAW_TYPES and not is_log and appearance.is_raw(head, self.format):

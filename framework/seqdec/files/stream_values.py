@@ -4,7 +4,6 @@ import codecs
 import io
 import sys
 from collections.abc import Iterator
-from pathlib import Path
 from typing import IO, cast
 
 import numpy as np
@@ -13,9 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from seqdec.errors import SeqdecError
 from seqdec.files import text_frames
 from seqdec.files.frames import FrameReader
-from seqdec.files.layout import Layout
 from seqdec.files.lines import PIECE
-from seqdec.files.text import looks_like_text
 
 _BLOCK_VALUES = 2**18
 # So many values, and characters, must show what kind of capture a pipe carries.
@@ -38,13 +35,6 @@ class _ArrivingText:
 
 class StreamReader(FrameReader):
     """Its frames are single values: call `llrs(1)`."""
-
-    def __init__(
-        self, file: IO[bytes], path: Path, size: int | None, name: str | None, layout: Layout
-    ) -> None:
-        super().__init__(file, path, size, name, layout)
-        if self.format == "auto" and path.suffix.lower() == ".s" and not looks_like_text(self.source.head):
-            self.format = "int8"  # Soft symbols, as satellite demodulators name them.
 
     def _place(self, frame: int, position: int) -> str:
         return f"value {frame}"

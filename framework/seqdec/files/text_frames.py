@@ -51,6 +51,7 @@ class _Rows:
         self.count, self.warned = 0, False
         self.one_to_a_line: bool | None = None
         rows = [row for row in sample if row.line >= self.table.first_line and clean(row.text)]
+        self.sampled_rows = len(rows)
         self.run_together = _bits_run_together([self._cells(row.text) for row in rows])
         if doubtful := self.table.doubtful:
             warnings.warn(
@@ -142,7 +143,10 @@ class _Rows:
         if self.one_to_a_line is None:
             self.one_to_a_line = self.count == 1
         if not self.layout.reflow and (self.count != 1 if self.one_to_a_line else self.count % self.width):
-            raise WrongLength(_layout_problem(self.count, self.width, self.one_to_a_line), self.count)
+            problem = _layout_problem(self.count, self.width, self.one_to_a_line)
+            if self.sampled_rows == self.width and not self.one_to_a_line:
+                problem += f" There are {self.width:,} lines, so each column may be a frame."
+            raise WrongLength(problem, self.count)
         self.count = 0
 
 

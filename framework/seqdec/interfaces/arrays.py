@@ -42,7 +42,10 @@ def as_llr(values: ArrayLike, name: str, width: int | None) -> tuple[NDArray, bo
     """As `as_frames`, for values with a sign."""
     frames, single = as_frames(values, name, width)
     if frames.dtype.kind in "bu":
-        raise SeqdecError(f"{name} is {frames.dtype}, which has no sign. For hard bits pass 1.0 - 2.0 * bits")
+        raise SeqdecError(
+            f"{name} is {frames.dtype}, which has no sign. For hard bits pass 1.0 - 2.0 * bits, "
+            "and for offset bytes 128.0 - values"
+        )
     return frames, single
 
 

@@ -42,6 +42,9 @@ def false_alarm(code: Code, llr: ArrayLike, codeword: ArrayLike) -> Floats:
     if len(words) != len(frames):
         raise SeqdecError(f"there are {len(frames)} frames of llr, and {len(words)} codewords")
     require_numbers(frames, "llr")
+    plain = words if code.inversion is None else words ^ code.inversion
+    for row in np.flatnonzero((code.multiply(code.solve(plain)) != plain).any(axis=1))[:1]:
+        raise SeqdecError(f"row {row} is not a codeword, so the bound would not hold", key="codeword")
     chances = chance_of_fit(code.message_bits, frames, words)
     return chances[0] if single else chances
 

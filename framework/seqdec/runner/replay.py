@@ -6,7 +6,7 @@ from os import PathLike
 
 import numpy as np
 
-from seqdec.errors import SeqdecError, SeqdecWarning, suggest
+from seqdec.errors import SeqdecError, SeqdecWarning
 from seqdec.interfaces.arrays import Bits, Floats
 from seqdec.interfaces.decision import DecodeResult
 from seqdec.interfaces.decoder import Decoder
@@ -113,9 +113,7 @@ def _find(simulations: list[Simulation], decoder: str | None, point: float | Non
     if decoder is None and len(current) == 1:
         [decoder] = current
     if decoder not in decoders:
-        raise SeqdecError(
-            f"name one of the run's decoders. {suggest(decoder or '', decoders)}", key="decoder"
-        )
+        raise SeqdecError(f"name one of the run's decoders: {', '.join(decoders)}", key="decoder")
     at = {simulation.point: simulation for simulation in simulations if simulation.decoder == decoder}
     if point is None and len(at) == 1:
         [point] = at

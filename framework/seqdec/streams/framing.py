@@ -18,6 +18,8 @@ from seqdec.streams.lane import cyclic
 # a row of markers, a frame apart: within a signal, and within noise.
 _WHERE_DUE, _IN_SIGNAL, _IN_NOISE = 1e-3, 1e-8, 1e-14
 _SCANNED_BITS = 2**14
+SLIP_BITS = 16
+"""A marker this near to where it is due shows that whole symbols were lost or gained."""
 
 
 class Frame(NamedTuple):
@@ -62,6 +64,7 @@ class Framer:
         self.tolerance = max(0, most_errors(len(marker), _WHERE_DUE))
         # From the bit `_first` on: as decoded, as the other sign would give them, and which are of a signal.
         self._rows, self._first = np.empty((3, 0), np.uint8), 0
+        self._just_before = self._rows
         self._in_step, self._negated = False, False
         self._slips: list[int] = []
         self.broken = 0
@@ -79,8 +82,9 @@ class Framer:
             if not self._in_step and not self._find(last):
                 break
             errors = (self._rows[:2, : len(self.marker)] != self.marker).sum(axis=1).tolist()
-            if min(errors) > self.tolerance:
-                self._in_step = False
+            if min(errors) > self.tolerance:  # It may have come early.
+                self._rows = np.hstack([self._just_before, self._rows])
+                self._first, self._in_step = self._first - self._just_before.shape[1], False
                 continue
             if errors[not self._negated] < errors[self._negated]:
                 self._negated = not self._negated
@@ -90,6 +94,7 @@ class Framer:
                 continue
             row = int(self._negated)
             yield Frame(self._first, errors[row], self._negated, self._rows[row, : self.frame_bits])
+            self._just_before = self._rows[:, len(self.marker) : self.frame_bits][:, -SLIP_BITS:]
             self._drop(self.frame_bits)
 
     def _drop(self, bits: int) -> None:

@@ -7,11 +7,14 @@ from typing import Any
 import numpy as np
 
 from seqdec import gf2
+from seqdec.errors import SeqdecError
+from seqdec.files.options import given_options
 from seqdec.interfaces.arrays import Bits, Floats, discrepancy
 from seqdec.interfaces.bound import Bound, ComplexityBound, kind_of
 from seqdec.interfaces.channel import Channel
 from seqdec.interfaces.code import Code, parent_of
 from seqdec.interfaces.decoder import Decoder
+from seqdec.interfaces.false_alarm import false_alarm
 from seqdec.registry.loading import load_channel, load_decoder
 
 Suite = list[Callable[..., str | None]]
@@ -160,7 +163,10 @@ def clean_frames_decode(decoder: Decoder, code: Code) -> str | None:
     if result.failed.all():  # Noise alone can look like a word of a small code.
         return NOT_APPLICABLE
     wrong = (result.message != messages)[~result.failed].any()
-    return "a frame without noise came out wrong" if wrong else None
+    hint = (
+        "" if code.inversion is None else ". The core has undone this code's inversion; is it undone twice?"
+    )
+    return f"a frame without noise came out wrong{hint}" if wrong else None
 
 
 def batch_equals_single(decoder: Decoder, code: Code) -> str | None:
@@ -193,6 +199,65 @@ def certificates_are_honest(decoder: Decoder, code: Code) -> str | None:
         )
     if decoder.exact and not (result.certified | result.exhausted | result.failed).all():
         return "it calls itself exact, but left a frame uncertified within its budget"
+    return None
+
+
+def lists_are_honest(decoder: Decoder, code: Code) -> str | None:
+    llr, size = _frames(code)[::4], min(4, 2**code.message_bits)
+    if (
+        code.message_bits > _BRUTE_FORCE_BITS
+        or (best := _if_offered(Decoder.decode_list, decoder, llr, size)) is None
+    ):
+        return NOT_APPLICABLE
+    words = _all_codewords(code)
+    for frame, (messages, listed) in enumerate(zip(best.message, best.codeword, strict=True)):
+        costs = discrepancy(llr[frame], listed)
+        if not np.array_equal(code.encode(messages), listed) or not np.allclose(
+            best.discrepancy[frame], costs
+        ):
+            return "a list's messages, codewords and discrepancies do not belong together"
+        if not best.failed[frame] and len(np.unique(listed, axis=0)) < size:
+            return f"frame {frame} has a codeword twice in its list"
+        least = np.sort(discrepancy(llr[frame], words))[:size]
+        if best.certified[frame] and (costs > least * (1 + 1e-5)).any():
+            return f"the list of frame {frame} is certified, but lacks a better codeword"
+    return None
+
+
+def soft_output_fits_clean_frames(decoder: Decoder, code: Code) -> str | None:
+    codewords = code.encode(messages := _messages(code, 8))
+    if (soft := _if_offered(Decoder.soft, decoder, 8.0 - 16.0 * codewords)) is None:
+        return NOT_APPLICABLE
+    for name, llr, bits in (
+        ("message", soft.message_llr, messages),
+        ("codeword", soft.codeword_llr, codewords),
+    ):
+        if np.shape(llr) != bits.shape or not (np.sign(llr) == 1.0 - 2.0 * bits).all():
+            return f"{name}_llr does not have the signs of the sent bits"
+    return (
+        None if np.all((soft.confidence >= 0) & (soft.confidence <= 1)) else "a confidence is no probability"
+    )
+
+
+def _if_offered(method: Callable[..., Any], *arguments: Any) -> Any:
+    """The method is the core's, since an older plugin may use its name for something else."""
+    try:
+        return method(*arguments)
+    except SeqdecError as error:
+        if " gives no " in str(error):
+            return None
+        raise
+
+
+def limits_lose_no_frame(decoder: Decoder, code: Code) -> str | None:
+    if type(decoder).search_within is Decoder.search_within:
+        return NOT_APPLICABLE
+    free = decoder.decode(llr := np.vstack([_frames(code), 8.0 - 16.0 * code.encode(_messages(code, 8))]))
+    limited = type(decoder)(code, **given_options(decoder.options) | {"max_false_alarm": 0.5}).decode(llr)
+    passing = free.certified & (false_alarm(code, llr, free.codeword) < 0.49)
+    lost = limited.failed | (limited.discrepancy > free.discrepancy * (1 + 1e-5))
+    for frame in np.flatnonzero(passing & lost & ~limited.exhausted):
+        return f"under max_false_alarm, frame {frame} loses an answer that is within the limit"
     return None
 
 
@@ -252,5 +317,8 @@ DECODER: Suite = [
     batch_equals_single,
     input_is_untouched,
     certificates_are_honest,
+    lists_are_honest,
+    soft_output_fits_clean_frames,
+    limits_lose_no_frame,
 ]
 BOUND: Suite = [values_are_finite, proved_bounds_lie_above_simulation, proved_floors_lie_below_simulation]

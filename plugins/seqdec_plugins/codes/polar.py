@@ -1,5 +1,7 @@
 """Polar and PAC codes."""
 
+import re
+import warnings
 from functools import cached_property
 from typing import Any, Literal
 
@@ -7,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field, ValidationError, ValidatorFunctionWrapHandler, field_validator
 
-from seqdec import Positions, SeqdecError
+from seqdec import Positions, SeqdecError, SeqdecWarning
 from seqdec_kernels.block.block_search import MAX_LENGTH
 from seqdec_kernels.polar.tree import transform
 from seqdec_plugins.codes.block import Bits, BlockCode
@@ -88,6 +90,9 @@ class PolarCode(BlockCode):
     def delays(self) -> list[int]:
         """Those that the convolution taps."""
         word = "1" if self.options.convolution is None else self.options.convolution
+        if re.fullmatch("[01]{2,}", word):
+            advice = f"If it is binary, write 0b{word[:80]}; if not, 0o{word[:80]}"
+            warnings.warn(f"convolution is read as octal. {advice}", SeqdecWarning, 2)
         taps = format(read_polynomial(word, "convolution"), "b")[:: -1 if is_sum(word) else 1]
         if taps[0] != "1":
             raise SeqdecError("it must tap the newest input, as 133 and 1 + D^2 do", key="convolution")

@@ -78,7 +78,8 @@ class Stream:
             raise SeqdecError(f"llr has shape {values.shape}; a stream takes one row of values")
         if values.dtype.kind in "bu":
             raise SeqdecError(
-                f"llr is {values.dtype}, which has no sign. For hard bits pass 1.0 - 2.0 * bits"
+                f"llr is {values.dtype}, which has no sign. For hard bits pass 1.0 - 2.0 * bits, "
+                "and for offset bytes 128.0 - values"
             )
         if values.dtype.kind not in "if":
             raise SeqdecError(f"llr must hold real numbers, not {values.dtype}")
