@@ -55,7 +55,7 @@ def random_code(rng):
         if rng.random() < 0.3:
             keys = {"family": "polar", "codeword_bits": length, "profile": rng.permutation(length)[:8]}
         if rng.random() < 0.5:
-            keys["convolution"] = f"{rng.integers(1, 200):o}"
+            keys["convolution"] = f"0o{rng.integers(1, 200):o}"
         if rng.random() < 0.5:
             keys["crc"] = "x^3 + x + 1"
         if rng.random() < 0.3:

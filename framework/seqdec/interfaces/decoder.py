@@ -22,6 +22,7 @@ from seqdec.interfaces.false_alarm import chance_of_fit, discrepancy_limits
 # Long batches go through in slices, which bounds the memory that conversions take.
 _SLICE_VALUES = 2**20
 _FLOATS = np.dtype(np.float64), np.dtype(np.float32)
+_FALSE = np.False_
 _MOST_LIST_VALUES = 2**27
 
 
@@ -202,27 +203,28 @@ class Decoder(Applicable):
 
     def __one_frame(self, view: View, llr: NDArray) -> Sequence[Any] | None:
         """A receiver's usual call, in which each line of Python counts."""
-        if not view.is_plain or llr.dtype.char not in "df" or self.__chance is not None:
+        if not view.is_plain or llr.dtype not in _FLOATS or self.__chance is not None:
             return None
         if llr.item(0) in (0.0, 1.0) or not self.__has_shortcuts():
             return None
-        found = self.search_frame(
-            llr.astype(np.float64, copy=False) if view.signs is None else llr * view.signs
-        )
-        return found and (*found, np.False_)
+        if view.signs is not None:
+            llr = llr * view.signs
+        found = self.search_frame(llr if llr.dtype is _FLOATS[0] else llr.astype(np.float64))
+        return found and (*found, _FALSE)
 
     def __result(self, fields: Sequence[Any]) -> DecodeResult:
         message, codeword, discrepancy, effort, certified, exhausted, failed = fields
         result = object.__new__(DecodeResult)  # A frozen class's own __init__ takes as long as an easy frame.
-        vars(result).update(
-            message=message,
-            codeword=codeword if self.code.inversion is None else codeword ^ self.code.inversion,
-            discrepancy=discrepancy,
-            effort=effort,
-            certified=certified,
-            exhausted=exhausted,
-            failed=failed,
-        )
+        members = {
+            "message": message,
+            "codeword": codeword if self.code.inversion is None else codeword ^ self.code.inversion,
+            "discrepancy": discrepancy,
+            "effort": effort,
+            "certified": certified,
+            "exhausted": exhausted,
+            "failed": failed,
+        }
+        object.__setattr__(result, "__dict__", members)
         return result
 
     @cached_property

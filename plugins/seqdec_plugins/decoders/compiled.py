@@ -56,6 +56,11 @@ class CompiledDecoder(Decoder):
     def kernel(self, max_effort: int, max_bytes: int) -> Search:
         """A new kernel with its own working memory."""
 
+    @cached_property
+    def budget(self) -> int:
+        """Reading an option takes a share of an easy frame's time."""
+        return self.options.max_effort
+
     @property
     def max_bytes(self) -> int:
         return int(self.options.max_memory_mb * 1e6)
@@ -90,7 +95,7 @@ class CompiledDecoder(Decoder):
     def find(
         self, llr: NDArray[np.float64], limits: NDArray[np.float64] | None = None, size: int = 0
     ) -> Found:
-        found = self.run_kernel(self.options.max_effort, llr, limits, size)
+        found = self.run_kernel(self.budget, llr, limits, size)
         return found if found.message.shape[1] else found._replace(message=self.code.solve(found.codeword))
 
     def search_unchecked(self, llr: NDArray[np.floating]) -> Found | None:

@@ -183,17 +183,17 @@ class Viterbi(TrellisDecoder):
     def search_frame(self, llr: NDArray[np.float64]) -> tuple[Any, ...] | None:
         if self.tabled:
             return None
-        kernel = self.take_kernel(budget := self.options.max_effort)
+        kernel = self.take_kernel(self.budget)
         found = kernel.decode_one(llr)
-        self.keep_kernel(budget, kernel)
+        self.keep_kernel(self.budget, kernel)
         return found
 
     def _attempt(self, llr: NDArray[np.floating]) -> tuple[NDArray[Any], ...]:
         if self.tabled:
-            kernel = self.take_kernel(budget := self.options.max_effort)
+            kernel = self.take_kernel(self.budget)
             assert isinstance(kernel, tabled_viterbi.TabledViterbi)
             arrays = kernel.attempt(llr)
-            self.keep_kernel(budget, kernel)
+            self.keep_kernel(self.budget, kernel)
             return arrays
         try:
             rounding = self._idle_rounding_kernels.pop()
