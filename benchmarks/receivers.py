@@ -71,7 +71,7 @@ def reach_rows() -> Iterator[list[str]]:
                     break
             if result.exhausted:
                 break
-            reached = [name, f"{ebn0_db:g} dB", f"{seconds / REACH_FRAMES * 1e3:.2g}", f"{errors:.0f}"]
+            reached = [name, f"{ebn0_db:g} dB", f"{seconds / REACH_FRAMES * 1e3:.1f}", f"{errors:.0f}"]
         yield reached
 
 

@@ -183,9 +183,14 @@ class Viterbi(TrellisDecoder):
     def search_frame(self, llr: NDArray[np.float64]) -> tuple[Any, ...] | None:
         if self.tabled:
             return None
-        kernel = self.take_kernel(self.budget)
+        idle = self._idle_kernels[self.budget]  # Here even the calls to take and keep a kernel count.
+        try:
+            kernel = idle.pop()
+        except IndexError:
+            kernel = self.take_kernel(self.budget)
         found = kernel.decode_one(llr)
-        self.keep_kernel(self.budget, kernel)
+        if kernel.is_light():
+            idle.append(kernel)
         return found
 
     def _attempt(self, llr: NDArray[np.floating]) -> tuple[NDArray[Any], ...]:
