@@ -26,6 +26,11 @@ _FALSE = np.False_
 _MOST_LIST_VALUES = 2**27
 
 
+def _shaped(fields: Sequence[NDArray], single: bool) -> Sequence[Any]:
+    """Without the axis for frames, if the input had none."""
+    return [field[0] for field in fields] if single else fields
+
+
 class Decoder(Applicable):
     """A decoder for one code. Implement `search`; users call `decode`."""
 
@@ -109,7 +114,7 @@ class Decoder(Applicable):
         fields = self.__unchecked(view, frames) or self.__in_slices(
             frames, 1, lambda llr, _: self.__best(llr)
         )
-        return self.__result([field[0] for field in fields] if single else fields)
+        return self.__result(_shaped(fields, single))
 
     def decode_list(self, llr: ArrayLike, size: int) -> DecodeResult:
         """The `size` likeliest codewords of each frame, best first.
@@ -121,7 +126,7 @@ class Decoder(Applicable):
             raise SeqdecError(f"expected a whole number from 1 to {most:,}, got {quote(size)}", key="size")
         (frames, single), size = as_llr(llr, "llr", self.code.codeword_bits), int(size)
         fields = self.__in_slices(frames, size, lambda llr, _: self.__lists(llr, size))
-        return self.__result([field[0] for field in fields] if single else fields)
+        return self.__result(_shaped(fields, single))
 
     def soft(self, llr: ArrayLike, prior: ArrayLike | None = None) -> SoftResult:
         """A-posteriori LLRs. `prior` has LLRs of the message bits, for all frames or for each."""
@@ -137,11 +142,11 @@ class Decoder(Applicable):
 
         def posteriors(llr: Floats, rows: slice) -> list[Floats]:
             found = self.search_soft(llr, np.array(priors[rows], np.float64, order="C"))
-            signs = 1 if code.inversion is None else 1.0 - 2.0 * code.inversion
+            signs = 1 if self.__view.signs is None else self.__view.signs
             return [found.message_llr, found.codeword_llr * signs, found.confidence]
 
         fields = self.__in_slices(frames, 1, posteriors)
-        message_llr, codeword_llr, confidence = [field[0] for field in fields] if single else fields
+        message_llr, codeword_llr, confidence = _shaped(fields, single)
         return SoftResult(message_llr=message_llr, codeword_llr=codeword_llr, confidence=confidence)
 
     # The names below are mangled, so that a plugin's own cannot clash with them.
@@ -182,7 +187,7 @@ class Decoder(Applicable):
         llr = np.ascontiguousarray(frames, np.float64)
         if require_numbers(llr, "llr", first) == 0 and llr.max() == 1 and np.isin(llr, (0, 1)).all():
             warnings.warn("llr has only 0 and 1. For hard bits pass 1.0 - 2.0 * bits", SeqdecWarning, 4)
-        return llr if self.code.inversion is None else llr * (1.0 - 2.0 * self.code.inversion)
+        return llr if self.__view.signs is None else llr * self.__view.signs
 
     def __unchecked(self, view: View, frames: NDArray) -> Sequence[NDArray] | None:
         if not self.__has_shortcuts() or self.__chance is not None:

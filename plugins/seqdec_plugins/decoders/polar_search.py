@@ -47,14 +47,14 @@ class PolarSearch(CompiledDecoder):
         others = llr.copy()
         others[erasures] = 0
         found = self._search(others, limits, 0)
-        kernel = GuidedOsd(*self._checks, self.options.max_effort, self.max_bytes, 1)
+        kernel = GuidedOsd(*self._checks, self.budget, self.max_bytes, 1)
         solved = self._in_own_order(Found(*kernel.decode(self.tree.spread(llr[erasures]))))
         found.put(erasures, solved._replace(message=inner_code(self.code).solve(solved.codeword)))
         return found
 
     def _search(self, llr: NDArray[np.float64], limits: NDArray[np.float64] | None, size: int) -> Found:
         """A hard frame of a cyclic code is first turned to where it is easiest."""
-        tree, budget, patience = self.tree, self.options.max_effort, _PATIENCE * self.tree.length
+        tree, budget, patience = self.tree, self.budget, _PATIENCE * self.tree.length
         if size or not tree.turns or budget <= 2 * patience:
             return self._in_own_order(self.run_kernel(budget, tree.spread(llr), limits, size))
         found = self._in_own_order(self.run_kernel(patience, tree.spread(llr), limits))
