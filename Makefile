@@ -13,7 +13,7 @@ PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-com
 KERNELS := $(wildcard $(addprefix cython_ext/seqdec_kernels/*/,*.pyx *.pxd *.h *.c))
 UNBUILD := rm -rf build *.egg-info && find cython_ext -name '*.so' -delete
 PYTEST := $(BIN)/python -m pytest --numprocesses logical --dist worksteal --quiet
-KERNEL_TESTS := -m "not slow" tests/kernels tests/test_soft_output.py
+KERNEL_TESTS := -m "not slow" tests/kernels
 
 .PHONY: run test test-slow bench lint sanitize clang wheel build clean
 

@@ -31,10 +31,10 @@ DIRECTIVES = {
 
 
 def versions(source: Path) -> list[str]:
-    """A file of vector code, once for each instruction set. See vector/versions.h."""
+    """A file of vector code, once for each instruction set. See common/versions.h."""
     wrappers = []
     for lanes in (16, 8, 4):
-        body = f'#define LANES {lanes}\n#include "vector/{source.name}"\n'
+        body = f'#define LANES {lanes}\n#include "{source.relative_to(KERNELS).as_posix()}"\n'
         # The compiler decides, since on a Mac one build may be for another processor, or for two.
         text = f"#if defined(__x86_64__) || {lanes} == 4\n{body}#endif\n"
         wrapper = GENERATED / f"{source.stem}_{lanes}.c"
@@ -45,20 +45,20 @@ def versions(source: Path) -> list[str]:
 
 
 def headers(source: Path) -> set[Path]:
-    """A file of vector/, and all that it includes from there."""
+    """A C file, and all that it includes: from its own folder, or as folder/name.h."""
     included = re.findall(r'#include "(.+)"', source.read_text())
-    return {source}.union(*(headers(source.with_name(name)) for name in included))
+    return {source}.union(*(headers((KERNELS if "/" in name else source.parent) / name) for name in included))
 
 
 def shared_headers() -> set[Path]:
     """Those that any kernel may reach through a cimport, where Cython does not find them."""
     declarations = "".join(path.read_text() for path in KERNELS.rglob("*.pxd"))
-    names = re.findall(r'extern from "(vector/.+?)"', declarations)
+    names = re.findall(r'extern from "(\w+/.+?)"', declarations)
     return set().union(*(headers(KERNELS / name) for name in names))
 
 
 def kernel(source: Path) -> Extension:
-    vector_code = KERNELS / "vector" / f"{source.stem}_loops.c"
+    vector_code = source.with_name(f"{source.stem}_loops.c")
     has_own = vector_code.exists()
     return Extension(
         ".".join(source.relative_to(KERNELS.parent).with_suffix("").parts),

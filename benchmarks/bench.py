@@ -25,7 +25,7 @@ import soft_output
 import streams
 from measure import ROUNDS, draw_frames, in_yardsticks, line, peak_megabytes, timed
 from peers import polar_lists
-from seqdec_kernels.vector import simd
+from seqdec_kernels.common import simd
 
 K7 = {"family": "convolutional", "generators": [171, 133], "message_bits": 100}
 PAC = {"family": "polar", "profile": "reed-muller", "convolution": 133}

@@ -14,7 +14,7 @@ from hypothesis import HealthCheck, settings
 
 from seqdec.cli import main
 from seqdec.registry.discovery import registry
-from seqdec_kernels.vector import simd
+from seqdec_kernels.common import simd
 
 settings.register_profile(
     "seeded",

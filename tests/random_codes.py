@@ -5,7 +5,7 @@ import warnings
 from support import random_block_code, random_convolutional_code
 
 import seqdec
-from seqdec.interfaces.plugin import definition_of
+from seqdec.plugin import definition_of
 
 
 def random_crc(rng, bits):

@@ -12,15 +12,15 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 # Names load on first use, so that the command line starts without NumPy.
 _HOMES = {
     "errors": ["SeqdecError", "SeqdecWarning"],
-    "interfaces.bound": ["ComplexityBound", "ErrorBound"],
-    "interfaces.channel": ["Channel"],
-    "interfaces.code": ["Code"],
-    "interfaces.decision": ["Decision", "DecodeResult", "SoftResult"],
-    "interfaces.decoder": ["Decoder"],
-    "interfaces.false_alarm": ["false_alarm"],
+    "bound": ["ComplexityBound", "ErrorBound"],
+    "channel": ["Channel"],
+    "code.base": ["Code"],
+    "decoder.result": ["Decision", "DecodeResult", "SoftResult"],
+    "decoder.base": ["Decoder"],
+    "decoder.false_alarm": ["false_alarm"],
     "files.options": ["BitMatrix", "Options", "Positions"],
-    "interfaces.parent": ["Parent"],
-    "interfaces.trellis": ["Trellis"],
+    "code.parent": ["Parent"],
+    "code.trellis": ["Trellis"],
     "registry.discovery": ["register"],
     "registry.hooks": ["hookimpl"],
     "registry.loading": ["load_bound", "load_channel", "load_code", "load_decoder"],
@@ -61,16 +61,16 @@ __all__ = [
 
 if _TYPE_CHECKING:
     from seqdec import gf2
+    from seqdec.bound import ComplexityBound, ErrorBound
+    from seqdec.channel import Channel
+    from seqdec.code.base import Code
+    from seqdec.code.parent import Parent
+    from seqdec.code.trellis import Trellis
+    from seqdec.decoder.base import Decoder
+    from seqdec.decoder.false_alarm import false_alarm
+    from seqdec.decoder.result import Decision, DecodeResult, SoftResult
     from seqdec.errors import SeqdecError, SeqdecWarning
     from seqdec.files.options import BitMatrix, Options, Positions
-    from seqdec.interfaces.bound import ComplexityBound, ErrorBound
-    from seqdec.interfaces.channel import Channel
-    from seqdec.interfaces.code import Code
-    from seqdec.interfaces.decision import Decision, DecodeResult, SoftResult
-    from seqdec.interfaces.decoder import Decoder
-    from seqdec.interfaces.false_alarm import false_alarm
-    from seqdec.interfaces.parent import Parent
-    from seqdec.interfaces.trellis import Trellis
     from seqdec.registry.discovery import register
     from seqdec.registry.hooks import hookimpl
     from seqdec.registry.loading import load_bound, load_channel, load_code, load_decoder

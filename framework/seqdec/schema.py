@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from seqdec.derived.families import with_deriving_keys
+from seqdec.channel import axes_of
+from seqdec.code.families import with_deriving_keys
 from seqdec.experiment.keys import ExperimentKeys, Stop, SuiteKeys
 from seqdec.files.references import ReferenceKeys
 from seqdec.files.sweep import Range
-from seqdec.interfaces.channel import axes_of
 from seqdec.registry.discovery import Entry, registry
 
 Schema = dict[str, Any]

@@ -15,7 +15,7 @@ def register_plugins(register: Callable[[type], object]) -> None:
     for package in (codes, channels, decoders, bounds):
         for found in iter_modules(package.__path__, f"{package.__name__}."):
             for member in vars(import_module(found.name)).values():
-                defined_here = isinstance(member, type) and member.__module__ == found.name
+                defined_here = isinstance(member, type) and member.__module__.startswith(found.name)
                 if defined_here and "name" in vars(member) and not hasattr(member, "is_only_a_stage"):
                     register(member)
 

@@ -1,7 +1,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from seqdec_kernels.structures.search import Search
+from seqdec_kernels.common.search import Search
 
 class Tree:
     def __init__(

@@ -10,8 +10,8 @@ from libc.math cimport INFINITY, copysign, fabs
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
 from libc.string cimport memcpy, memset
 
-from seqdec_kernels.structures.budget cimport spend
-from seqdec_kernels.structures.search cimport CERTIFIED, EXHAUSTED, UNPROVED, Frame, Search
+from seqdec_kernels.common.budget cimport spend
+from seqdec_kernels.common.search cimport CERTIFIED, EXHAUSTED, UNPROVED, Frame, Search
 
 cdef enum:
     MAX_STAGES = 16

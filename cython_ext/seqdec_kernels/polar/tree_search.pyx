@@ -12,12 +12,12 @@ from libc.math cimport INFINITY, ceil, fabs
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
 
 from seqdec_kernels.polar.tree cimport PolarTree, Tree
-from seqdec_kernels.structures.bits cimport lowest_bit
-from seqdec_kernels.structures.budget cimport spend
-from seqdec_kernels.structures.search cimport CERTIFIED, EXHAUSTED, Search
+from seqdec_kernels.common.bits cimport lowest_bit
+from seqdec_kernels.common.budget cimport spend
+from seqdec_kernels.common.search cimport CERTIFIED, EXHAUSTED, Search
 
 
-cdef extern from "vector/tree_search_loops.h" nogil:
+cdef extern from "polar/tree_search_loops.h" nogil:
     enum:
         POLAR_WORD
         POLAR_DONE

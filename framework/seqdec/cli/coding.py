@@ -24,9 +24,9 @@ from seqdec.errors import SeqdecError, WrongLength
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
-    from seqdec.files.frames import FrameReader
-    from seqdec.interfaces.code import Code
-    from seqdec.interfaces.parent import Parent
+    from seqdec.code.base import Code
+    from seqdec.code.parent import Parent
+    from seqdec.files.captures.frames import FrameReader
 
 InputFormat = StrEnum(
     "InputFormat",
@@ -84,8 +84,8 @@ def encode(
     no_comments: NoComments = False,
 ) -> None:
     """Encode messages. Prints a codeword on each line, which decode can read."""
-    from seqdec.files.frames import open_frames
-    from seqdec.files.layout import Layout
+    from seqdec.files.captures.frames import open_frames
+    from seqdec.files.captures.layout import Layout
 
     loaded = open_code(code, overrides)
     layout = Layout(input_format, column, reflow, heading_lines=heading_lines, no_comments=no_comments)
@@ -130,8 +130,8 @@ def decode(
     codeword: Annotated[bool, typer.Option("--codeword", help="Print the corrected codeword too.")] = False,
 ) -> None:
     """Decode soft values or hard bits, to the most likely message."""
-    from seqdec.files.frames import open_frames
-    from seqdec.files.layout import Layout, parse_soft_range
+    from seqdec.files.captures.frames import open_frames
+    from seqdec.files.captures.layout import Layout, parse_soft_range
     from seqdec.registry.loading import load_decoder
 
     limit = {} if max_false_alarm is None else {"max_false_alarm": max_false_alarm}
@@ -150,7 +150,7 @@ def _keep_mask(code: "Code") -> "NDArray | None":
     """Which places of a depunctured frame were sent."""
     import numpy as np
 
-    from seqdec.interfaces.code import parent_of
+    from seqdec.code.base import parent_of
 
     parent = parent_of(code)
     inner = parent.code if parent else code
@@ -176,7 +176,7 @@ def _ever_set(parent: "Parent") -> "NDArray":
 
 @contextmanager
 def _hinting(code: "Code") -> Iterator[None]:
-    from seqdec.interfaces.hints import length_hint
+    from seqdec.code.length_hints import length_hint
 
     try:
         yield

@@ -14,7 +14,7 @@ from seqdec.errors import SeqdecError, SeqdecWarning
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
-    from seqdec.interfaces.decoder import Decoder
+    from seqdec.decoder.base import Decoder
 
 Row = dict[str, Any]
 _MOST_VALUES = 2**20
@@ -39,7 +39,7 @@ def decoded_rows(
     """A row for each frame, or with `size` for each word of its list. A failed frame has no message."""
     import numpy as np
 
-    from seqdec.interfaces.false_alarm import chance_of_fit
+    from seqdec.decoder.false_alarm import chance_of_fit
 
     code, words = decoder.code, size or 1
     may_fail = not decoder.exact or getattr(decoder.options, "max_false_alarm", None) is not None

@@ -22,15 +22,15 @@ from seqdec.cli.weighing import weigher
 from seqdec.errors import SeqdecError
 
 if TYPE_CHECKING:
-    from seqdec.interfaces.bound import Bound
-    from seqdec.interfaces.code import Code
+    from seqdec.bound import Bound
+    from seqdec.code.base import Code
     from seqdec.registry.discovery import Entry
 
 
 def _applicable(kind: str, code: "Code") -> tuple[list[Any], dict[str, str]]:
     """The decoders or bounds that take this code, and why the others do not."""
-    from seqdec.interfaces.applicable import require_code
-    from seqdec.interfaces.plugin import label_of
+    from seqdec.applicable import require_code
+    from seqdec.plugin import label_of
     from seqdec.registry.discovery import registry
 
     fitting, refusals = [], {}
@@ -66,14 +66,14 @@ def bound(
     """Evaluate bounds on effort and on the error rate, without simulating."""
     from contextlib import closing
 
+    from seqdec.bound import kind_of
     from seqdec.cli.live import watching
     from seqdec.cli.output import settings
     from seqdec.experiment.loading import load_experiments
     from seqdec.experiment.model import Experiment
-    from seqdec.interfaces.bound import kind_of
     from seqdec.reports.tables import report
+    from seqdec.runner.local_pool import open_pool
     from seqdec.runner.plan import Plan
-    from seqdec.runner.pools import open_pool
     from seqdec.runner.run import carry_out
 
     specs = [plugin_spec(text) for text in bounds or []]
@@ -105,7 +105,7 @@ def bound(
 
 def info(code: CodeArgument, format: FormatOption = Format.table, overrides: SetOption = None) -> None:
     """Show a code's sizes, generators and distances, and the decoders and bounds that apply."""
-    from seqdec.interfaces.plugin import label_of
+    from seqdec.plugin import label_of
 
     with working("Building the code"):
         loaded = open_code(code, overrides)
@@ -141,7 +141,7 @@ def info(code: CodeArgument, format: FormatOption = Format.table, overrides: Set
 
 
 def _standing(bound: "Bound", code: "Code") -> str:
-    from seqdec.interfaces.bound import kind_of
+    from seqdec.bound import kind_of
 
     proof = "proved" if bound.proved(code) else "estimate"
     return {
@@ -197,8 +197,8 @@ def list_(format: FormatOption = Format.table) -> None:
 
 
 def _description(entry: "Entry") -> str:
-    from seqdec.files.yaml_reader import read_mapping
-    from seqdec.interfaces.plugin import summary_of
+    from seqdec.files.yaml.reader import read_mapping
+    from seqdec.plugin import summary_of
 
     if isinstance(entry.value, type):
         return summary_of(entry.value)

@@ -16,7 +16,7 @@ from seqdec.errors import SeqdecError
 if TYPE_CHECKING:
     from rich.console import Console, RenderableType
 
-    from seqdec.interfaces.code import Code
+    from seqdec.code.base import Code
 
 
 _QUIET_SECONDS = 1.0
@@ -40,7 +40,7 @@ SetOption = Annotated[
 
 
 def settings(pairs: list[str] | None) -> dict[str, Any]:
-    from seqdec.files.yaml_reader import parse_yaml
+    from seqdec.files.yaml.reader import parse_yaml
 
     parsed = {}
     for pair in pairs or []:

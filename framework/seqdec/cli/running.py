@@ -45,7 +45,7 @@ def run(
     from seqdec.experiment.model import Comparison, Experiment
     from seqdec.reports.agreement import summary
     from seqdec.runner.folders import folder_names, open_plans
-    from seqdec.runner.pools import open_pool
+    from seqdec.runner.local_pool import open_pool
 
     loaded = [load_experiments(name, settings(overrides)) for name in experiments]
     members = [member for found in loaded for member in (found if isinstance(found, list) else [found])]
@@ -236,8 +236,8 @@ def replay(
     """Decode one frame of a run again, and export it."""
     import numpy as np
 
+    from seqdec.arrays import discrepancy
     from seqdec.cli.frame_rows import bit_strings, json_number
-    from seqdec.interfaces.arrays import discrepancy
     from seqdec.reports.text import facts
     from seqdec.runner import replay as replaying
 

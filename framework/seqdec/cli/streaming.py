@@ -12,7 +12,7 @@ from seqdec.cli.output import CodeArgument, Format, FormatOption, SetOption, ope
 from seqdec.errors import SeqdecError
 
 if TYPE_CHECKING:
-    from seqdec.interfaces.code import Code
+    from seqdec.code.base import Code
 
 # A frame that any number of inputs divides, for a code that names none.
 _ANY_FRAME = ["message_bits=840", "termination=zero"]
@@ -49,9 +49,9 @@ def stream(
 ) -> None:
     """Decode a continuous convolutional code, from a file or a live pipe, to bits or frames."""
     from seqdec.cli.stream_output import BitWriter, FrameWriter, Receiver
-    from seqdec.files.frames import open_frames
-    from seqdec.files.layout import Layout, parse_soft_range
-    from seqdec.files.stream_values import StreamReader
+    from seqdec.files.captures.frames import open_frames
+    from seqdec.files.captures.layout import Layout, parse_soft_range
+    from seqdec.files.captures.stream_values import StreamReader
     from seqdec.registry.loading import load_decoder
     from seqdec.streams.framing import Framer, parse_marker
     from seqdec.streams.lane import Period

@@ -42,7 +42,7 @@ def spectrum(
     overrides: SetOption = None,
 ) -> None:
     """Count the codewords of each low weight, exactly. Exits 1 if the budget ends before --up-to."""
-    from seqdec.interfaces.plugin import label_of
+    from seqdec.plugin import label_of
 
     with working("Building the code"):
         loaded = open_code(code, overrides)

@@ -9,9 +9,9 @@ from seqdec.errors import SeqdecError, quote, suggest
 from seqdec.experiment.keys import SuiteKeys
 from seqdec.experiment.model import Comparison, Experiment
 from seqdec.experiment.resolution import resolve
-from seqdec.files.entries import Entries
 from seqdec.files.options import parse_options
-from seqdec.files.yaml_reader import read_mapping
+from seqdec.files.yaml.entries import Entries
+from seqdec.files.yaml.reader import read_mapping
 from seqdec.registry.discovery import registry
 from seqdec.registry.loading import find_file
 

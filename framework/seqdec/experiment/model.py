@@ -4,13 +4,13 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
+from seqdec.bound import Bound
+from seqdec.channel import Channel
+from seqdec.code.base import Code
+from seqdec.decoder.base import Decoder
 from seqdec.experiment.keys import Stop
 from seqdec.files.references import Reference
-from seqdec.interfaces.bound import Bound
-from seqdec.interfaces.channel import Channel
-from seqdec.interfaces.code import Code
-from seqdec.interfaces.decoder import Decoder
-from seqdec.interfaces.plugin import definition_of
+from seqdec.plugin import definition_of
 from seqdec.results.model import Membership
 
 

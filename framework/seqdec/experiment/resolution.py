@@ -4,21 +4,21 @@ import copy
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from seqdec.derived.families import family_of
+from seqdec.applicable import require_channel, require_code
+from seqdec.bound import Bound
+from seqdec.channel import axes_of, parameter_value
+from seqdec.code.base import Code
+from seqdec.code.families import family_of
+from seqdec.code.labels import distinct_labels
+from seqdec.decoder.base import Decoder
 from seqdec.errors import SeqdecError, quote, suggest
 from seqdec.experiment.keys import ExperimentKeys, Stop
 from seqdec.experiment.model import Comparison, Experiment
-from seqdec.files.entries import Entries, Place
 from seqdec.files.options import parse_options
 from seqdec.files.references import read_references
 from seqdec.files.sweep import parse_sweep
-from seqdec.interfaces.applicable import require_channel, require_code
-from seqdec.interfaces.bound import Bound
-from seqdec.interfaces.channel import axes_of, parameter_value
-from seqdec.interfaces.code import Code
-from seqdec.interfaces.decoder import Decoder
-from seqdec.interfaces.labels import distinct_labels
-from seqdec.interfaces.plugin import label_of
+from seqdec.files.yaml.entries import Entries, Place
+from seqdec.plugin import label_of
 from seqdec.registry.discovery import registry
 from seqdec.registry.loading import load_bound, load_channel, load_code, load_decoder
 from seqdec.results.model import Membership

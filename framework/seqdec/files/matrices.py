@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seqdec.errors import SeqdecError, SeqdecWarning, quote
-from seqdec.files.array_or_text import read_array_or_text
-from seqdec.files.cells import clean, is_heading, is_number
+from seqdec.files.arrays.any_format import read_array_or_text
+from seqdec.files.text.cells import clean, is_heading, is_number
 
 MAX_BYTES = 64 * 2**20
 MAX_SIDE = 4096

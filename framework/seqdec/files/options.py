@@ -9,9 +9,9 @@ import pydantic
 from numpy.typing import NDArray
 
 from seqdec.errors import SeqdecError, quote, suggest
-from seqdec.files.entries import Entries, canonical
 from seqdec.files.matrices import to_matrix
 from seqdec.files.positions import to_positions
+from seqdec.files.yaml.entries import Entries, canonical
 
 
 class Options(pydantic.BaseModel):

@@ -12,13 +12,13 @@ from typing import Any, TypeVar
 
 import pluggy
 
+from seqdec.bound import Bound
+from seqdec.channel import Channel
+from seqdec.code.base import Code
+from seqdec.decoder.base import Decoder
 from seqdec.errors import SeqdecError, SeqdecWarning, quote, suggest
 from seqdec.files.options import Options
-from seqdec.interfaces.bound import Bound
-from seqdec.interfaces.channel import Channel
-from seqdec.interfaces.code import Code
-from seqdec.interfaces.decoder import Decoder
-from seqdec.interfaces.plugin import Plugin
+from seqdec.plugin import Plugin
 from seqdec.registry import hooks
 
 INTERFACES: dict[str, type[Plugin]] = {"family": Code, "channel": Channel, "decoder": Decoder, "bound": Bound}

@@ -8,16 +8,16 @@ from os.path import isfile
 from pathlib import Path
 from typing import Any
 
-from seqdec.derived.families import build_code
+from seqdec.bound import ComplexityBound, ErrorBound
+from seqdec.channel import Channel, axes_of
+from seqdec.code.base import NOTE_KEYS, Code
+from seqdec.code.families import build_code
+from seqdec.decoder.base import Decoder
 from seqdec.errors import SeqdecError, SeqdecWarning, quote, suggest
-from seqdec.files.entries import Entries
 from seqdec.files.options import given_options, parse_options
-from seqdec.files.text import decode_text
-from seqdec.files.yaml_reader import read_mapping
-from seqdec.interfaces.bound import ComplexityBound, ErrorBound
-from seqdec.interfaces.channel import Channel, axes_of
-from seqdec.interfaces.code import NOTE_KEYS, Code
-from seqdec.interfaces.decoder import Decoder
+from seqdec.files.text.encoding import decode_text
+from seqdec.files.yaml.entries import Entries
+from seqdec.files.yaml.reader import read_mapping
 from seqdec.registry.discovery import registry
 
 Spec = str | Mapping[str, Any]

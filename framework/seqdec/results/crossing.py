@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from seqdec.interfaces.arrays import Floats
+from seqdec.arrays import Floats
 from seqdec.results.model import Simulation
 
 _STEPS = np.linspace(0, 1, 501)

@@ -10,7 +10,7 @@ from pathlib import Path
 import pydantic
 
 from seqdec.errors import SeqdecError
-from seqdec.files.text import read_bytes
+from seqdec.files.text.encoding import read_bytes
 from seqdec.results.model import StoredResults
 
 FORMAT, FORMAT_VERSION = "seqdec-results", 2

@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from seqdec.interfaces.arrays import Bits, Floats, discrepancy
-from seqdec.interfaces.decision import DecodeResult
-from seqdec.interfaces.decoder import Decoder
+from seqdec.arrays import Bits, Floats, discrepancy
+from seqdec.decoder.base import Decoder
+from seqdec.decoder.result import DecodeResult
 from seqdec.runner.frames import FrameSource, batch_of
 
 

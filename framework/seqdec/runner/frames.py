@@ -11,9 +11,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from seqdec.interfaces.arrays import Bits, Floats
-from seqdec.interfaces.channel import Channel
-from seqdec.interfaces.code import Code
+from seqdec.arrays import Bits, Floats
+from seqdec.channel import Channel
+from seqdec.code.base import Code
 
 _BATCH_VALUES = 2**20
 

@@ -8,9 +8,9 @@ from functools import partial
 from importlib import metadata
 from pathlib import Path
 
+from seqdec.bound import kind_of, quantity_of
 from seqdec.experiment.model import Experiment
-from seqdec.interfaces.bound import kind_of, quantity_of
-from seqdec.interfaces.plugin import definition_of, label_of, summary_of
+from seqdec.plugin import definition_of, label_of, summary_of
 from seqdec.results.model import BoundValue, Simulation, StoredResults, Subject
 from seqdec.results.store import FILE_NAME, read_results
 from seqdec.runner.jobs import BoundJob, Job, SimulationJob

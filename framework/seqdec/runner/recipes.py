@@ -13,10 +13,10 @@ from weakref import WeakValueDictionary
 
 import cloudpickle
 
-from seqdec.derived.families import build_code, family_of
+from seqdec.code.families import build_code, family_of
 from seqdec.errors import SeqdecError, SeqdecWarning
 from seqdec.files.options import given_options
-from seqdec.interfaces.plugin import Plugin
+from seqdec.plugin import Plugin
 from seqdec.registry.discovery import INTERFACES, SCRIPT, registry
 
 _MOST_KEPT = 32

@@ -6,16 +6,16 @@ from os import PathLike
 
 import numpy as np
 
+from seqdec.arrays import Bits, Floats
+from seqdec.decoder.base import Decoder
+from seqdec.decoder.result import DecodeResult
 from seqdec.errors import SeqdecError, SeqdecWarning
-from seqdec.interfaces.arrays import Bits, Floats
-from seqdec.interfaces.decision import DecodeResult
-from seqdec.interfaces.decoder import Decoder
 from seqdec.registry.loading import load_channel, load_code, load_decoder
 from seqdec.results.model import Simulation
-from seqdec.runner.behaviour import Audit, OtherFrames
 from seqdec.runner.digests import answers_to
 from seqdec.runner.frames import FrameSource, batch_of
 from seqdec.runner.recipes import revision_of
+from seqdec.runner.stored_run_check import Audit, OtherFrames
 from seqdec.user_results import Results, load_results
 
 

@@ -6,16 +6,16 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
+from seqdec.code.base import NOTE_KEYS, Code
+from seqdec.decoder.base import Decoder
 from seqdec.errors import SeqdecError, SeqdecWarning
 from seqdec.experiment.model import Experiment
 from seqdec.files.options import parse_options
-from seqdec.interfaces.code import NOTE_KEYS, Code
-from seqdec.interfaces.decoder import Decoder
-from seqdec.interfaces.plugin import Plugin, definition_of, label_of
+from seqdec.plugin import Plugin, definition_of, label_of
 from seqdec.results.model import Simulation, StoredResults
 from seqdec.results.store import FolderTaken
-from seqdec.runner.behaviour import Audit, OtherFrames
 from seqdec.runner.recipes import revision_of
+from seqdec.runner.stored_run_check import Audit, OtherFrames
 
 
 def _settled(definition: dict[str, Any], plugin: Plugin) -> dict[str, Any]:

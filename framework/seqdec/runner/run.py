@@ -17,8 +17,8 @@ from seqdec.results.model import StoredResults
 from seqdec.results.store import save_results
 from seqdec.runner.dispatch import dispatch, seconds_of_work
 from seqdec.runner.folders import folder_names, open_plans
+from seqdec.runner.local_pool import Pool, open_pool
 from seqdec.runner.plan import Plan
-from seqdec.runner.pools import Pool, open_pool
 from seqdec.user_results import Results
 
 _SAVE_SECONDS = 1.0

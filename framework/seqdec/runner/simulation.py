@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from seqdec.interfaces.arrays import Bits, Floats
-from seqdec.interfaces.decision import DecodeResult
-from seqdec.interfaces.decoder import Decoder
+from seqdec.arrays import Bits, Floats
+from seqdec.decoder.base import Decoder
+from seqdec.decoder.result import DecodeResult
 from seqdec.results.tally import (
     KEPT_COSTLIEST,
     KEPT_FAILURES,

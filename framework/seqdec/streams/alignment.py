@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from seqdec.interfaces.arrays import Bits, Floats
+from seqdec.arrays import Bits, Floats
 from seqdec.streams.lane import Lane, Period
 
 # A window has this many more values than bits. The first bits need not wait for all of it.

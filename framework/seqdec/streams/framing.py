@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from seqdec.arrays import Bits
 from seqdec.errors import SeqdecError, quote
-from seqdec.interfaces.arrays import Bits
 from seqdec.streams.alignment import Piece
 from seqdec.streams.lane import cyclic
 

@@ -5,8 +5,8 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from seqdec.interfaces.arrays import Bits, Floats
-from seqdec.interfaces.decoder import Decoder
+from seqdec.arrays import Bits, Floats
+from seqdec.decoder.base import Decoder
 
 
 class Stream(Protocol):

@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from itertools import product
 
+from seqdec.arrays import Floats
 from seqdec.errors import SeqdecError
-from seqdec.interfaces.arrays import Floats
 from seqdec.streams.alignment import Search
 from seqdec.streams.lane import Period
 

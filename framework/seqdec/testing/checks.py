@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 
 from seqdec import gf2
+from seqdec.arrays import Bits, Floats, discrepancy
+from seqdec.bound import Bound, ComplexityBound, kind_of
+from seqdec.channel import Channel
+from seqdec.code.base import Code, parent_of
+from seqdec.decoder.base import Decoder
+from seqdec.decoder.false_alarm import false_alarm
 from seqdec.errors import SeqdecError
 from seqdec.files.options import given_options
-from seqdec.interfaces.arrays import Bits, Floats, discrepancy
-from seqdec.interfaces.bound import Bound, ComplexityBound, kind_of
-from seqdec.interfaces.channel import Channel
-from seqdec.interfaces.code import Code, parent_of
-from seqdec.interfaces.decoder import Decoder
-from seqdec.interfaces.false_alarm import false_alarm
 from seqdec.registry.loading import load_channel, load_decoder
 
 Suite = list[Callable[..., str | None]]

@@ -4,12 +4,12 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from seqdec.applicable import require_code
+from seqdec.code.base import Code
 from seqdec.errors import SeqdecError, suggest
 from seqdec.files.options import parse_options
-from seqdec.files.yaml_reader import read_mapping
-from seqdec.interfaces.applicable import require_code
-from seqdec.interfaces.code import Code
-from seqdec.interfaces.plugin import label_of
+from seqdec.files.yaml.reader import read_mapping
+from seqdec.plugin import label_of
 from seqdec.registry.discovery import registry
 from seqdec.registry.loading import load_code, refuse_matrix
 from seqdec.testing import checks

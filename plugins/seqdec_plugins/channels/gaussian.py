@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seqdec import Channel
-from seqdec_kernels.vector.noise import SEED_WORDS, add_noise
+from seqdec_kernels.noise.noise import SEED_WORDS, add_noise
 
 
 def _receive(

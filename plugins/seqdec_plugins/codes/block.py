@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seqdec import Code, SeqdecError, gf2
-from seqdec_kernels.block import matrix
-from seqdec_kernels.block.block_search import MAX_LENGTH
+from seqdec_kernels.common import matrix
+from seqdec_kernels.common.block_search import MAX_LENGTH
 from seqdec_plugins.weights.enumeration import enumerate_block
 from seqdec_plugins.weights.summary import block_facts
 

@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 from pydantic import BeforeValidator, Field, ValidationInfo, WithJsonSchema
 
 from seqdec import Code, SeqdecError, SeqdecWarning, Trellis, gf2, load_decoder
-from seqdec_kernels.block.block_search import MAX_LENGTH
-from seqdec_kernels.trellis.registers import feed_back
+from seqdec_kernels.common.block_search import MAX_LENGTH
+from seqdec_kernels.common.registers import feed_back
 from seqdec_plugins.codes import encoder_checks
 from seqdec_plugins.codes.as_typed import read_mask, split_generators, split_words
 from seqdec_plugins.codes.notation import (
@@ -20,8 +20,8 @@ from seqdec_plugins.codes.notation import (
     read_generators,
     write_taps,
 )
-from seqdec_plugins.codes.polynomials import from_coefficients
-from seqdec_plugins.registers import MAX_REGISTER_BITS, check_size, registers_of
+from seqdec_plugins.structure.polynomials import from_coefficients
+from seqdec_plugins.structure.registers import MAX_REGISTER_BITS, check_size, registers_of
 from seqdec_plugins.weights.summary import block_facts, stream_facts
 
 MAX_MESSAGE_BITS = 1_000_000

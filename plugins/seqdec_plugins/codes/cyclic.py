@@ -11,10 +11,10 @@ import numpy as np
 from pydantic import Field, WithJsonSchema
 
 from seqdec import SeqdecError, SeqdecWarning
-from seqdec_kernels.block.block_search import MAX_LENGTH
-from seqdec_plugins.codes import polynomials
+from seqdec_kernels.common.block_search import MAX_LENGTH
 from seqdec_plugins.codes.block import Bits, BlockCode
 from seqdec_plugins.codes.notation import read_polynomial
+from seqdec_plugins.structure import polynomials
 
 Length = Annotated[int, Field(ge=2, le=MAX_LENGTH)]
 Polynomial = Annotated[str, WithJsonSchema({"type": ["string", "integer"]})]

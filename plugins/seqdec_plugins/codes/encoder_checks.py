@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seqdec import Trellis
-from seqdec_plugins.codes.polynomials import from_coefficients, gcd_of_minors
+from seqdec_plugins.structure.polynomials import from_coefficients, gcd_of_minors
 
 # A longer puncturing period is a rule for one frame, not for an endless stream.
 _MOST_PERIOD_INPUTS = 32

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from pydantic import Field, ValidationError, ValidatorFunctionWrapHandler, field_validator
 
 from seqdec import Positions, SeqdecError, SeqdecWarning
-from seqdec_kernels.block.block_search import MAX_LENGTH
+from seqdec_kernels.common.block_search import MAX_LENGTH
 from seqdec_kernels.polar.tree import transform
 from seqdec_plugins.codes.block import Bits, BlockCode
 from seqdec_plugins.codes.cyclic import Polynomial

@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seqdec import Code, SeqdecError, SoftResult
-from seqdec_kernels.trellis import bcjr
-from seqdec_plugins.decoders.ml import Ml
-from seqdec_plugins.joint_trellis import BlockTrellises, convolutional_trellis
-from seqdec_plugins.minimal_trellis import MinimalTrellis
-from seqdec_plugins.parents import inner_code
+from seqdec_kernels.bcjr import bcjr
+from seqdec_plugins.decoders.ml.decoder import Ml
+from seqdec_plugins.structure.joint_trellis import BlockTrellises, convolutional_trellis
+from seqdec_plugins.structure.minimal_trellis import MinimalTrellis
+from seqdec_plugins.structure.parents import inner_code
 
 # Below this an LLR's square is as small as rounding, so the outputs are linear in the inputs.
 _FAINT = 2.0**-26

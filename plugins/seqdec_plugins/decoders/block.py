@@ -7,9 +7,11 @@ from numpy.typing import NDArray
 from pydantic import Field
 
 from seqdec import Code
-from seqdec_kernels.block import gda, matrix, ordered_statistics
-from seqdec_kernels.block.block_search import MAX_LENGTH
-from seqdec_kernels.structures.search import Search
+from seqdec_kernels.common import matrix
+from seqdec_kernels.common.block_search import MAX_LENGTH
+from seqdec_kernels.common.search import Search
+from seqdec_kernels.osd import ordered_statistics
+from seqdec_kernels.sequential import gda
 from seqdec_plugins.decoders.compiled import CompiledDecoder
 
 

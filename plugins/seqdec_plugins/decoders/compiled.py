@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from pydantic import Field
 
 from seqdec import Decision, Decoder
-from seqdec_kernels.structures.search import Search
+from seqdec_kernels.common.search import Search
 
 _MOST_UNCHECKED = 2**20
 

@@ -6,14 +6,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seqdec import Code, gf2
-from seqdec_kernels.block import matrix
-from seqdec_kernels.block.ordered_statistics import GuidedOsd
+from seqdec_kernels.common import matrix
+from seqdec_kernels.common.search import Search
+from seqdec_kernels.osd.ordered_statistics import GuidedOsd
 from seqdec_kernels.polar.tree import MAX_LENGTH
 from seqdec_kernels.polar.tree_search import TreeSearch
-from seqdec_kernels.structures.search import Search
 from seqdec_plugins.decoders.compiled import CompiledDecoder, Found
-from seqdec_plugins.parents import inner_code
-from seqdec_plugins.polar_tree import PolarTree, tree_length
+from seqdec_plugins.structure.parents import inner_code
+from seqdec_plugins.structure.polar_tree import PolarTree, tree_length
 
 # The effort for each bit of a frame that takes about as long as finding its easiest order.
 _PATIENCE = 48

@@ -7,9 +7,9 @@ from numpy.typing import NDArray
 from pydantic import Field
 
 from seqdec import Code, Decision, Parent, gf2
+from seqdec_kernels.common.search import Search
 from seqdec_kernels.polar.successive_list import SuccessiveList, Tree
 from seqdec_kernels.polar.tree import transform
-from seqdec_kernels.structures.search import Search
 from seqdec_plugins.codes.block import Bits
 from seqdec_plugins.codes.linear import Linear
 from seqdec_plugins.codes.polar import PolarCode

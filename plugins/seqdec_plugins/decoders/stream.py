@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from seqdec import Code, SeqdecError, Trellis
-from seqdec_kernels.trellis import stream_viterbi
+from seqdec_kernels.viterbi import stream_viterbi
 from seqdec_plugins.codes.convolutional import Convolutional
-from seqdec_plugins.parents import count_checks, inner_code, parent_of
+from seqdec_plugins.structure.parents import count_checks, inner_code, parent_of
 
 Bits = NDArray[np.uint8]
 

@@ -15,8 +15,8 @@ from scipy import fft
 from scipy.special import log_ndtr, ndtr
 
 from seqdec import Trellis
-from seqdec_kernels.trellis import weights
-from seqdec_plugins.registers import registers_of, sent_masks
+from seqdec_kernels.counting import weights
+from seqdec_plugins.structure.registers import registers_of, sent_masks
 from seqdec_plugins.theory.terms import Floats, log_clipped_mgf
 
 MAX_MEMORY = 22

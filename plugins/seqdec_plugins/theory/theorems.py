@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from scipy.special import gammaln
 
 from seqdec import Code, SeqdecError, Trellis
-from seqdec_kernels.trellis.weights import UNREACHED
+from seqdec_kernels.counting.weights import UNREACHED
 from seqdec_plugins.theory.terms import Floats
 from seqdec_plugins.weights.stream import MAX_WEIGHTS_MEMORY, lightest_paths
 

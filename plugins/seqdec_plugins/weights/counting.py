@@ -13,7 +13,7 @@ import numpy as np
 from seqdec import Code, SeqdecError, gf2
 from seqdec_plugins.weights.enumeration import Enumeration
 from seqdec_plugins.weights.information_sets import InformationSets
-from seqdec_plugins.weights.sweep import Sweep
+from seqdec_plugins.weights.trellis_pass import Sweep
 
 DEFAULT_EFFORT = 10**11
 # Work below this is not worth trying to save.

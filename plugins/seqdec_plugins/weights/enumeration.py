@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seqdec import Code
-from seqdec_kernels.block import matrix
+from seqdec_kernels.common import matrix
 
 _MAX_LENGTH, _MAX_DIMENSION = 4096, 44
 

@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seqdec import Code, gf2
-from seqdec_kernels.block import matrix
-from seqdec_kernels.block.light_sums import LightSums
+from seqdec_kernels.common import matrix
+from seqdec_kernels.counting.light_sums import LightSums
 
 MAX_LENGTH, _MAX_SETS, _MAX_TABLE, _TRIES, _SAMPLES = 1024, 16, 2**16, 16, 256
 

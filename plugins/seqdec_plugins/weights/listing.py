@@ -9,10 +9,10 @@ from seqdec import Code, SeqdecError
 from seqdec_plugins.decoders.block import GuidedOsd
 from seqdec_plugins.decoders.compiled import CompiledDecoder
 from seqdec_plugins.decoders.list_viterbi import ListViterbi
+from seqdec_plugins.decoders.ml.rules import Planner
 from seqdec_plugins.decoders.polar_search import PolarSearch
-from seqdec_plugins.decoders.stages import Planner
-from seqdec_plugins.decoders.trellis import Bidirectional, TrellisDecoder
-from seqdec_plugins.parents import inner_code, parent_of
+from seqdec_plugins.decoders.viterbi import Bidirectional, TrellisDecoder
+from seqdec_plugins.structure.parents import inner_code, parent_of
 from seqdec_plugins.weights import information_sets
 
 # What one unit of each search's own effort counts for.

@@ -6,8 +6,8 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from seqdec import Code, SeqdecError, Trellis
-from seqdec_kernels.trellis import weights
-from seqdec_plugins.registers import registers_of, sent_masks
+from seqdec_kernels.counting import weights
+from seqdec_plugins.structure.registers import registers_of, sent_masks
 from seqdec_plugins.weights.counting import count_weights
 from seqdec_plugins.weights.enumeration import enumerate_block
 

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seqdec import Trellis
-from seqdec_kernels.trellis import weights
-from seqdec_plugins.codes.polynomials import from_coefficients
-from seqdec_plugins.registers import registers_of
+from seqdec_kernels.counting import weights
+from seqdec_plugins.structure.polynomials import from_coefficients
+from seqdec_plugins.structure.registers import registers_of
 
 MAX_WEIGHTS_MEMORY = 26
 _MAX_EVENT_WORK = 2**25

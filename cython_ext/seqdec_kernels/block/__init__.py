@@ -1,1 +1,0 @@
-"""Searches from an information set, which take any code by its parity checks."""

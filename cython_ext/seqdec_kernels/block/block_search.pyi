@@ -1,9 +1,0 @@
-import numpy as np
-from numpy.typing import NDArray
-
-from seqdec_kernels.structures.search import Search
-
-MAX_LENGTH: int
-
-class BlockSearch(Search):
-    def __init__(self, columns: NDArray[np.uint64], checks: int, max_effort: int, max_bytes: int) -> None: ...

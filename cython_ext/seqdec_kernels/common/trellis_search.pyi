@@ -1,0 +1,5 @@
+from seqdec_kernels.common.registers import Registers
+from seqdec_kernels.common.search import Search
+
+class TrellisSearch(Search):
+    def __init__(self, registers: Registers, max_effort: int, max_bytes: int) -> None: ...

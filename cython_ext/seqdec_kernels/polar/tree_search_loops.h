@@ -1,0 +1,42 @@
+/* What tree_search_loops.c works on. */
+#pragma once
+#include <stdint.h>
+
+#include "common/versions.h"
+
+/* Eight bits of a successive-cancellation tree. */
+typedef struct {
+    int32_t tags[256]; /* For each choice of its free bits: next leaf << 16 | choice << 8 | what it adds to the word. */
+    int32_t heads[16]; /* What the first of each 16 choices adds. */
+    int32_t varying;   /* The bits in which the other 15 may differ from it. */
+    uint32_t valid;    /* A bit for each of the first 16 choices. */
+    int32_t choices;
+    int32_t record; /* Where a state has this leaf's word so far, and then the word of the node to its left. */
+    int32_t padding[12];
+} PolarLeaf;
+
+typedef struct {
+    int64_t count, state_bytes;
+    const PolarLeaf *leaves;
+    const uint8_t *steps; /* For each leaf, what the low and high four bits of the choice before it add to the state. */
+} PolarTree;
+
+typedef struct {
+    int32_t *rows;           /* The LLRs of the nodes of 8, 16, ... bits. The last row is the frame. */
+    int32_t *metrics, *tags; /* The stack of choices that wait to be tried. */
+    uint8_t *states, *choices; /* With which the path entered each leaf. */
+    const int32_t *caps;     /* If given, a further limit at each leaf; cheap choices then go first. */
+    int32_t limit;
+    int64_t waiting, visits;
+} PolarWalk;
+
+enum { POLAR_PAUSED, POLAR_WORD, POLAR_DONE };
+
+/* All arrays but `llr` are aligned to 64 bytes. */
+typedef struct {
+    int (*walk)(const PolarTree *tree, PolarWalk *walk);
+    double (*sum_magnitudes)(const double *llr, int count, double most, double instead);
+    void (*quantise)(const double *llr, int count, double most, double scale, int32_t *out);
+} PolarRoutines;
+
+VERSIONS(PolarRoutines, polar_routines)

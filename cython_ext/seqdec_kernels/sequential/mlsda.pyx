@@ -1,0 +1,120 @@
+"""Best-first search from the start of the trellis: the MLSDA, and the stack algorithm."""
+
+from libc.math cimport INFINITY
+from libc.stdint cimport int64_t, uint64_t
+
+from seqdec_kernels.common.budget cimport affords, spend
+from seqdec_kernels.sequential.node_table cimport NodeTable, close, release, reserve_slots, reset, table_bytes
+from seqdec_kernels.common.nodes cimport Node, append, reserve
+from seqdec_kernels.common.open_stack cimport (
+    OpenStack, clear_stack, pop, push, release_stack, reserve_stack, stack_bytes,
+)
+from seqdec_kernels.common.search cimport CERTIFIED, EXHAUSTED, UNPROVED, Frame
+from seqdec_kernels.common.registers cimport Shape, as_usual, is_usual, next_subset
+from seqdec_kernels.common.trellis_search cimport (
+    ORIGIN_SHIFT, TURN, TrellisSearch, counted_branches, extend, write_path,
+)
+
+
+cdef inline uint64_t place_of(const Shape* shape, Node node) noexcept nogil:
+    return node.level * (shape.state_mask + 1) + (node.state & shape.state_mask)
+
+
+cdef class BestFirst(TrellisSearch):
+    cdef OpenStack open
+    cdef NodeTable closed
+    cdef uint64_t* marks    # A bit for each node of a small trellis, which is faster than the table's index.
+
+    def __dealloc__(self):
+        release_stack(&self.open)
+        release(&self.closed)
+
+    cdef bint can_spend(self, int64_t effort) noexcept nogil:
+        return affords(&self.budget, effort, stack_bytes(&self.open) + table_bytes(&self.closed))
+
+    cdef inline int close_once(self, const Shape* shape, Node node) noexcept nogil:
+        """The node's index on the closed stack, or -1 if its state and level are there already."""
+        if not self.marks:
+            return close(&self.closed, node)
+        cdef uint64_t place = place_of(shape, node)
+        if self.marks[place >> 6] >> (place & 63) & 1:
+            return -1
+        self.marks[place >> 6] |= 1ULL << (place & 63)
+        return append(&self.closed.nodes, node)
+
+    cdef int search(self, Frame* frame, bint merges) except -1 nogil:
+        """Returns whether it reached the goal, or the limit."""
+        cdef Shape usual = as_usual(self.shape)
+        if is_usual(&self.shape):
+            return self.run(&usual, frame, merges)
+        return self.run(&self.shape, frame, merges)
+
+    cdef inline int run(self, const Shape* shape, Frame* frame, bint merges) except -1 nogil:
+        cdef Node top = Node(cost=0, state=0, level=0, parent=-1)
+        cdef uint64_t origin = next_subset(0, shape.state_mask) if shape.tail_biting else 0
+        cdef int index
+        cdef int64_t effort, allowed
+
+        # Step 1. A tail-biting code has a start node for every state.
+        clear_stack(&self.open)
+        reset(&self.closed, ~shape.newest)
+        while origin and self.can_spend(0):
+            reserve_stack(&self.open, 1)
+            push(&self.open, Node(cost=0, state=origin << ORIGIN_SHIFT | origin, level=0, parent=-1))
+            origin = next_subset(origin, shape.state_mask)
+
+        while top.level < shape.steps and self.can_spend(counted_branches(shape, top.level)):
+            if merges and top.cost > frame.limit:
+                break
+            reserve_stack(&self.open, TURN << shape.inputs)
+            reserve(&self.closed.nodes, TURN)
+            if merges and not self.marks:
+                reserve_slots(&self.closed, TURN)
+            effort, allowed = 0, self.budget.max_effort - self.budget.effort
+            for _ in range(TURN):
+                # Step 3, done late: a path that merged with a better one is dropped when it comes to the top.
+                index = self.close_once(shape, top) if merges else append(&self.closed.nodes, top)
+                if index < 0:
+                    top = pop(&self.open)
+                else:  # Steps 2 and 4.
+                    effort += counted_branches(shape, top.level)
+                    top = extend(shape, self.penalties, &self.open, top, index, False, INFINITY)
+                if top.level == shape.steps or effort + counted_branches(shape, top.level) > allowed:
+                    break  # Step 5.
+            spend(&self.budget, effort)
+
+        if self.marks:
+            for index in range(self.closed.nodes.size):
+                self.marks[place_of(shape, self.closed.nodes.items[index]) >> 6] = 0
+        write_path(shape, &self.closed.nodes, top, False, frame.message)
+        self.complete_greedily(frame.message, top.state, top.level)
+        self.finish(frame)
+        return top.level == shape.steps or (merges and top.cost > frame.limit)
+
+
+cdef class Mlsda(BestFirst):
+    """No branch has a negative cost, so the first path to reach the goal is the best."""
+
+    def __init__(self, registers, max_effort, max_bytes):
+        TrellisSearch.__init__(self, registers, max_effort, max_bytes)
+        places = <object>self.shape.steps * (<object>self.shape.state_mask + 1)
+        if places <= min(1 << 24, max_bytes) and not self.shape.tail_biting:
+            self.marks = <uint64_t*>self.allocate(places // 8 + 8)
+
+    cdef int decode_frame(self, Frame* frame) except -1 nogil:
+        self.set_discrepancy_penalties(frame.llr)
+        return CERTIFIED if self.search(frame, merges=True) else EXHAUSTED
+
+
+cdef class Stack(BestFirst):
+    """The Fano metric rewards depth, which makes the search fast and no longer exact."""
+
+    cdef const double[::1] bias
+
+    def __init__(self, registers, max_effort, max_bytes, bias):
+        TrellisSearch.__init__(self, registers, max_effort, max_bytes)
+        self.bias, self.needs_true_scale = bias, True
+
+    cdef int decode_frame(self, Frame* frame) except -1 nogil:
+        self.set_fano_penalties(frame.llr, &self.bias[0], INFINITY)
+        return UNPROVED if self.search(frame, merges=False) else EXHAUSTED

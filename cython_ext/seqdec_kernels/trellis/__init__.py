@@ -1,1 +1,0 @@
-"""Searches of a convolutional code's trellis."""

@@ -1,5 +1,0 @@
-from seqdec_kernels.structures.search import Search
-from seqdec_kernels.trellis.registers import Registers
-
-class BoundedViterbi(Search):
-    def __init__(self, registers: Registers, max_effort: int, max_bytes: int, sweep_effort: int) -> None: ...

@@ -1,6 +1,0 @@
-from seqdec_kernels.trellis.bounded_viterbi import BoundedViterbi
-from seqdec_kernels.trellis.registers import Registers
-
-def takes(registers: Registers, max_bytes: int) -> bool: ...
-
-class FusedViterbi(BoundedViterbi): ...

@@ -1,6 +1,0 @@
-from seqdec_kernels.trellis.registers import Registers
-from seqdec_kernels.trellis.viterbi import Viterbi
-
-def vectorises(registers: Registers) -> bool: ...
-
-class VectorViterbi(Viterbi): ...

@@ -1,5 +1,0 @@
-from seqdec_kernels.trellis.registers import Registers
-from seqdec_kernels.trellis.trellis_search import TrellisSearch
-
-class Viterbi(TrellisSearch):
-    def __init__(self, registers: Registers, max_effort: int, max_bytes: int, sweep_effort: int) -> None: ...

@@ -1,1 +1,0 @@
-"""Inner loops in C, compiled for each instruction set."""

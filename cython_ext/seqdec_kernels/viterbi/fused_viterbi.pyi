@@ -1,0 +1,6 @@
+from seqdec_kernels.common.registers import Registers
+from seqdec_kernels.viterbi.bounded_viterbi import BoundedViterbi
+
+def takes(registers: Registers, max_bytes: int) -> bool: ...
+
+class FusedViterbi(BoundedViterbi): ...

@@ -1,0 +1,98 @@
+"""The Viterbi algorithm for one input and a large memory. It keeps a row of metrics every few steps."""
+
+from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
+
+from seqdec_kernels.common.budget cimport poll_signals
+from seqdec_kernels.common.search cimport Frame
+from seqdec_kernels.viterbi.bounded_viterbi cimport FE_TOWARDZERO, BoundedViterbi, fegetround, fesetround
+from seqdec_kernels.common.registers cimport Registers, Shape, label_of
+from seqdec_kernels.common.simd cimport MAX_VECTOR_OUTPUTS, Butterflies
+
+
+cdef extern from "viterbi/fused_viterbi_loops.h" nogil:
+    enum:
+        STAGE_STEPS
+        LONGEST_SPAN
+
+    ctypedef struct FusedRoutines:
+        void advance(const Butterflies*, const double*, int, int, const float*, float*, float*) nogil
+        uint32_t retrace(const Butterflies*, const double*, int, int, const float*, uint32_t) nogil
+        void start(const Butterflies*, const double*, int, float*) nogil
+        float rescale(const Butterflies*, float*) nogil
+
+    const FusedRoutines* fused_routines(int lanes)
+
+
+cdef enum:
+    LEAST_MEMORY = 11
+    RESCALE_STEPS = 144
+
+
+cdef int span_of(const Shape* shape) noexcept:
+    """Longer spans keep fewer rows, but the way back looks at 2^span states in each."""
+    return LONGEST_SPAN if shape.memory >= 15 else 6 if shape.memory >= 12 or shape.steps > 150 else 3
+
+
+cdef int64_t count_rows(const Shape* shape) noexcept:
+    """Two spare ones come first."""
+    return shape.steps // span_of(shape) + 4
+
+
+def takes(Registers registers not None, max_bytes):
+    shape = &registers.shape
+    if shape.inputs > 1 or shape.outputs > MAX_VECTOR_OUTPUTS or shape.tail_biting:
+        return False
+    return LEAST_MEMORY <= shape.memory <= 26 and (4 * count_rows(shape) + 2) << shape.memory <= max_bytes
+
+
+cdef class FusedViterbi(BoundedViterbi):
+    cdef Butterflies code
+    cdef const FusedRoutines* loops
+    cdef float* rows
+    cdef int first, span
+
+    def __init__(self, registers, max_effort, max_bytes, sweep_effort):
+        if not takes(registers, max_bytes):
+            raise ValueError("this trellis needs another decoder")
+        BoundedViterbi.__init__(self, registers, max_effort, max_bytes, sweep_effort)
+        cdef const Shape* shape = &self.shape
+        cdef uint8_t* labels = <uint8_t*>self.allocate(2 << shape.memory)
+        cdef int branch
+        for branch in range(2 << shape.memory):
+            labels[branch] = label_of(shape, branch)
+        self.code = Butterflies(shape.memory, shape.outputs, shape.message_steps, shape.steps, labels)
+        self.loops, self.span = fused_routines(self.vector.lanes), span_of(shape)
+        self.rows = <float*>self.allocate(count_rows(shape) * sizeof(float) << shape.memory)
+        # The sweep begins once a fair share of the states can be reached, and whole stages are left.
+        self.first = shape.memory - 7 + (shape.message_steps + 7) % STAGE_STEPS
+
+    cdef int find_path(self, Frame* frame, double* lower_bound) except -1 nogil:
+        cdef const Butterflies* code = &self.code
+        cdef int64_t states = 1 << code.memory
+        cdef int step = self.first, span, back, rounding = fegetround()
+        cdef float* row = self.rows + 2 * states
+        cdef uint64_t history = 0, decisions
+        lower_bound[0] = 0
+        fesetround(FE_TOWARDZERO)
+        self.loops.start(code, frame.llr, step, row)
+        while step < code.steps:
+            if self.first < step < code.message_steps and (step - self.first) % RESCALE_STEPS == 0:
+                lower_bound[0] += self.loops.rescale(code, row)
+                fesetround(rounding)
+                poll_signals()
+                fesetround(FE_TOWARDZERO)
+            span = min(self.span, code.steps - step)
+            self.loops.advance(code, frame.llr, step, span, row, row + states, self.rows)
+            step, row = step + self.span, row + states
+        lower_bound[0] += row[0]
+
+        # Bit 0 of the history is the input from `memory` steps before `step`.
+        while step > self.first:
+            step, row = step - self.span, row - states
+            span = min(self.span, code.steps - step)
+            decisions = self.loops.retrace(code, frame.llr, step, span, row, history & (states - 1))
+            history = history << span | decisions
+            for back in range(max(0, code.memory - step), span):
+                frame.message[step - code.memory + back] = history >> back & 1
+        fesetround(rounding)
+        return 0

@@ -1,0 +1,6 @@
+from seqdec_kernels.common.registers import Registers
+from seqdec_kernels.viterbi.viterbi import Viterbi
+
+def vectorises(registers: Registers) -> bool: ...
+
+class VectorViterbi(Viterbi): ...

@@ -1,0 +1,1 @@
+"""What a code is (`base.py`), and the keys that derive one code from another."""

@@ -1,0 +1,138 @@
+"""A binary linear code, perhaps with some bits inverted."""
+
+from abc import abstractmethod
+from functools import cached_property
+from typing import Any
+
+from numpy.typing import ArrayLike
+from pydantic import NonNegativeInt
+
+from seqdec import gf2
+from seqdec.arrays import Bits, as_bits
+from seqdec.code.parent import Parent
+from seqdec.code.trellis import Trellis
+from seqdec.errors import SeqdecError
+from seqdec.plugin import Plugin, definition_of, label_of
+
+# Keys that say something about a code without changing it.
+NOTE_KEYS = ("description", "source", "spectrum")
+
+
+class Code(Plugin):
+    """The codewords are message @ generator + inversion, over GF(2).
+
+    A family needs only `name`, `Options` and `build_generator`. All else has a default that works from
+    the generator matrix, and may be overridden for speed.
+    """
+
+    class Options(Plugin.Options):
+        description: str = ""
+        """One line for lists and reports."""
+        source: str = ""
+        """Where the definition comes from."""
+        spectrum: dict[NonNegativeInt, NonNegativeInt] | None = None
+        """The number of codewords of each weight, whole or in part, for the error bounds."""
+
+    title: str = ""
+    """The catalogue name or file name, if the code has one."""
+    trellis: Trellis | None = None
+    """The structure that trellis decoders need, for a convolutional code."""
+    parent: Parent | None = None
+    """For a code with a CRC, or whose bits are left out, repeated or reordered: the plainer code within.
+    Such a code has no `trellis` of its own, since the parent's would not tell its codewords."""
+    inversion: Bits | None = None
+    """Ones where the codeword's bits are inverted."""
+
+    @abstractmethod
+    def build_generator(self) -> ArrayLike:
+        """The generator matrix, of shape (message_bits, codeword_bits)."""
+
+    @cached_property
+    def generator(self) -> Bits:
+        matrix = as_bits(self.build_generator(), "the generator matrix", None)[0].copy()
+        rank = len(gf2.row_reduce(matrix)[1])
+        if not 0 < rank == len(matrix):
+            raise SeqdecError(
+                f"the generator's {len(matrix)} rows are linearly dependent (rank {rank}), "
+                "so different messages would share a codeword"
+            )
+        matrix.flags.writeable = False
+        return matrix
+
+    @cached_property
+    def parity_check(self) -> Bits:
+        """A parity-check matrix with independent rows."""
+        matrix = gf2.null_space(self.generator)
+        matrix.flags.writeable = False
+        return matrix
+
+    @property
+    def message_bits(self) -> int:
+        return self.generator.shape[0]
+
+    @property
+    def codeword_bits(self) -> int:
+        return self.generator.shape[1]
+
+    @property
+    def rate(self) -> float:
+        """The true rate: tail and puncturing are counted."""
+        return self.message_bits / self.codeword_bits
+
+    @property
+    def designed_distance(self) -> int:
+        """A proved lower bound on the minimum distance. Decoders base certificates on it."""
+        return 1
+
+    def encode(self, messages: ArrayLike) -> Bits:
+        """The codeword of one message, or of each row of (frames, message_bits)."""
+        frames, single = as_bits(messages, "messages", self.message_bits)
+        codewords = self.multiply(frames)
+        if self.inversion is not None:
+            codewords = codewords ^ self.inversion
+        return codewords[0] if single else codewords
+
+    def multiply(self, messages: Bits) -> Bits:
+        """messages @ generator, for rows that are already validated."""
+        return gf2.multiply(messages, self.generator)
+
+    def solve(self, words: Bits) -> Bits:
+        """The inverse of `multiply`."""
+        return gf2.multiply(words, self._right_inverse)
+
+    @cached_property
+    def _right_inverse(self) -> Bits:
+        return gf2.right_inverse(self.generator)
+
+    def describe(self) -> dict[str, str]:
+        """A few labelled lines that identify the code in a report's header."""
+        return {}
+
+    def analyse(self) -> dict[str, Any]:
+        """Facts for `seqdec info`, as JSON values. This may take a few seconds."""
+        return {}
+
+    def analyse_derived(self, derived: "Code") -> dict[str, Any]:
+        """As `analyse`, for a code that `crc`, `shorten`, `puncture` or `send` has made from this one."""
+        return {}
+
+
+def parent_of(code: Code) -> Parent | None:
+    """A family that is older than `Code.parent` may use that name for something else."""
+    return code.parent if isinstance(code.parent, Parent) else None
+
+
+def trellis_within(code: Code) -> Trellis | None:
+    """The code's own trellis, or else its parent's, which has other paths too."""
+    parent = parent_of(code)
+    return code.trellis or (parent.code.trellis if parent else None)
+
+
+@definition_of.register
+def _code_definition(code: Code) -> dict[str, Any]:
+    return {"family": code.name, **code.options.model_dump(mode="json", exclude_none=True)}
+
+
+@label_of.register
+def _code_label(code: Code) -> str:
+    return code.title or f"{code.name} ({code.codeword_bits}, {code.message_bits})"

@@ -1,0 +1,175 @@
+"""A family's code, with a CRC, shortened, punctured or reordered."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from seqdec import gf2
+from seqdec.arrays import Bits
+from seqdec.code.base import Code, parent_of
+from seqdec.code.deriving_keys import DerivingKeys
+from seqdec.code.parent import Parent
+from seqdec.code.sending import sent_positions, shortened
+from seqdec.errors import SeqdecError
+
+_MAX_MATRIX_ENTRIES = 2**28
+# So many 64-bit words of codewords are weighed in a few hundredths of a second.
+_QUICK_WORDS = 2**21
+
+
+def _packed(rows: Bits) -> NDArray[np.uint64]:
+    """A column of 64-bit words for each row."""
+    padded = np.zeros((len(rows), -(-rows.shape[1] // 64) * 64), np.uint8)
+    padded[:, : rows.shape[1]] = rows
+    words = np.packbits(padded).view(np.uint64).reshape(len(rows), padded.shape[1] // 64)
+    return np.ascontiguousarray(words.T)
+
+
+class Derived(Code):
+    """The family's encoder gets the zeros of the shortening, then the message, then its CRC."""
+
+    parent: Parent
+
+    def __init__(self, base: Code, keys: DerivingKeys) -> None:
+        self.base, self.crc, self._keys = base, keys.crc, keys
+        shorten, crc_bits = keys.shorten or 0, keys.crc.bits if keys.crc else 0
+        if shorten + crc_bits >= base.message_bits:
+            raise SeqdecError(
+                f"the code carries {base.message_bits} bits, so {shorten + crc_bits} leave no message",
+                key="crc" if crc_bits else "shorten",
+            )
+        self._message = slice(shorten, base.message_bits - crc_bits)
+        self._encoder, zeros = shortened(base, shorten)
+        self._positions = sent_positions(self._encoder, zeros, keys.puncture, keys.send)
+        self._in_order = np.array_equal(self._positions, np.arange(base.codeword_bits))
+        # How often each bit is sent, but for those that are always zero.
+        self._copies = np.delete(np.bincount(self._positions, minlength=base.codeword_bits), zeros)
+
+        checks = np.zeros((shorten + crc_bits, base.message_bits), np.uint8)
+        checks[:shorten, :shorten] = np.eye(shorten)
+        constant = np.zeros(base.message_bits, np.uint8)
+        if self.crc:
+            remainders, constant[-crc_bits:] = self.crc.affine_map(self.message_bits)
+            checks[shorten:, self._message], checks[shorten:, -crc_bits:] = remainders.T, np.eye(crc_bits)
+            self._crc_masks = _packed(remainders.T).T[:, :, np.newaxis]
+        self.parent = self._flat_parent(checks)
+        inversion = self._encoder.encode(constant)[self._positions]
+        self.inversion = inversion if inversion.any() else None
+        if not self._copies.all():
+            self._require_distinct_codewords()
+
+    def _flat_parent(self, checks: Bits) -> Parent:
+        message = np.arange(self._message.start, self._message.stop)
+        if (above := parent_of(self._encoder)) is None:
+            return Parent(self._encoder, checks, message, self._positions)
+        placed = np.zeros((len(checks), above.code.message_bits), np.uint8)
+        placed[:, above.message_positions] = checks
+        return Parent(
+            above.code,
+            np.vstack([above.checks, placed]),
+            above.message_positions[message],
+            above.positions[self._positions],
+        )
+
+    def _require_distinct_codewords(self) -> None:
+        key = "puncture" if self._keys.send is None else "send"
+        if self.message_bits * self.base.codeword_bits > _MAX_MATRIX_ENTRIES:
+            raise SeqdecError(
+                "the code is too long to check that the bits sent tell all messages apart. Leave bits out "
+                "with the family's own 'puncture', and use 'send' only for their order",
+                key=key,
+            )
+        if (rank := len(gf2.row_reduce(self.build_generator())[1])) < self.message_bits:
+            raise SeqdecError(
+                f"the {self.codeword_bits} bits that are sent tell only {rank} of the {self.message_bits} "
+                "message bits, so different messages would share a codeword",
+                key=key,
+            )
+
+    @property
+    def message_bits(self) -> int:
+        return self._message.stop - self._message.start
+
+    @property
+    def codeword_bits(self) -> int:
+        return len(self._positions)
+
+    def build_generator(self) -> Bits:
+        if self.message_bits * max(self.codeword_bits, self.base.codeword_bits) > _MAX_MATRIX_ENTRIES:
+            raise SeqdecError(
+                f"the generator matrix would be past the limit of {_MAX_MATRIX_ENTRIES:,} entries"
+            )
+        return self.multiply(np.eye(self.message_bits, dtype=np.uint8))
+
+    def multiply(self, messages: Bits) -> Bits:
+        entered = messages
+        if self.message_bits < self.base.message_bits:
+            entered = np.zeros((len(messages), self.base.message_bits), np.uint8)
+            entered[:, self._message] = messages
+        if self.crc:
+            words = _packed(messages)
+            sums = np.array([np.bitwise_xor.reduce(words & mask) for mask in self._crc_masks])
+            entered[:, self._message.stop :] = (np.bitwise_count(sums) & 1).T
+        codewords = self._encoder.multiply(entered)
+        return codewords if self._in_order else codewords.take(self._positions, axis=1)
+
+    def solve(self, words: Bits) -> Bits:
+        if not self._copies.all():
+            return super().solve(words)
+        whole = np.zeros((len(words), self.base.codeword_bits), np.uint8)
+        whole[:, self._positions] = words
+        return np.ascontiguousarray(self._encoder.solve(whole)[:, self._message])
+
+    @cached_property
+    def designed_distance(self) -> int:
+        """Exact for few message bits. Otherwise the family's, on the positions that are sent least often."""
+        words = -(-self.codeword_bits // 64)
+        if words << min(self.message_bits, 64) <= _QUICK_WORDS:
+            span = np.zeros((words, 1), np.uint64)
+            for row in _packed(self.generator).T:
+                span = np.hstack([span, span ^ row[:, np.newaxis]])
+            return int(np.bitwise_count(span[:, 1:]).sum(axis=0).min())
+        distance = int(np.sort(self._copies)[: self.base.designed_distance].sum())
+        return max(distance, int(self._copies[self._copies > 0].min()))
+
+    def describe(self) -> dict[str, str]:
+        base = self.base
+        lines = {
+            "derived from": f"{base.name} ({base.codeword_bits}, {base.message_bits})",
+            **base.describe(),
+        }
+        if self.crc:
+            lines["outer crc" if "crc" in map(str.lower, lines) else "crc"] = self.crc.summary()
+        if count := self._message.start:
+            form = " of its systematic form" * (self._encoder is not base)
+            lines["shortened"] = f"by the first {count} message bits{form}"
+        if self._keys.puncture or self._keys.send:
+            counts = {"left out": np.sum(self._copies == 0), "repeated": np.sum(self._copies > 1)}
+            parts = [f"{number} {what}" for what, number in counts.items() if number]
+            parts += ["reordered"] * bool((np.diff(self._positions) < 0).any())
+            lines["bits sent"] = ", ".join([f"{self.codeword_bits} from {len(self._copies)}", *parts])
+        return lines
+
+    def analyse(self) -> dict[str, Any]:
+        facts = {"crc_polynomial": self.crc.notations()} if self.crc else {}
+        return facts | self.base.analyse_derived(self)
+
+    def keep_mask(self) -> NDArray[np.bool_] | None:
+        """Which places of a depunctured frame are sent, unless `send` has moved them."""
+        if self._keys.send:
+            return None
+        if self._keys.puncture:
+            return self._copies > 0
+        return keep_mask_of(self.base)
+
+
+def keep_mask_of(code: Code) -> NDArray[np.bool_] | None:
+    """Which places of a depunctured frame are sent; None for a code that has no such frame."""
+    if isinstance(code, Derived):
+        return code.keep_mask()
+    if (trellis := code.trellis) is None:
+        return None
+    steps = trellis.message_steps if trellis.termination == "truncated" else trellis.steps
+    return trellis.sent[: steps * trellis.outputs]

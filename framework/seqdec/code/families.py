@@ -1,0 +1,105 @@
+"""Gives every family the keys that derive a code from its own."""
+
+import warnings
+from collections.abc import Mapping
+from functools import cache
+from typing import Any, ClassVar
+
+import pydantic
+
+from seqdec.code.base import NOTE_KEYS, Code, parent_of
+from seqdec.code.derived import Derived
+from seqdec.code.deriving_keys import DerivingKeys
+from seqdec.errors import SeqdecError, SeqdecWarning, suggest
+from seqdec.files.options import Options, given_options, parse_options
+from seqdec.files.yaml.entries import Entries, canonical
+
+
+class _Size(Options):
+    message_bits: int = pydantic.Field(ge=1)
+
+
+class FamilyMember(Derived):
+    """Like a family, it is built from its options, and they tell all about it."""
+
+    family: ClassVar[type[Code]]
+
+    def __init__(self, entries: Mapping[str, Any] | None = None, /, **options: Any) -> None:
+        given = Entries(entries or {}, options)
+        added = _added_keys(self.family)
+        keys = parse_options(DerivingKeys, _part(given, added))
+        notes = parse_options(Code.Options, _part(given, NOTE_KEYS))
+        rest = _part(given, given.keys() - {*added, *NOTE_KEYS})
+
+        size = self._message_size(rest)
+        extra = (keys.shorten or 0) + (keys.crc.bits if keys.crc else 0)
+        rest.update({key: bits + extra for key, bits in size.items()})
+        try:
+            base = self.family(**given_options(parse_options(self.family.Options, rest)))
+            _ = base.message_bits  # Builds a block code, which may find that there is none of this size.
+        except SeqdecError as error:
+            if size and extra and error.key == "message_bits":
+                error.args = (f"{error.args[0]}. That counts {extra} for 'crc' and 'shorten'",)
+            raise
+        super().__init__(base, keys)
+        if keys.crc and (parent := parent_of(base)) and len(parent.checks):
+            warnings.warn(
+                f"{base.name} has {len(parent.checks)} check bits of its own, as a CRC, and 'crc' adds "
+                f"{keys.crc.bits} more. Leave it out, unless you mean both",
+                SeqdecWarning,
+                2,
+            )
+        values = given_options(base.options) | given_options(notes) | given_options(keys) | size
+        self.options = self.Options.model_construct(set(values), **values)
+
+    def _message_size(self, given: Entries) -> dict[str, int]:
+        """What the user sends, if the family is told its size."""
+        field = self.family.Options.model_fields.get("message_bits")
+        if field and given.get("message_bits") is not None:
+            return dict(parse_options(_Size, _part(given, ["message_bits"])))
+        return {"message_bits": field.default} if field and isinstance(field.default, int) else {}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return build_code, (self.family, given_options(self.options)), {"title": self.title}
+
+
+def _part(entries: Entries, keys: Any) -> Entries:
+    part = Entries(entries)
+    for key in entries.keys() - keys:
+        del part[key]
+    return part
+
+
+def _added_keys(family: type[Code]) -> list[str]:
+    own = set(map(canonical, family.Options.model_fields))
+    return [key for key in DerivingKeys.model_fields if key not in own]
+
+
+@cache
+def with_deriving_keys(family: type[Code]) -> type[FamilyMember]:
+    fields = DerivingKeys.model_fields
+    added: dict[str, Any] = {key: (fields[key].annotation, fields[key]) for key in _added_keys(family)}
+    options = pydantic.create_model("Options", __base__=family.Options, **added)
+    members = {"name": family.name, "family": family, "Options": options, "__doc__": family.__doc__}
+    return type(f"Derived{family.__name__}", (FamilyMember,), members)
+
+
+def family_of(plugin: type) -> type:
+    """The class that was registered."""
+    return plugin.family if issubclass(plugin, FamilyMember) else plugin
+
+
+def build_code(family: type[Code], options: Mapping[str, Any]) -> Code:
+    """The family's own code, unless a key derives another from it."""
+    entries, added = Entries(options), _added_keys(family)
+    known = [*added, *map(canonical, family.Options.model_fields)]
+    with entries.locating():
+        for key in entries:
+            if key not in known:
+                raise SeqdecError(f"unknown key. {suggest(key, known)}", key=key)
+        for key in entries.keys() & added:
+            if entries[key] is None or (key, str(entries[key])) == ("shorten", "0"):
+                del entries[key]
+        if entries.keys() & added:
+            return with_deriving_keys(family)(entries)
+        return family(**given_options(parse_options(family.Options, entries)))

@@ -1,0 +1,74 @@
+"""Which bits of a family's codeword are sent, and in what order."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from seqdec import gf2
+from seqdec.arrays import Bits
+from seqdec.code.base import Code, trellis_within
+from seqdec.errors import SeqdecError
+
+Indices = NDArray[np.intp]
+
+
+class Systematic(Code):
+    """Another code's words, with the message on the leftmost positions that can carry it."""
+
+    name = "systematic"
+
+    def __init__(self, code: Code) -> None:
+        super().__init__()
+        self._code, self.inversion = code, code.inversion
+        self._reduced, self.pivots = gf2.row_reduce(code.generator)
+
+    def build_generator(self) -> Bits:
+        return self._reduced
+
+    @property
+    def designed_distance(self) -> int:
+        return self._code.designed_distance
+
+    def solve(self, words: Bits) -> Bits:
+        return words.take(self.pivots, axis=1)
+
+
+def shortened(code: Code, count: int) -> tuple[Code, Indices]:
+    """An encoder of the code that sends its first `count` message bits as they are, and their positions."""
+    if not count:
+        return code, np.arange(0)
+    if trellis_within(code):
+        raise SeqdecError(
+            "it is for block codes; give a convolutional code fewer message_bits", key="shorten"
+        )
+    plain = (code.generator == 1) & (code.generator.sum(axis=0) == 1)
+    rows = np.arange(code.message_bits)
+    # A check bit may copy a message bit, so look first where a systematic code has its message.
+    for columns in (rows, rows + code.codeword_bits - code.message_bits):
+        if plain[rows, columns].all():
+            return code, columns[:count]
+    if plain[:count].any(axis=1).all():
+        return code, plain[:count].argmax(axis=1)
+    systematic = Systematic(code)
+    return systematic, systematic.pivots[:count]
+
+
+def sent_positions(code: Code, zeros: Indices, puncture: str | None, send: list[int] | None) -> Indices:
+    """Each step counts the bits that the one before has left."""
+    positions = np.delete(np.arange(code.codeword_bits), zeros)
+    if puncture is not None:
+        if len(positions) % len(puncture) and not trellis_within(code):
+            raise SeqdecError(
+                f"the mask has {len(puncture)} bits. It needs one for each of the codeword's "
+                f"{len(positions)}, or a pattern that repeats a whole number of times",
+                key="puncture",
+            )
+        positions = positions[np.resize([bit == "1" for bit in puncture], len(positions))]
+    if send is not None:
+        if max(send) >= len(positions):
+            from_one = ". If these count from 1, subtract 1" * (max(send) == len(positions) and min(send) > 0)
+            raise SeqdecError(
+                f"the codeword has the positions 0 to {len(positions) - 1}, and no {max(send)}{from_one}",
+                key="send",
+            )
+        positions = positions[send]
+    return positions

@@ -1,0 +1,61 @@
+"""What a decoder's search gives, and what its user gets."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from seqdec.arrays import Bits, Floats
+
+
+@dataclass(frozen=True, kw_only=True)
+class Decision:
+    """What `Decoder.search` found: one row or value for each frame, or one value for all.
+
+    Give `codeword` or `message`; the core derives and checks the rest. Giving both, and `discrepancy`,
+    saves that work and is taken on trust. Where `failed` is true the decoder declines to answer, and its
+    row may hold any bits. For a list, those three have several rows in turn for each frame.
+    """
+
+    codeword: ArrayLike | None = None
+    message: ArrayLike | None = None
+    discrepancy: ArrayLike | None = None
+    effort: ArrayLike = 0
+    certified: ArrayLike = False
+    exhausted: ArrayLike = False
+    failed: ArrayLike = False
+
+
+@dataclass(frozen=True, eq=False)
+class DecodeResult:
+    """Each field has one entry for each frame; for a single frame, it is that entry.
+
+    In a list, an entry of the first three has an axis for the codewords, best first.
+    """
+
+    message: Bits
+    codeword: Bits
+    discrepancy: Floats
+    """The sum of |llr| where the codeword differs from the hard decision. ML decoding minimises it."""
+    effort: NDArray[np.int64]
+    """Branch metrics computed."""
+    certified: NDArray[np.bool_]
+    """True where the decoder proved its answer maximum-likelihood."""
+    exhausted: NDArray[np.bool_]
+    """True where the search ran out of effort or memory."""
+    failed: NDArray[np.bool_] = None  # type: ignore[assignment]
+    """True where the decoder declined to answer. The message is then only a guess, and never certified."""
+
+    def __post_init__(self) -> None:
+        if self.failed is None:
+            object.__setattr__(self, "failed", np.zeros_like(self.certified))
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class SoftResult:
+    """A-posteriori values, for each frame; for a single frame, without that axis."""
+
+    message_llr: Floats
+    codeword_llr: Floats
+    confidence: Floats
+    """The posterior probability of the likeliest codeword."""

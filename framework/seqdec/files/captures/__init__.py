@@ -1,0 +1,1 @@
+"""Received soft values and messages, from a file or a pipe."""

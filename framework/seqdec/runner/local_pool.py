@@ -1,0 +1,78 @@
+"""Local workers, and the choice of a pool."""
+
+import os
+import signal
+import threading
+import time
+from concurrent.futures import Future
+from typing import Any
+
+from seqdec.errors import SeqdecError
+from seqdec.runner.dask_pool import DaskPool
+from seqdec.runner.pool import Pool
+from seqdec.runner.tasks import Outcome, Task
+
+# Each worker has one core, so the numerical libraries must not start threads of their own.
+_ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
+
+
+class LocalPool(Pool):
+    """Fresh processes that never import the user's main module, so scripts need no guard."""
+
+    def __init__(self, workers: int) -> None:
+        self.workers = workers
+        self.executor: Any = None
+
+    def slots(self) -> int:
+        return 2 * self.workers
+
+    def submit(self, task: Task) -> Future[Outcome]:
+        import loky
+
+        if self.executor is None:
+            self.executor = loky.ProcessPoolExecutor(
+                self.workers, initializer=_follow_parent, initargs=(os.getpid(),), env=_ONE_THREAD
+            )
+        # Workers inherit this mask, and so leave Ctrl-C to the parent from their first moment.
+        before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+        try:
+            return self.executor.submit(task)
+        except loky.BrokenProcessPool:
+            self.close()
+            return self.submit(task)
+        finally:
+            signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+    def close(self) -> None:
+        if self.executor is not None:
+            self.executor.shutdown(kill_workers=True)
+            self.executor = None
+            # If Python exits while this thread is tidying up, loky reports a leak that is none.
+            for thread in threading.enumerate():
+                if thread.name == "QueueFeederThread":
+                    thread.join(0.2)
+
+
+def _follow_parent(parent: int) -> None:
+    """A worker ends when the run does, even if that was killed."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.2)
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
+def open_pool(workers: int | None, scheduler: Any) -> Pool:
+    if scheduler is not None:
+        if workers is not None:
+            raise SeqdecError("give workers or a scheduler, not both: a cluster brings its own workers")
+        return DaskPool(scheduler)
+    if workers is None:
+        import loky
+
+        workers = loky.cpu_count()
+    if isinstance(workers, bool) or not isinstance(workers, int) or not 1 <= workers <= 4096:
+        raise SeqdecError(f"expected a whole number from 1 to 4096, got {workers!r}", key="workers")
+    return LocalPool(workers) if workers > 1 else Pool()

@@ -1,0 +1,138 @@
+"""Whether today's plugins behave as those that made some counts: frames are made again, and decoded."""
+
+import warnings
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from importlib import metadata
+
+from seqdec.channel import Channel
+from seqdec.code.base import Code
+from seqdec.decoder.base import Decoder
+from seqdec.errors import SeqdecError, SeqdecWarning
+from seqdec.registry.loading import load_decoder
+from seqdec.results.model import Simulation, StoredResults
+from seqdec.results.tally import KEPT_FIRST, listed_frames
+from seqdec.runner import format1_check
+from seqdec.runner.digests import Answer, answers_to, frame_digests
+from seqdec.runner.frames import FrameSource
+from seqdec.runner.recipes import is_built_in, revision_of
+
+
+class OtherFrames(SeqdecError):
+    """The seed no longer gives the frames that were counted."""
+
+
+def _repeats_itself(source: FrameSource, decoder: Decoder, answers: dict[int, Answer]) -> bool:
+    """False for a decoder that draws random numbers, or whose answer depends on the rest of the batch."""
+    return all(answers_to(source, decoder, [frame])[frame] == answer for frame, answer in answers.items())
+
+
+class Audit:
+    """Holds stored results against today's code, channel and decoders."""
+
+    def __init__(self, stored: StoredResults, code: Code, channel: Channel) -> None:
+        self.stored, self.code, self.channel = stored, code, channel
+        self.answered: dict[tuple[str, float], dict[int, Answer]] = {}
+
+    def source(self, record: Simulation) -> FrameSource:
+        seed = self.stored.experiment["seed"]
+        return FrameSource(self.code, self.channel, self.stored.axis, record.point, seed)
+
+    def require_same_frames(self, records: Sequence[Simulation]) -> bool:
+        """Raises OtherFrames. Returns False if there is no telling, which only format 1 leaves room for."""
+        try:
+            if digested := [record for record in records if record.digests]:
+                same: bool | None = all(map(self._same_digests, digested))
+            else:
+                same = self._same_undigested([record for record in records if record.frames])
+        except Exception as error:
+            raise SeqdecError(f"cannot make the frames of {self.stored.name} again: {error!r}") from error
+        if same is False:
+            raise OtherFrames(
+                f"other frames than seed {self.stored.experiment['seed']} now gives ({self._cause()})"
+            )
+        return bool(same)
+
+    def _same_digests(self, record: Simulation) -> bool:
+        counted = {frame: digest for frame, (digest, _) in record.digests.items()}
+        return frame_digests(self.source(record), counted) == counted
+
+    def _same_undigested(self, records: list[Simulation]) -> bool | None:
+        if records and not format1_check.draws_as_released(self.channel.name):
+            return False
+        trials = [
+            (record, self.source(record), answers)
+            for record in records
+            if (decoder := self._stored_decoder(record)) and (answers := self._answers(record, decoder))
+        ]
+        # A slight change to a third party's code or channel would look just like one to the decoder.
+        suspect = any(not is_built_in(now) for _, _, now in self._changed_plugins())
+        if not all(format1_check.same_failures(record, answers) for record, _, answers in trials):
+            return False if suspect else format1_check.same_frames(trials)
+        shown = (
+            record.frame_errors or format1_check.same_counts(record, answers) for record, _, answers in trials
+        )
+        return True if not suspect or any(shown) else None
+
+    def _stored_decoder(self, record: Simulation) -> Decoder | None:
+        try:
+            with warnings.catch_warnings(action="ignore", category=SeqdecWarning):
+                return load_decoder(record.definition, self.code)
+        except SeqdecError:
+            return None
+
+    def _changed_plugins(self) -> list[tuple[str, str, str]]:
+        plugins = [
+            (
+                f"the family {self.code.name}",
+                self.stored.code.revision,
+                revision_of("family", type(self.code)),
+            ),
+            (
+                f"the channel {self.channel.name}",
+                self.stored.channel.revision,
+                revision_of("channel", type(self.channel)),
+            ),
+        ]
+        return [(name, then, now) for name, then, now in plugins if then != now]
+
+    def _cause(self) -> str:
+        changes = self._changed_plugins()
+        if (then := self.stored.software.get("numpy", "unknown")) != (now := metadata.version("numpy")):
+            changes.append(("NumPy", then, now))
+        return "; ".join(f"{name} was {then} and is {now}" for name, then, now in changes) or (
+            "the encoder, the noise or the random numbers have changed under the same versions"
+        )
+
+    def _answers(self, record: Simulation, decoder: Decoder) -> dict[int, Answer]:
+        """Empty if the decoder raises. The run itself will report that."""
+        if (key := (record.decoder, record.point)) not in self.answered:
+            frames: Iterable[int] = record.digests or format1_check.frames_to_try(record)
+            try:
+                self.answered[key] = answers_to(self.source(record), decoder, frames)
+            except (Exception, SystemExit):
+                self.answered[key] = {}
+        return self.answered[key]
+
+    def same_decoder(self, record: Simulation, decoder: Decoder) -> bool:
+        """Whether it answers and counts as the record's did, given the same frames."""
+        if not (answers := self._answers(record, decoder)):
+            return False
+        changed = [frame for frame, (_, digest) in record.digests.items() if answers[frame].digest != digest]
+        if not changed and (record.digests or format1_check.same_counts(record, answers)):
+            return True
+        # A decoder that differs even from itself can be judged only by its source.
+        doubtful = {frame: answers[frame] for frame in [*answers][:KEPT_FIRST] + changed[:KEPT_FIRST]}
+        return record.revision == revision_of("decoder", type(decoder)) and not _repeats_itself(
+            self.source(record), decoder, doubtful
+        )
+
+    def with_digests(self, record: Simulation, decoder: Decoder) -> Simulation:
+        """For a record that has passed both checks."""
+        if record.digests:
+            return record
+        answers = self._answers(record, decoder)
+        frames = frame_digests(self.source(record), listed_frames(record))
+        return replace(
+            record, digests={frame: (digest, answers[frame].digest) for frame, digest in frames.items()}
+        )
