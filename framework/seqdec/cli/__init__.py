@@ -3,14 +3,21 @@
 import io
 import sys
 import warnings
-from importlib import metadata
+from collections.abc import Sequence
+from importlib import import_module, metadata
 from typing import Annotated
 
 import typer
 
-from seqdec.cli import coding, inspecting, running, streaming, weighing
-from seqdec.cli.output import say
+from seqdec.cli.common.output import say
 from seqdec.errors import SeqdecError, SeqdecWarning
+
+# In the order of --help. Each is the function `command` in the file of its name.
+_COMMANDS = (
+    *("run", "report", "budget", "replay"),
+    *("bound", "info", "spectrum", "encode", "decode", "stream"),
+    *("list", "check", "schema"),
+)
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -19,12 +26,8 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "token_normalize_func": str.lower},
 )
-for command in (
-    *(running.run, running.report, running.budget, running.replay),
-    *(inspecting.bound, inspecting.info, weighing.spectrum, coding.encode, coding.decode, streaming.stream),
-    *(inspecting.list_, inspecting.check, inspecting.schema),
-):
-    app.command(command.__name__.rstrip("_"))(command)
+for name in _COMMANDS:
+    app.command(name)(import_module(f"seqdec.cli.{name}").command)
 
 
 def _show_version(wanted: bool) -> None:
@@ -42,7 +45,7 @@ def _seqdec(
     """Exact maximum-likelihood decoding of short binary codes, and bounds on what it costs."""
 
 
-def main(arguments: list[str] | None = None) -> None:
+def main(arguments: Sequence[str] | None = None) -> None:
     said = set()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # A name that the locale cannot write must not end a run.

@@ -1,4 +1,4 @@
-"""Shared options, and printing. Results go to standard output, all else to standard error."""
+"""Printing. Results go to standard output, all else to standard error."""
 
 import json
 import sys
@@ -7,17 +7,10 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from enum import StrEnum
-from typing import TYPE_CHECKING, Annotated, Any
-
-import typer
-
-from seqdec.errors import SeqdecError
+from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from rich.console import Console, RenderableType
-
-    from seqdec.code.base import Code
-
 
 _QUIET_SECONDS = 1.0
 _SECONDS_BETWEEN_LINES = 5.0
@@ -27,40 +20,6 @@ class Format(StrEnum):
     table = "table"
     json = "json"
     csv = "csv"
-
-
-FormatOption = Annotated[
-    Format, typer.Option("--format", case_sensitive=False, help="How to print the result.")
-]
-CodeArgument = Annotated[str, typer.Argument(metavar="CODE", help="A catalogue name or a YAML file.")]
-SetOption = Annotated[
-    list[str] | None,
-    typer.Option("--set", metavar="KEY=VALUE", help="Override a key of the code. May be repeated."),
-]
-
-
-def settings(pairs: list[str] | None) -> dict[str, Any]:
-    from seqdec.files.yaml.reader import parse_yaml
-
-    parsed = {}
-    for pair in pairs or []:
-        key, equals, value = pair.partition("=")
-        if not equals or not key:
-            raise SeqdecError(f"expected KEY=VALUE, got {pair!r}")
-        parsed[key] = parse_yaml(value)
-    return parsed
-
-
-def plugin_spec(text: str) -> dict[str, Any]:
-    """A name with options as reports write it: osd, or osd(order=3, max_effort=1e6)."""
-    name, _, options = text.strip().removesuffix(")").partition("(")
-    return {"name": name, **settings([pair for pair in options.split(",") if pair.strip()])}
-
-
-def open_code(name: str, overrides: list[str] | None) -> "Code":
-    from seqdec.registry.loading import load_code
-
-    return load_code(name, **settings(overrides))
 
 
 def console(stderr: bool = False) -> "Console":

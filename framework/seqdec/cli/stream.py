@@ -1,4 +1,4 @@
-"""The command that decodes a stream."""
+"""`seqdec stream`: from a continuous convolutional stream to bits or frames."""
 
 import os
 import sys
@@ -7,8 +7,22 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from seqdec.cli import coding
-from seqdec.cli.output import CodeArgument, Format, FormatOption, SetOption, open_code, plugin_spec
+from seqdec.cli.common.capture_options import (
+    Column,
+    DecimalComma,
+    Depunctured,
+    File,
+    FlipSign,
+    HeadingLines,
+    Hex,
+    InputFormat,
+    InputOption,
+    NoComments,
+    Reflow,
+    SoftRange,
+)
+from seqdec.cli.common.options import CodeArgument, FormatOption, SetOption, open_code, plugin_spec
+from seqdec.cli.common.output import Format
 from seqdec.errors import SeqdecError
 
 if TYPE_CHECKING:
@@ -18,9 +32,9 @@ if TYPE_CHECKING:
 _ANY_FRAME = ["message_bits=840", "termination=zero"]
 
 
-def stream(
+def command(
     code: CodeArgument,
-    file: coding.File = Path("-"),
+    file: File = Path("-"),
     sync: Annotated[
         str | None, typer.Option(metavar="HEX", help="The marker that starts each frame, such as 1ACFFC1D.")
     ] = None,
@@ -31,24 +45,24 @@ def stream(
     packed: Annotated[
         bool, typer.Option("--packed", help="Write bytes, highest bit first, for another program.")
     ] = False,
-    hexadecimal: coding.Hex = False,
+    hexadecimal: Hex = False,
     format: FormatOption = Format.table,
     decoder: Annotated[
         str, typer.Option(metavar="NAME", help="With any options, as in 'ml(max_memory_mb=2000)'.")
     ] = "ml",
     overrides: SetOption = None,
-    input_format: coding.InputOption = coding.InputFormat.auto,
-    flip_sign: coding.FlipSign = False,
-    soft_range: coding.SoftRange = None,
-    depunctured: coding.Depunctured = False,
-    column: coding.Column = None,
-    reflow: coding.Reflow = False,
-    decimal_comma: coding.DecimalComma = False,
-    heading_lines: coding.HeadingLines = None,
-    no_comments: coding.NoComments = False,
+    input_format: InputOption = InputFormat.auto,
+    flip_sign: FlipSign = False,
+    soft_range: SoftRange = None,
+    depunctured: Depunctured = False,
+    column: Column = None,
+    reflow: Reflow = False,
+    decimal_comma: DecimalComma = False,
+    heading_lines: HeadingLines = None,
+    no_comments: NoComments = False,
 ) -> None:
     """Decode a continuous convolutional code, from a file or a live pipe, to bits or frames."""
-    from seqdec.cli.stream_output import BitWriter, FrameWriter, Receiver
+    from seqdec.cli.common.stream_output import BitWriter, FrameWriter, Receiver
     from seqdec.files.captures.frames import open_frames
     from seqdec.files.captures.layout import Layout, parse_soft_range
     from seqdec.files.captures.stream_values import StreamReader

@@ -5,16 +5,18 @@ import math
 import sys
 import warnings
 from collections.abc import Iterator
+from contextlib import contextmanager
 from itertools import chain
 from typing import TYPE_CHECKING, Any
 
-from seqdec.cli.output import Format, say
+from seqdec.cli.common.output import Format, console, say
 from seqdec.errors import SeqdecError, SeqdecWarning
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
     from seqdec.decoder.base import Decoder
+    from seqdec.files.captures.frames import FrameReader
 
 Row = dict[str, Any]
 _MOST_VALUES = 2**20
@@ -135,3 +137,18 @@ def _cell(key: str, value: Any) -> Any:
     if isinstance(value, float):
         return f"{value:.2g}" if key == "false_alarm" else f"{value:.6g}"
     return ("no", "yes")[value] if isinstance(value, bool) else "-" if value is None else value
+
+
+@contextmanager
+def progress(reader: "FrameReader") -> Iterator[None]:
+    """A bar on standard error, unless the rows themselves are scrolling past."""
+    if not sys.stderr.isatty() or sys.stdout.isatty():
+        yield
+        return
+    from rich.progress import BarColumn, DownloadColumn, Progress, TimeRemainingColumn
+
+    columns = BarColumn(), DownloadColumn(), TimeRemainingColumn()
+    with Progress(*columns, console=console(stderr=True), transient=True, redirect_stdout=False) as progress:
+        task = progress.add_task("", total=reader.size)
+        reader.source.on_read = lambda count: progress.advance(task, count)
+        yield

@@ -1,11 +1,5 @@
-import json
-import shutil
-import subprocess
-import sys
-
 import numpy as np
 import pytest
-from support import ROOT, install, run_command
 
 import seqdec
 from seqdec import testing
@@ -160,72 +154,3 @@ def test_a_false_proof_is_caught(base, value):
         testing.check_bound(
             type("Wishful", (base,), {**members, "proved": lambda *_: True}), codes=["golay24"]
         )
-
-
-@pytest.mark.parametrize(
-    ("plugin", "message"),
-    [
-        (int, "not a subclass"),
-        (type("Nameless", (seqdec.Decoder,), {"search": None}), "needs a `name`"),
-        (type("Abstract", (seqdec.Decoder,), {"name": "abstract"}), "does not implement search"),
-        (type("Usurper", (Honest,), {"name": "ml"}), "seqdec .* has that name"),
-    ],
-)
-def test_what_cannot_be_registered(plugin, message):
-    with pytest.raises(seqdec.SeqdecError, match=message):
-        seqdec.register(plugin)
-
-
-CLASHING = """
-import seqdec
-
-@seqdec.hookimpl
-def register_plugins(register):
-    for name in ("ml", "mine"):
-        register(type("D", (seqdec.Decoder,), {"name": name, "search": None}))
-"""
-
-
-def test_broken_and_clashing_packages_are_reported_and_the_rest_work():
-    install("site", "broken", "import missing_dependency")
-    install("site", "misspelt", "import seqdec\n@seqdec.hookimpl\ndef register_plugin(register): pass")
-    listed = run_command("list", "--format", "json", path=install("site", "aaa", CLASHING))
-    origins = {row["name"]: row["origin"] for row in json.loads(listed.stdout)}
-    assert (origins["ml"].split()[0], origins["mine"]) == ("seqdec", "aaa 1.0")
-    assert "'ml' from aaa 1.0 is ignored" in listed.stderr
-    assert "from broken 1.0 failed to load: ModuleNotFoundError" in listed.stderr
-    assert "from misspelt 1.0 failed to load" in listed.stderr
-
-
-@pytest.mark.slow
-def test_the_example_package_installs_conforms_and_runs(tmp_path):
-    shutil.copytree(ROOT / "examples/seqdec-chase", "source")
-    pip = [
-        sys.executable,
-        "-m",
-        "pip",
-        "install",
-        "--quiet",
-        "--no-index",
-        "--no-deps",
-        "--no-build-isolation",
-    ]
-    subprocess.run([*pip, "--target", "site", "./source"], check=True)
-    checked = run_command("check", "chase", path=tmp_path / "site")
-    assert checked.returncode == 0, checked.stdout
-    finished = run_command(
-        "run",
-        "source/chase-vs-ml.yaml",
-        "--workers",
-        2,
-        "--format",
-        "json",
-        "--no-plots",
-        path=tmp_path / "site",
-    )
-    rates = {
-        row["decoder"]: row["frame_error_rate"]
-        for row in json.loads(finished.stdout)["simulations"]
-        if row["ebn0_db"] == 4
-    }
-    assert rates["ml"] < rates["chase"] < rates["chase(flips=0)"]

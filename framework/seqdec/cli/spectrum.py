@@ -1,20 +1,11 @@
-"""The command that counts a code's weights."""
+"""`seqdec spectrum`: the weight spectrum of a code."""
 
 from typing import Annotated, Any
 
 import typer
 
-from seqdec.cli.output import (
-    CodeArgument,
-    Format,
-    FormatOption,
-    SetOption,
-    open_code,
-    say,
-    show,
-    show_data,
-    working,
-)
+from seqdec.cli.common.options import CodeArgument, FormatOption, SetOption, open_code
+from seqdec.cli.common.output import Format, say, show, show_data, working
 
 _EFFORT_TO_A_WEIGHT, _OPEN_ENDED_EFFORT = 1e11, 1e10
 
@@ -26,7 +17,7 @@ def weigher() -> Any:
     return registry().find("bound", "union").value
 
 
-def spectrum(
+def command(
     code: CodeArgument,
     up_to: Annotated[
         int | None,

@@ -10,7 +10,7 @@ from rich.live import Live
 from rich.progress_bar import ProgressBar
 from rich.table import Table
 
-from seqdec.cli.output import console, say
+from seqdec.cli.common.output import console, say
 from seqdec.reports.tables import live_table
 from seqdec.results.model import StoredResults
 from seqdec.runner.run import Watcher

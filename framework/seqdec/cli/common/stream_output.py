@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from seqdec.arrays import Bits, Floats
-from seqdec.cli.frame_rows import bit_strings
-from seqdec.cli.output import Format, say
+from seqdec.cli.common.frame_rows import bit_strings
+from seqdec.cli.common.output import Format, say
 from seqdec.errors import SeqdecError
 from seqdec.streams.alignment import Aligned, Aligner, Event, Piece, Unheard
 from seqdec.streams.framing import SLIP_BITS, Framer

@@ -1,0 +1,66 @@
+"""The results of runs as rows and plots, with the comparison of codes and the agreement with references."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from seqdec.cli.common.output import Format, console, say, show, show_data
+from seqdec.reports.agreement import agreement_report, agreement_rows
+from seqdec.reports.comparison import CSV_NAME, comparison_report, write_comparison
+from seqdec.reports.rows import to_csv
+from seqdec.results.collection import result_files
+from seqdec.results.model import StoredResults
+from seqdec.results.store import write_whole
+from seqdec.user_results import Results, load_results
+
+
+def load_runs(folders: list[Path]) -> list[Results]:
+    """A folder of result folders stands for all of them."""
+    return [load_results(path) for folder in folders for path in result_files(folder) or [folder]]
+
+
+def show_rows(runs: list[Results], format: Format, single: bool, rate: float | None = None) -> None:
+    documents = [
+        results.rows() | ({} if rate is None else {"comparison": results.at_error_rate(rate)})
+        for results in runs
+    ]
+    rows = [
+        {"kind": kind.rstrip("s"), **row}
+        for document in documents
+        for kind, part in document.items()
+        for row in part
+    ]
+    show_data(format, documents[0] if single else documents, rows)
+
+
+def draw_plots(runs: Sequence[StoredResults], folder: Path) -> str:
+    from seqdec.reports.plots import write_plots
+
+    kinds = write_plots(runs, folder)
+    return f", plots ({', '.join(kinds)})" if kinds else ""
+
+
+def report_comparison(
+    runs: Sequence[Results], folder: Path | None, format: Format, plots: bool, rate: float | None = None
+) -> None:
+    rows = [row for results in runs for row in results.at_error_rate(rate)]
+    if format == Format.table:
+        show(comparison_report(runs, rows))
+    if folder:
+        write_comparison(rows, folder)
+        say(f"Saved in {folder}: {CSV_NAME}{_draw_overview(runs, folder, 'comparison') if plots else ''}")
+
+
+def report_agreement(runs: Sequence[Results], folder: Path | None, format: Format, plots: bool) -> None:
+    runs = [results for results in runs if not results.comparison]  # Theirs may be of any of the codes.
+    if rows := agreement_rows(runs):
+        (show if format == Format.table else console(stderr=True).print)(agreement_report(rows))
+        if folder:
+            write_whole(folder / "agreement.csv", to_csv(rows).encode(errors="replace"))
+            drawn = _draw_overview(runs, folder, "agreement") if plots else ""
+            say(f"Saved in {folder}: agreement.csv{drawn}")
+
+
+def _draw_overview(runs: Sequence[Results], folder: Path, kind: str) -> str:
+    from seqdec.reports.plots import overview, write_plot
+
+    return f", {kind}.png, {kind}.pdf" if write_plot(overview(runs, kind), folder, kind) else ""
