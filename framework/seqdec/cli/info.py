@@ -12,9 +12,9 @@ if TYPE_CHECKING:
 
 
 def command(code: CodeArgument, format: FormatOption = Format.table, overrides: SetOption = None) -> None:
-    """Show a code's sizes, generators and distances, and the decoders and bounds that apply."""
-    from seqdec.cli.spectrum import weigher
+    """Show a code's sizes, generators and distances, the stages of ml, and the plugins that apply."""
     from seqdec.plugin import label_of
+    from seqdec.registry.discovery import registry
 
     with working("Building the code"):
         loaded = open_code(code, overrides)
@@ -32,7 +32,7 @@ def command(code: CodeArgument, format: FormatOption = Format.table, overrides: 
     with working("Counting weights and distances"):
         slow = loaded.analyse()
         if not {"minimum_distance", "weight_spectrum"} & slow.keys():
-            slow = slow | weigher().weight_facts(loaded)
+            slow = slow | registry().weight_counter.weight_facts(code=loaded)
     if format == Format.table:
         _show_facts(slow)
     with working("Trying the decoders and bounds"):
@@ -42,10 +42,14 @@ def command(code: CodeArgument, format: FormatOption = Format.table, overrides: 
         "bounds": {plugin.name: _standing(plugin, loaded) for plugin in bounds[0]},
         "not_applicable": decoders[1] | bounds[1],
     }
+    stages = next((decoder.stages for decoder in decoders[0] if decoder.name == "ml"), [])
     if format == Format.table:
-        _show_facts(uses)
+        budgets = [
+            f"{stage.name}, with an effort of at most {stage.options.max_effort:,}" for stage in stages
+        ]
+        _show_facts({"stages_of_ml": "\nthen ".join(budgets) or "none"} | uses)
     else:
-        document = quick | slow | uses
+        document = quick | slow | uses | {"stages": [stage.name for stage in stages]}
         show_data(format, document, [document])
 
 

@@ -16,7 +16,13 @@ def command(format: FormatOption = Format.table) -> None:
     from seqdec.reports.text import table
 
     rows = [
-        {"kind": kind, "name": name, "origin": entry.origin, "description": _description(entry)}
+        {
+            "kind": kind,
+            "name": name,
+            "origin": entry.origin,
+            "description": _description(entry),
+            "note": _note(entry),
+        }
         for kind in KINDS
         for name, entry in sorted(registry().entries[kind].items())
     ]
@@ -24,11 +30,22 @@ def command(format: FormatOption = Format.table) -> None:
         show_data(format, rows, rows)
         return
     for kind in KINDS:
-        lines = [[row["name"], row["origin"], row["description"]] for row in rows if row["kind"] == kind]
+        lines = [
+            [row["name"], row["origin"], f"{row['description']}\n{row['note']}".strip()]
+            for row in rows
+            if row["kind"] == kind
+        ]
         grid = table(None, [kind, "origin", "description"], lines, left=3)
         grid.columns[0].no_wrap = grid.columns[1].no_wrap = True
         show(grid)
         print()
+
+
+def _note(entry: "Entry") -> str:
+    from seqdec.registry.discovery import registry
+
+    taken = registry().has_yielded(entry.kind, entry.name)
+    return f"It replaces the built-in {entry.kind} of this name." if taken else ""
 
 
 def _description(entry: "Entry") -> str:

@@ -10,13 +10,6 @@ from seqdec.cli.common.output import Format, say, show, show_data, working
 _EFFORT_TO_A_WEIGHT, _OPEN_ENDED_EFFORT = 1e11, 1e10
 
 
-def weigher() -> Any:
-    """The built-in plugin that counts weights. No other can take its name."""
-    from seqdec.registry.discovery import registry
-
-    return registry().find("bound", "union").value
-
-
 def command(
     code: CodeArgument,
     up_to: Annotated[
@@ -34,12 +27,13 @@ def command(
 ) -> None:
     """Count the codewords of each low weight, exactly. Exits 1 if the budget ends before --up-to."""
     from seqdec.plugin import label_of
+    from seqdec.registry.discovery import registry
 
     with working("Building the code"):
         loaded = open_code(code, overrides)
     if max_effort is None:
         max_effort = _EFFORT_TO_A_WEIGHT if up_to else _OPEN_ENDED_EFFORT
-    steps = weigher().count_weights(loaded, up_to, max_effort)
+    steps = registry().weight_counter.count_weights(code=loaded, up_to=up_to, max_effort=max_effort)
     found, interrupted = next(steps), False
     try:
         while True:

@@ -12,8 +12,8 @@ from seqdec.experiment.resolution import resolve
 from seqdec.files.options import parse_options
 from seqdec.files.yaml.entries import Entries
 from seqdec.files.yaml.reader import read_mapping
+from seqdec.registry.catalogue import find_file
 from seqdec.registry.discovery import registry
-from seqdec.registry.loading import find_file
 
 _MAX_NESTING = 8
 _CODE_KEYS = {"code", "codes"}

@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 from seqdec.errors import SeqdecError, quote, suggest
 from seqdec.files.matrices import to_matrix
 from seqdec.files.positions import to_positions
-from seqdec.files.yaml.entries import Entries, canonical
+from seqdec.files.text.spelling import canonical
+from seqdec.files.yaml.entries import Entries
 
 
 class Options(pydantic.BaseModel):

@@ -14,7 +14,7 @@ from seqdec.files.options import Options, parse_options
 from seqdec.files.text.cells import Dialect, clean, is_broken, is_value
 from seqdec.files.text.encoding import as_label, decode_text, read_bytes
 from seqdec.files.text.lines import read_pieces
-from seqdec.files.yaml.entries import canonical
+from seqdec.files.text.spelling import canonical
 
 MAX_BYTES = 8 * 2**20
 QUANTITIES = ("effort", "frame_error_rate", "bit_error_rate")

@@ -19,7 +19,8 @@ from seqdec.decoder.base import Decoder
 from seqdec.errors import SeqdecError, SeqdecWarning, quote, suggest
 from seqdec.files.options import Options
 from seqdec.plugin import Plugin
-from seqdec.registry import hooks
+from seqdec.registry import hooks, weight_hooks
+from seqdec.registry.reserved_names import is_reserved
 
 INTERFACES: dict[str, type[Plugin]] = {"family": Code, "channel": Channel, "decoder": Decoder, "bound": Bound}
 KINDS = ("code", "experiment", *INTERFACES)
@@ -37,21 +38,39 @@ class Entry:
     origin: str
     """The distribution and its version, or SCRIPT."""
 
+    @property
+    def yields(self) -> bool:
+        """Whether it is a built-in that gives up its name to a plugin."""
+        return is_built_in(self.origin) and not is_reserved(self.kind, self.name)
+
+
+def is_built_in(origin: str) -> bool:
+    return origin.startswith("seqdec ")
+
 
 class Registry:
     def __init__(self) -> None:
         self.entries: dict[str, dict[str, Entry]] = {kind: {} for kind in KINDS}
+        self.built_ins: dict[tuple[str, str], Entry] = {}
+        """By kind and name, also those that have yielded."""
+        self.weight_counter: Any = None
+        """The built-in package's implementations of `weight_hooks`."""
         self.problems: list[str] = []
 
     def add(self, entry: Entry) -> None:
         holder = self.entries[entry.kind].get(entry.name)
-        # Running a notebook cell again replaces the class that it registered before.
-        if holder and not holder.origin == entry.origin == SCRIPT:
+        if holder and not _may_replace(entry, holder):
             raise SeqdecError(
                 f"the {entry.kind} {entry.name!r} from {entry.origin} is ignored: "
                 f"{holder.origin} has that name"
             )
         self.entries[entry.kind][entry.name] = entry
+        if is_built_in(entry.origin):
+            self.built_ins[entry.kind, entry.name] = entry
+
+    def has_yielded(self, kind: str, name: str) -> bool:
+        """Whether a plugin has taken this name from a built-in."""
+        return (kind, name) in self.built_ins and not is_built_in(self.entries[kind][name].origin)
 
     def find(self, kind: str, name: object) -> Entry:
         entry = self.entries[kind].get(str(name).strip().lower())
@@ -66,10 +85,13 @@ class Registry:
         """Add what one entry point offers. Its failures are noted and harm no other."""
         origin = f"{point.dist.name} {point.dist.version}" if point.dist else point.name
         try:
-            offered = list(_offered(point, origin))
+            implemented = _hooks_of(point, origin)
+            offered = list(_offered(implemented, origin))
         except (Exception, SystemExit) as error:
             self.problems.append(f"the plugin {point.name} from {origin} failed to load: {error!r}")
             return
+        if is_built_in(origin):
+            self.weight_counter = implemented
         for entry in offered:
             try:
                 self.add(entry)
@@ -77,17 +99,28 @@ class Registry:
                 self.problems.append(str(clash))
 
 
-def _offered(point: EntryPoint, origin: str) -> Iterator[Entry]:
+def _may_replace(entry: Entry, holder: Entry) -> bool:
+    # Running a notebook cell again replaces the class that it registered before.
+    return holder.origin == entry.origin == SCRIPT or (holder.yields and not is_built_in(entry.origin))
+
+
+def _hooks_of(point: EntryPoint, origin: str) -> pluggy.HookRelay:
     manager = pluggy.PluginManager("seqdec")
     manager.add_hookspecs(hooks)
+    if is_built_in(origin):
+        manager.add_hookspecs(weight_hooks)
     manager.register(point.load())
     manager.check_pending()
+    return manager.hook
+
+
+def _offered(implemented: pluggy.HookRelay, origin: str) -> Iterator[Entry]:
     classes: list[type] = []
-    manager.hook.register_plugins(register=classes.append)
+    implemented.register_plugins(register=classes.append)
     yield from (_class_entry(plugin, origin) for plugin in classes)
     for kind, hook in (
-        ("code", manager.hook.register_codes),
-        ("experiment", manager.hook.register_experiments),
+        ("code", implemented.register_codes),
+        ("experiment", implemented.register_experiments),
     ):
         paths: list[str] = []
         hook(register=paths.append)
@@ -117,7 +150,7 @@ def _class_entry(plugin: Any, origin: str) -> Entry:
 
 
 def _load_order(point: EntryPoint) -> tuple[bool, str, str]:
-    # Our own come first, so that installing a package never changes what a known name means.
+    # Our own come first, so that installing a package never changes what a reserved name means.
     distribution = point.dist.name.lower() if point.dist else ""
     return distribution != "seqdec", distribution, point.name
 

@@ -18,6 +18,7 @@ from seqdec.files.options import given_options, parse_options
 from seqdec.files.text.encoding import decode_text
 from seqdec.files.yaml.entries import Entries
 from seqdec.files.yaml.reader import read_mapping
+from seqdec.registry.catalogue import find_file
 from seqdec.registry.discovery import registry
 
 Spec = str | Mapping[str, Any]
@@ -67,21 +68,6 @@ def load_decoder(decoder: Spec | Code = "ml", code: Code | None = None, **option
 def load_bound(bound: Spec, /, **options: Any) -> ComplexityBound | ErrorBound:
     """A bound on effort or on the error rate, by name."""
     return _build("bound", Entries(_as_entries(bound), options))
-
-
-def find_file(kind: str, name: str | PathLike[str], folder: Path = Path()) -> Path:
-    """The YAML file of a code or an experiment. A catalogue name wins over a file without an extension."""
-    text = str(name)
-    path = folder / text
-    if isinstance(name, str) and text.strip().lower() in registry().entries[kind]:
-        return registry().find(kind, text).value
-    if isfile(path) or "/" in text or path.suffix.lower() in (".yaml", ".yml", ".json"):  # noqa: PTH113
-        return path
-    if kind == "code" and text.lower() in registry().entries["family"]:
-        raise SeqdecError(
-            f"{text} is a family of codes. Define one in a file or a mapping, with 'family: {text}'"
-        )
-    return registry().find(kind, text).value
 
 
 def _as_entries(spec: object) -> Entries:

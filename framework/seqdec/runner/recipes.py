@@ -29,10 +29,6 @@ judged_by_behaviour: set[str] = set()
 """The keys of the recipes for which an exam on this worker stands in for their revision."""
 
 
-def is_built_in(revision: str) -> bool:
-    return revision.startswith("seqdec ")
-
-
 @cache
 def revision_of(kind: str, plugin: type[Plugin]) -> str:
     """Where a plugin comes from, and a digest of its methods, since a script has no version to change."""

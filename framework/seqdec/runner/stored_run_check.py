@@ -9,13 +9,15 @@ from seqdec.channel import Channel
 from seqdec.code.base import Code
 from seqdec.decoder.base import Decoder
 from seqdec.errors import SeqdecError, SeqdecWarning
+from seqdec.registry.discovery import is_built_in
 from seqdec.registry.loading import load_decoder
+from seqdec.registry.reserved_names import is_reserved
 from seqdec.results.model import Simulation, StoredResults
 from seqdec.results.tally import KEPT_FIRST, listed_frames
 from seqdec.runner import format1_check
 from seqdec.runner.digests import Answer, answers_to, frame_digests
 from seqdec.runner.frames import FrameSource
-from seqdec.runner.recipes import is_built_in, revision_of
+from seqdec.runner.recipes import revision_of
 
 
 class OtherFrames(SeqdecError):
@@ -25,6 +27,12 @@ class OtherFrames(SeqdecError):
 def _repeats_itself(source: FrameSource, decoder: Decoder, answers: dict[int, Answer]) -> bool:
     """False for a decoder that draws random numbers, or whose answer depends on the rest of the batch."""
     return all(answers_to(source, decoder, [frame])[frame] == answer for frame, answer in answers.items())
+
+
+def _changed_owner(record: Simulation, decoder: Decoder) -> bool:
+    """A built-in and the plugin that it yields to are two decoders, even if the sampled frames agree."""
+    now = revision_of("decoder", type(decoder))
+    return not is_reserved("decoder", decoder.name) and is_built_in(record.revision) != is_built_in(now)
 
 
 class Audit:
@@ -116,7 +124,7 @@ class Audit:
 
     def same_decoder(self, record: Simulation, decoder: Decoder) -> bool:
         """Whether it answers and counts as the record's did, given the same frames."""
-        if not (answers := self._answers(record, decoder)):
+        if _changed_owner(record, decoder) or not (answers := self._answers(record, decoder)):
             return False
         changed = [frame for frame, (_, digest) in record.digests.items() if answers[frame].digest != digest]
         if not changed and (record.digests or format1_check.same_counts(record, answers)):

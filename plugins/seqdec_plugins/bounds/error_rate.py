@@ -2,9 +2,7 @@
 
 from seqdec import Code, ErrorBound
 from seqdec_plugins.bounds.effort import symbol_snr
-from seqdec_plugins.weights.counting import count_weights
 from seqdec_plugins.weights.spectrum import Spectrum, spectrum_of
-from seqdec_plugins.weights.summary import block_facts
 
 
 class SpectrumBound(ErrorBound):
@@ -31,9 +29,6 @@ class Union(SpectrumBound):
     """The union bound on the ML frame error rate."""
 
     name = "union"
-    # The core imports no plugin, so `seqdec spectrum` and `seqdec info` find these here, by the registry.
-    count_weights = staticmethod(count_weights)
-    weight_facts = staticmethod(block_facts)
 
     def compute(self, code: Code, ebn0_db: float) -> float:
         from seqdec_plugins.theory.error_rates import union_bound

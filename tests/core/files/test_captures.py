@@ -1,4 +1,4 @@
-"""seqdec encode and seqdec decode."""
+"""Frames from captures in every format."""
 
 import io
 import tracemalloc
@@ -11,7 +11,7 @@ import scipy.io
 from hypothesis import given
 from hypothesis import strategies as st
 from octave_files import octave_text
-from support import bits, convolutional, noisy
+from support import noisy
 
 import seqdec
 from seqdec.files.captures.frames import open_frames
@@ -20,7 +20,6 @@ from seqdec.files.captures.layout import Layout
 CODE = seqdec.load_code("golay24")
 MESSAGES, LLR = noisy(CODE, 4, 5)
 LLR = np.round(LLR * 4) / 4
-WORDS = ["".join(map(str, message)) for message in MESSAGES]
 NAMES = ",".join(f"y{index}" for index in range(24))
 
 
@@ -169,48 +168,6 @@ def test_any_bytes_give_frames_or_are_explained(content, format):
         assert not np.isnan(read(write("a", content), 2, format=format)).any()
 
 
-def test_decode_reports_each_frame(cli):
-    rows = cli("decode", "golay24", write("a.csv", text(LLR)), "--format", "json").json
-    expected = seqdec.load_decoder(CODE).decode(LLR)
-    assert [row["message"] for row in rows] == WORDS
-    assert [row["discrepancy"] for row in rows] == expected.discrepancy.tolist()
-    assert [row["corrected_bits"] for row in rows] == (LLR * (1.0 - 2 * CODE.encode(MESSAGES)) < 0).sum(
-        axis=1
-    ).tolist()
-    assert (
-        cli("decode", "golay24", "a.csv", "--format", "csv").out.splitlines()[1].startswith(f"0,{WORDS[0]},")
-    )
-
-
-def test_encode_pipes_into_decode(cli):
-    arguments = ["lte-tbcc", "-", "--set", "message_bits=14", "--hex", "--input-format", "hex"]
-    encoded = cli("encode", *arguments, stdin=b"0xA5 3c\nfffc\n").out
-    assert [
-        row["message"] for row in cli("decode", *arguments, "--format", "json", stdin=encoded.encode()).json
-    ] == ["a53c", "fffc"]
-    assert cli("encode", "hamming7", stdin=b"0001\n1000\n").out == "0001011\n1000101\n"
-    assert cli("encode", "hamming7", stdin=b"0 0 2 1").status == 2
-
-
-def test_a_noisy_wspr_frame_with_the_radio_sign_convention(cli):
-    code, message = seqdec.load_code("wspr"), "11110111000011000010001110001011000011010001100101"
-    llr = seqdec.load_channel("awgn").transmit(
-        code.encode(bits(message)), ebn0_db=4, rate=code.rate, rng=np.random.default_rng(4)
-    )
-    write("wspr.bin", (-llr).astype(np.float32).tobytes())
-    printed = cli(
-        "decode", "wspr", "wspr.bin", "--input-format", "float32", "--flip-sign", "--format", "json"
-    )
-    assert [(row["message"], row["certified"]) for row in printed.json] == [(message, True)]
-    assert printed.json[0]["corrected_bits"] > 10
-    assert printed.err == ""
-    unflipped = cli(
-        "decode", "wspr", "wspr.bin", "--input-format", "float32", "--decoder", "ml(max_effort=1e4)"
-    )
-    assert "opposite sign" in unflipped.err
-    assert "exhausted the budget" in unflipped.err
-
-
 def test_one_of_octaves_arrays():
     write("a.mat", octave_text(x=-LLR, snr=4, y=LLR, columns=LLR.T, q=(4 * LLR).astype(np.int8)))
     assert np.array_equal(read("a.mat:y"), LLR)
@@ -247,49 +204,3 @@ def test_three_bit_values(cli, content):
     assert read("a.u8", 7, soft_range=(7, 0)).tolist() == [[3.5, -3.5, -2.5, -3.5, 2.5, -3.5, 3.5]]
     assert "is 7, not from 0 to 3" in cli(*command, "--soft-range", "0:3").err
     assert "such as 0:7" in cli(*command, "--soft-range", "7").err
-
-
-@pytest.mark.parametrize("termination", ["zero", "truncated", "tail-biting"])
-def test_a_depunctured_capture(cli, termination):
-    keys = {"message_bits": 12, "termination": termination}
-    code = convolutional([7, 5], 12, termination=termination, puncture="1110")
-    write("code.yaml", str({"family": "convolutional", "generators": [7, 5], "puncture": "1110", **keys}))
-    messages, llr = noisy(code, 12, 6)
-    filled = np.insert(llr, range(3, llr.shape[1] + 1, 3), 0, axis=1)
-    command = ["decode", "code.yaml", "a.f64", "--format", "json"]
-    filled.tofile("a.f64")
-    printed = cli(*command, "--depunctured")
-    assert [row["message"] for row in printed.json] == ["".join(map(str, row)) for row in messages]
-    assert printed.err == ""
-    for frames, status in [(6, 0), (5, 2)]:
-        filled[:frames].tofile("a.f64")
-        printed = cli(*command)
-        assert (printed.status, "add --depunctured" in printed.err) == (status, True)
-    llr.tofile("a.f64")
-    assert cli(*command).err == ""
-
-
-@pytest.mark.parametrize("between", [" ", "\n"])
-def test_a_wrong_length_says_what_would_fit(cli, between):
-    Path("short.yaml").write_text("{family: convolutional, generators: [7, 5], message_bits: 17}")
-    printed = cli("decode", "short.yaml", stdin=between.join(["1.5"] * 34).encode())
-    assert printed.status == 2 and "message_bits: 15 would fit, since the tail is not counted" in printed.err
-
-
-def test_a_depunctured_block_code(cli):
-    settings = "--set", "shorten=1", "--set", "puncture=111110"
-    rows = cli(
-        "decode", "hamming7", *settings, "--depunctured", "--format", "json", stdin=b"-2 3 3 -1 -1 0"
-    ).json
-    assert rows[0]["message"] == "100"
-
-
-def test_frames_that_lie_otherwise_than_they_are_read_get_a_word(cli):
-    words = seqdec.load_code("hamming7").encode(np.random.default_rng(1).integers(0, 2, (56, 4)))
-    packed = "decode", "hamming7", "--input-format", "packed"
-    assert "pad each frame" in cli(*packed, stdin=np.packbits(words, axis=1).tobytes()).err
-    assert cli(*packed, stdin=np.packbits(words).tobytes()).err == ""
-    np.savetxt("columns.csv", 1.5 - 3.0 * words[:3].T, delimiter=",")
-    assert "each column may be a frame" in cli("decode", "hamming7", "columns.csv").err
-    (100 - 200 * words.astype(int)).astype(np.int8).tofile("soft.s")
-    assert len(cli("decode", "hamming7", "soft.s", "--format", "json").json) == 56

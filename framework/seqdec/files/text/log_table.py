@@ -7,7 +7,7 @@ from itertools import takewhile
 from seqdec.errors import SeqdecError, suggest
 from seqdec.files.text.cells import Dialect, clean, is_broken, is_heading, is_number, is_value
 from seqdec.files.text.lines import Piece
-from seqdec.files.yaml.entries import canonical
+from seqdec.files.text.spelling import canonical
 
 _MAX_HEADINGS = 20
 _INDEX_NAMES = {"", "index", "frame", "id", "row", "unnamed: 0"}

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from seqdec.errors import SeqdecError, quote
+from seqdec.files.text.spelling import canonical
 
 
 class Place(NamedTuple):
@@ -14,11 +15,6 @@ class Place(NamedTuple):
 
     def __str__(self) -> str:
         return f"{self.path}, line {self.line}"
-
-
-def canonical(key: object) -> str:
-    """The spelling under which keys are compared."""
-    return str(key).strip().lower().replace("-", "_")
 
 
 class Entries(dict[str, Any]):

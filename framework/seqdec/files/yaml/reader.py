@@ -13,7 +13,8 @@ import yaml
 
 from seqdec.errors import SeqdecError, quote
 from seqdec.files.text.encoding import as_label, decode_text, read_bytes
-from seqdec.files.yaml.entries import Entries, Place, canonical
+from seqdec.files.text.spelling import canonical
+from seqdec.files.yaml.entries import Entries, Place
 
 MAX_BYTES = 32 * 2**20
 MAX_DEPTH = 32
