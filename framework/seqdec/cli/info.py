@@ -42,7 +42,7 @@ def command(code: CodeArgument, format: FormatOption = Format.table, overrides: 
         "bounds": {plugin.name: _standing(plugin, loaded) for plugin in bounds[0]},
         "not_applicable": decoders[1] | bounds[1],
     }
-    stages = next((decoder.stages for decoder in decoders[0] if decoder.name == "ml"), [])
+    stages: list[Any] = next((decoder.stages for decoder in decoders[0] if decoder.name == "ml"), [])
     if format == Format.table:
         budgets = [
             f"{stage.name}, with an effort of at most {stage.options.max_effort:,}" for stage in stages

@@ -72,6 +72,12 @@ class Registry:
         """Whether a plugin has taken this name from a built-in."""
         return (kind, name) in self.built_ins and not is_built_in(self.entries[kind][name].origin)
 
+    def kinds_named(self, name: str) -> list[str]:
+        """Where no kind is given, a built-in yields to a plugin of any kind."""
+        named = [found[name] for found in self.entries.values() if name in found]
+        taken = any(not is_built_in(entry.origin) for entry in named)
+        return [entry.kind for entry in named if not (taken and entry.yields)]
+
     def find(self, kind: str, name: object) -> Entry:
         entry = self.entries[kind].get(str(name).strip().lower())
         if entry is None:

@@ -48,17 +48,18 @@ def findings_for(spec: dict[str, Any], codes: Iterable[Any] | None) -> list[Find
     options, entries = dict(spec), registry().entries
     name = options.pop("name").strip()
     key = name.lower()
+    kinds = registry().kinds_named(key)
     findings = []
-    if key in entries["decoder"]:
+    if "decoder" in kinds:
         findings += of_decoder(key, options, codes)
-    if key in entries["bound"]:
+    if "bound" in kinds:
         findings += of_bound(key, options, codes)
-    if key in entries["channel"]:
+    if "channel" in kinds:
         findings += of_channel(key, options)
-    if key in entries["family"]:
+    if "family" in kinds:
         for member in [{"family": key, **options}] if options else codes or _members(key):
             findings += of_code(member)
-    if key in entries["code"] or key.endswith((".yaml", ".yml", ".json")):
+    if "code" in kinds or key.endswith((".yaml", ".yml", ".json")):
         findings += of_code({"name": name, **options})
     if not findings:
         refuse_matrix(name, Path())
@@ -73,6 +74,7 @@ def _members(family: str) -> list[Any]:
         name
         for name, entry in registry().entries["code"].items()
         if read_mapping(entry.value).get("family") == family
+        and not (entry.yields and registry().has_yielded("family", family))
     ]
     if not members:
         raise SeqdecError(

@@ -138,3 +138,19 @@ def test_the_rows_of_a_built_in_and_of_a_plugin_stay_apart_even_if_they_agree():
         assert counts(seqdec.run(RUN, out="out", workers=1)) == counts(first)
     stored = seqdec.load_results("out").simulations
     assert {row.revision.split()[0]: row.frames for row in stored} == {"seqdec": 64, "script": 128}
+
+
+def test_check_takes_the_plugin_and_not_a_built_in_of_another_kind(cli):
+    add_class("family")
+    seqdec.register(new_class("decoder"))
+    assert all(
+        row["passed"] for row in cli("check", "new(order=1)", "--code", "hamming7", "--format", "json").json
+    )
+
+
+def test_a_plugins_family_is_not_checked_on_the_built_ins_codes(cli):
+    add_class("family")
+    add_file("code", "member", "{family: new, generator: [111]}")
+    seqdec.register(new_class("family"))
+    add_file("code", "own", "{family: new, generator: [1111]}", "mine 1.0")
+    assert {row["subject"] for row in cli("check", "new", "--format", "json").json} == {"own"}

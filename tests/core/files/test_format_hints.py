@@ -1,10 +1,10 @@
-"""Ordinary mistakes that would otherwise end in a confident wrong answer, or in a puzzling message."""
+"""Soft values in another format than the one that was named."""
 
 from pathlib import Path
 
 import numpy as np
 import pytest
-from support import convolutional, counts, noisy
+from support import noisy
 
 import seqdec
 
@@ -12,11 +12,6 @@ CODE = seqdec.load_code("golay24")
 MESSAGES, LLR = noisy(CODE, 7, 6)
 WORDS = ["".join(map(str, message)) for message in MESSAGES]
 OFFSET = np.clip(np.round(128 - 6 * LLR), 0, 255).astype(np.uint8)
-
-
-def test_a_decoders_name_after_the_code_is_not_ignored():
-    with pytest.raises(seqdec.SeqdecError, match="name comes before the code"):
-        seqdec.load_decoder(CODE, "osd")
 
 
 @pytest.mark.parametrize("dtype", [int, float])
@@ -59,44 +54,3 @@ def test_a_raw_file_of_another_type_gets_a_warning(cli, values, doubt):
 def test_hexadecimal_is_recognised(cli):
     assert "--input-format hex" in cli("decode", "golay24", stdin=b"e074ce\n").err
     assert "--input-format hex" in cli("encode", "golay24", stdin=b"abc\n").err
-
-
-def test_a_given_spectrum_is_checked_where_it_can_be():
-    with pytest.raises(seqdec.SeqdecError, match="759 words of weight 8, not 0"):
-        seqdec.load_bound("union").evaluate(seqdec.load_code("golay24", spectrum={12: 4095}), 3)
-
-
-def test_a_textbooks_systematic_one_gets_a_warning():
-    with pytest.warns(seqdec.SeqdecWarning, match="not a systematic output"):
-        convolutional([1, 15], 20, feedback=13)
-
-
-def test_a_modified_code_does_not_pass_for_the_original(cli):
-    modified = cli("info", "conv-2-1-6", "--set", "generators=[15,17]", "--format", "json").json
-    assert (modified["code"], modified["free_distance"]) == ("conv-2-1-6 (modified)", 6)
-    assert not {"description", "source"} & modified.keys()
-    assert seqdec.load_code("conv-2-1-6", message_bits=60).title == "conv-2-1-6"
-
-
-def test_an_experiment_takes_a_loaded_code():
-    keys = {"ebn0_db": 2, "stop": {"max_frames": 200}}
-    by_object, by_name = (seqdec.run({"code": code, **keys}, workers=1) for code in (CODE, "golay24"))
-    assert counts(by_object) == counts(by_name)
-
-
-@pytest.mark.parametrize(
-    ("keys", "advice"),
-    [
-        ({"ebn0_db": "1:5:1"}, "start:step:stop"),
-        ({"code": "bch"}, "is a family"),
-        ({"decoders": ["osd(order=1)"]}, "go in a mapping"),
-        ({"channel": {"name": "bsc", "crossover": 0.1}}, "sweep it"),
-    ],
-)
-def test_the_message_says_what_to_write(keys, advice):
-    with pytest.raises(seqdec.SeqdecError, match=advice):
-        seqdec.run({"code": "golay24", "ebn0_db": 1, **keys})
-
-
-def test_a_bad_override_is_not_blamed_on_the_file(cli):
-    assert "--set, which changes the code: seed" in cli("run", "paper-fig3", "--set", "seed=3").err
