@@ -61,7 +61,7 @@ build: .venv/.installed
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "seqdec needs Python 3.11 or later: set PYTHON=...")'
 	$(UNBUILD)
 	$(PYTHON) -m venv .venv
-	$(PIP) "setuptools>=77" "cython>=3.1"
+	$(PIP) "setuptools>=77" "cython>=3.1" "numpy>=2"
 	$(PIP) --no-build-isolation --editable .
 	touch $@ .venv/.built
 

@@ -8,6 +8,7 @@ import os
 import re
 from pathlib import Path
 
+import numpy as np
 from Cython.Build import cythonize
 from setuptools import Extension, find_packages, setup
 
@@ -64,7 +65,7 @@ def kernel(source: Path) -> Extension:
         ".".join(source.relative_to(KERNELS.parent).with_suffix("").parts),
         [str(source), *(versions(vector_code) if has_own else [])],
         depends=sorted(map(str, shared_headers().union(headers(vector_code) if has_own else []))),
-        include_dirs=[str(KERNELS)],
+        include_dirs=[str(KERNELS), np.get_include()],
         libraries=["m"],
         # The kernels' small functions only specialise, and keep nodes in registers, if they are inlined.
         define_macros=[("CYTHON_INLINE", "inline __attribute__((always_inline))")],

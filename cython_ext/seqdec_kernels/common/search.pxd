@@ -37,4 +37,4 @@ cdef class Search:
     cdef int fill_list(self, const double* llr, double limit) except -1 nogil
     cdef void hand_out(self, int rank, Frame* frame) noexcept nogil
     cdef int decode_frame(self, Frame* frame) except -1 nogil
-    cdef tuple decode_rows(self, const double[:, ::1] llr, const double[::1] limits, int size)
+    cdef tuple decode_rows(self, llr, limits, int size)

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from cpython.buffer cimport PyBUF_RECORDS_RO, PyBUF_WRITABLE, PyBuffer_Release, PyObject_GetBuffer
+cimport numpy as cnp
+from cpython.buffer cimport PyBUF_RECORDS_RO, PyBuffer_Release, PyObject_GetBuffer
 from libc.math cimport INFINITY
 from libc.stdint cimport int32_t
 from libc.string cimport memcpy, memset, strcmp
@@ -13,18 +14,30 @@ from seqdec_kernels.common.simd cimport routines
 
 # Beyond these, sums of costs overflow, or costs are subnormal and lose the bits that order them.
 cdef double TINY = 1e-290, HUGE = 1e300
-cdef object empty = np.empty, BITS = np.dtype(np.uint8), COUNTS = np.dtype(np.int64), FLAGS = np.dtype(bool)
 cdef object float64 = np.float64, int64 = np.int64
 cdef tuple TRUTH = (np.False_, np.True_)
 
 
-cdef void* data(array) except? NULL:
-    """A typed memoryview would take longer than an easy frame."""
-    cdef Py_buffer view
-    PyObject_GetBuffer(array, &view, PyBUF_WRITABLE)
-    cdef void* start = view.buf
-    PyBuffer_Release(&view)
-    return start
+# NumPy's C interface makes and reads the arrays. np.empty and memoryviews take longer than an easy frame.
+cnp.import_array()
+
+
+cdef object new_vector(cnp.npy_intp count, int kind):
+    return cnp.PyArray_SimpleNew(1, &count, kind)
+
+
+cdef object new_words(cnp.npy_intp count, cnp.npy_intp bits):
+    cdef cnp.npy_intp[2] shape = [count, bits]
+    return cnp.PyArray_SimpleNew(2, shape, cnp.NPY_UINT8)
+
+
+cdef void* data(array) noexcept:
+    return cnp.PyArray_DATA(<cnp.ndarray>array)
+
+
+cdef cnp.ndarray as_doubles(array, int axes):
+    """The array itself, if it is contiguous and of float64, and otherwise a copy that is."""
+    return cnp.PyArray_FROMANY(array, cnp.NPY_DOUBLE, axes, axes, cnp.NPY_ARRAY_CARRAY_RO)
 
 
 cdef class Search:
@@ -96,20 +109,23 @@ cdef class Search:
         self.hand_out(0, frame)
         return outcome
 
-    def decode(self, const double[:, ::1] llr, limits=None, int size=0):
+    def decode(self, frames, limits=None, int size=0):
         """The message, codeword, discrepancy, effort, and whether certified or exhausted, of each row.
 
         A row's search may stop once it knows that no word costs less than its entry in `limits`.
         With a `size`, the first three have that many rows for each frame, best first. Those that the search
         did not find have an infinite discrepancy.
         """
+        cdef cnp.ndarray llr = as_doubles(frames, 2)
+        if limits is not None:
+            limits = as_doubles(limits, 1)
         if llr.shape[1] != self.length or size < 0 or (limits is not None and len(limits) != llr.shape[0]):
             raise ValueError(f"expected frames of {self.length} values, and a limit for each")
         if size:
             self.make_room(size)
         arrays = self.decode_rows(llr, limits, size)
         if self.extremes and not self.needs_true_scale:
-            self.decode_rescaled(np.asarray(llr), limits, size, arrays)
+            self.decode_rescaled(llr, limits, size, arrays)
         return arrays
 
     def decode_one(self, llr):
@@ -130,7 +146,7 @@ cdef class Search:
                 has_nan |= frame.llr[position] != frame.llr[position]
             if has_nan:
                 return None
-            message, codeword = empty(self.message_length, BITS), empty(self.length, BITS)
+            message, codeword = np.empty(self.message_length, np.uint8), np.empty(self.length, np.uint8)
             frame.message, frame.codeword = <uint8_t*>data(message), <uint8_t*>data(codeword)
             self.budget.effort, self.budget.next_poll = 0, 1 << 18
             with nogil:
@@ -159,20 +175,20 @@ cdef class Search:
             return
         scales = np.where(tiny[rows], 2.0**600, 2.0**-64)[:, np.newaxis]
         with np.errstate(over="ignore", under="ignore"):
-            for whole, part in zip(arrays, self.decode_rows(llr[rows] * scales, None, size)):
+            for whole, part in zip(arrays, self.decode_rows(as_doubles(llr[rows] * scales, 2), None, size)):
                 width = whole.size // len(llr)
                 whole.reshape(len(llr), width)[rows] = part.reshape(len(rows), width)
             arrays[2].reshape(len(llr), -1)[rows] /= scales
 
-    cdef tuple decode_rows(self, const double[:, ::1] llr, const double[::1] limits, int size):
-        cdef Py_ssize_t row, rank, count = llr.shape[0], words = max(size, 1)
+    cdef tuple decode_rows(self, llr, limits, int size):
+        cdef Py_ssize_t row, rank, count = len(llr), words = max(size, 1)
         arrays = (
-            empty((count * words, self.message_length), BITS),
-            empty((count * words, self.length), BITS),
-            empty(count * words),
-            empty(count, COUNTS),
-            empty(count, FLAGS),
-            empty(count, FLAGS),
+            new_words(count * words, self.message_length),
+            new_words(count * words, self.length),
+            new_vector(count * words, cnp.NPY_DOUBLE),
+            new_vector(count, cnp.NPY_INT64),
+            new_vector(count, cnp.NPY_BOOL),
+            new_vector(count, cnp.NPY_BOOL),
         )
         cdef uint8_t* messages = <uint8_t*>data(arrays[0])
         cdef uint8_t* codewords = <uint8_t*>data(arrays[1])
@@ -180,14 +196,15 @@ cdef class Search:
         cdef int64_t* efforts = <int64_t*>data(arrays[3])
         cdef uint8_t* certified = <uint8_t*>data(arrays[4])
         cdef uint8_t* exhausted = <uint8_t*>data(arrays[5])
-        cdef bint limited = limits is not None
+        cdef const double* rows = <double*>data(llr)
+        cdef const double* row_limits = NULL if limits is None else <double*>data(limits)
         cdef int outcome
         cdef Frame frame
         self.extremes = False
         with nogil:
             for row in range(count):
-                frame.llr, frame.remaining = &llr[row, 0], count - row
-                frame.limit = limits[row] if limited else INFINITY
+                frame.llr, frame.remaining = rows + row * self.length, count - row
+                frame.limit = row_limits[row] if row_limits else INFINITY
                 if size:
                     outcome = self.fill_list(frame.llr, frame.limit)
                 for rank in range(words):

@@ -1,4 +1,4 @@
-"""Chooses the instruction set for the routines in vector/: the widest that this processor has."""
+"""Chooses the instruction set for every NAME_loops.c: the widest that this processor has."""
 
 cdef extern from "common/routines.h" nogil:
     const Routines* shared_routines(int lanes)

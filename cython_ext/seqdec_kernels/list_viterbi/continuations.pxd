@@ -1,10 +1,10 @@
-# For every node of a trellis, the cost of its best continuation to the end, from one backward sweep.
+# For every node of a trellis, the cost of its best continuation to the end, from one backward Viterbi pass.
 #
 # Metrics are integers, rounded down and cut to METRIC_CAP, so they are always lower bounds. So that a long
 # frame loses no precision, every SPAN-th row drops its least metric.
 #
 # A state here has the registers side by side, each with its newest bit lowest. A choice has a bit for each
-# input. The sweep can heed the first few checks. A node is then a state in a plane: their syndrome so far.
+# input. The pass can heed the first few checks. A node is then a state in a plane: their syndrome so far.
 from libc.stdint cimport INT32_MAX, int32_t, int64_t, uint32_t, uint64_t
 
 from seqdec_kernels.common.bits cimport lowest_bit

@@ -1,12 +1,12 @@
 """Exact search of a trellis with further checks: a CRC, tail-biting, both or neither.
 
-One backward sweep, which ignores the checks, gives each node's best continuation. With those, a pass lists
-the paths that cost less than some reach and pass the checks. The reach rises from pass to pass until it meets
-the limit, by a stride that is steered to about five times the work.
+One backward Viterbi recursion (`sweep`), which ignores the checks, gives each node's best continuation. With
+those, a pass lists the paths that cost less than some radius (`reach`) and satisfy the checks. The radius
+rises from pass to pass until it meets the limit, by a stride that is steered to about five times the work.
 
-A sweep covers a branch far faster than a pass does, so long passes buy better sweeps. Each check that the
-sweep heeds doubles its cost, and about halves the paths. And a tail-biting path only learns at its end that
-it cannot return to its origin; pinned passes avoid that with a sweep for each origin.
+The recursion covers a branch far faster than a pass does, so long passes pay for a better one. Each check
+that it heeds doubles its cost, and about halves the paths. And a tail-biting path only learns at its end that
+it cannot return to its origin; pinned passes avoid that with a recursion for each origin.
 """
 
 cimport cython

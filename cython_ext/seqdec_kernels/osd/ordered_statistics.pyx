@@ -2,7 +2,7 @@
 
 A pattern of flips is cut off when a lower bound on its codewords reaches the best so far. There are two:
 
-- Floors, from the minimum distance: a codeword with few flips must differ in many parity bits.
+- One from the minimum distance (`floors`): a codeword with few flips must differ in many parity bits.
 - A guide, from the most reliable parity checks: the least cost of satisfying them from any syndrome, found
   on their trellis. Each check cuts the search by about a third, and doubles the table.
 """
@@ -34,6 +34,7 @@ cdef extern from "osd/ordered_statistics_loops.h" nogil:
 
     ctypedef struct OsdRoutines:
         void settle(const ShortCode*, const double*, int, Settled*) nogil
+        void relax(const float*, float*, int, uint32_t, float) nogil
 
     const OsdRoutines* osd_routines(int lanes)
 
@@ -318,7 +319,7 @@ cdef class GuidedOsd(Osd):
             spend(&self.budget, width)
             if index + 1 == basis.size or basis.weights[index + 1] >= self.best:
                 break
-            self.vector.relax(
+            osd_routines(self.vector.lanes).relax(
                 self.guide + index * width, self.guide + (index + 1) * width, width,
                 self.guide_columns[index], self.in_units(basis.weights[index]),
             )

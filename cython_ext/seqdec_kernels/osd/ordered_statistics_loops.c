@@ -2,12 +2,13 @@
  *
  * It takes the steps of the search itself, in float32. A frame in which any comparison is too close to call is
  * left to that search, so neither an answer nor an effort depends on which of the two took the frame.
+ * The routine that builds the search's guide comes last.
  */
 #include "ordered_statistics_loops.h"
 
 #include "common/lanes.h"
 
-#include "common/side_by_side.h"
+#include "common/frames_in_lanes.h"
 
 /* The positions of some frames, from the least reliable. */
 typedef struct {
@@ -149,4 +150,12 @@ ROUTINE void settle(const ShortCode *code, const double *llr, int count, Settled
         memcpy(settled->codewords[word], codeword + word, sizeof(ints));
 }
 
-const OsdRoutines VERSION(osd_routines) = {settle};
+/* One step of a syndrome trellis: after[s] = min(before[s], before[s ^ column] + weight). */
+ROUTINE void relax(const float *before, float *after, int size, uint32_t column, float weight) {
+    const floats *from = (const floats *)before;
+    ints partner_lane = LANE_NUMBERS ^ (int)(column % LANES);
+    for (int j = 0; j < size / LANES; j++)
+        ((floats *)after)[j] = minimum(permute(from[j ^ column / LANES], partner_lane) + weight, from[j]);
+}
+
+const OsdRoutines VERSION(osd_routines) = {settle, relax};

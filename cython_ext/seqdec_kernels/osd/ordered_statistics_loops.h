@@ -17,6 +17,8 @@ typedef struct {
 
 typedef struct {
     void (*settle)(const ShortCode *code, const double *llr, int frames, Settled *settled);
+    /* Rows are aligned, and padded to a multiple of 16 values. */
+    void (*relax)(const float *before, float *after, int size, uint32_t column, float weight);
 } OsdRoutines;
 
 VERSIONS(OsdRoutines, osd_routines)

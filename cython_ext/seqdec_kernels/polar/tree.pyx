@@ -1,4 +1,4 @@
-"""A code as the tables of polar/tree_search_loops.c.
+"""A code as the tables of tree_search_loops.c.
 
 Any code of 2^m bits is x = u F, where each bit of u is free or a sum of earlier free bits. So a CRC, a PAC
 convolution and parity-check bits need no cases of their own.

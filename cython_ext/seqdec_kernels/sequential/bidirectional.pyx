@@ -21,7 +21,9 @@ from seqdec_kernels.common.open_stack cimport (
     OpenStack, clear_stack, pop, release_stack, reserve_stack, stack_bytes,
 )
 from seqdec_kernels.common.search cimport CERTIFIED, EXHAUSTED, Frame
-from seqdec_kernels.sequential.depth_first cimport NODES_PER_STEP, WINDOW, DepthFirst, impulse_response, settle
+from seqdec_kernels.sequential.depth_first cimport (
+    NODES_PER_STEP, WINDOW, DepthFirst, impulse_response, settle,
+)
 from seqdec_kernels.common.registers cimport Shape, as_usual, is_usual, next_subset, write_inputs
 from seqdec_kernels.common.trellis_search cimport (
     TURN, TrellisSearch, branch_cost, extend, successor, write_path,
@@ -156,7 +158,7 @@ cdef class Bidirectional(TrellisSearch):
                 return
 
     cdef void guess(self, uint8_t* message) noexcept nogil:
-        """With no meeting, carry on from the deepest forward node."""
+        """With no meeting, continue from the deepest forward node."""
         cdef Node last = Node(cost=0, state=0, level=0, parent=-1)
         cdef const Nodes* extended = &self.forward.closed.nodes
         cdef int64_t index

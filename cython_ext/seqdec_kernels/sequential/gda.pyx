@@ -1,9 +1,19 @@
-"""The generalized Dijkstra's algorithm: best-first search of a block code's tree.
+"""The generalized Dijkstra's algorithm (GDA): best-first search of a block code's tree.
+
+The numbered steps are those of the paper's simplified GDA:
+
+1. The stack starts with the root alone, whose evaluation function is zero.
+2. The top path leaves the stack, and each of its successors is evaluated.
+3. The successors enter the stack, which keeps the least value on top.
+4. A top path that has reached a goal node is the answer. Any other goes back to step 2.
+
+The GDA proper takes the same steps after sorting the positions by reliability.
 
 The evaluation function of a path is, up to a constant and a factor, its discrepancy so far. So the branch
 that agrees with the hard decision costs nothing and stays on top of the stack: the search follows those
-branches down to level k at once, and stacks the other branch at each level. From level k a path has one
-way on, which leads to its goal node in one step here. Neither shortcut changes which nodes are extended.
+branches down to level k at once, and stacks the other branch, a flip, at each level. From level k a path has
+one way on, which leads to its goal node in one step here. Only the best goal node is kept, beside the stack.
+None of these shortcuts changes which nodes are extended.
 """
 
 cimport cython
@@ -39,14 +49,17 @@ cdef class Gda(BlockSearch):
 
     cdef int decode_frame(self, Frame* frame) except -1 nogil:
         cdef int level, index, depth = self.basis.size, outcome = CERTIFIED
-        cdef Node top = Node(cost=0, state=0, level=0, parent=-1)
+        cdef Node top
         cdef double cost
         cdef int64_t held
         self.decide_hard(frame)
         self.choose_basis(frame.llr, self.by_reliability)
         self.best = min(self.best, frame.limit)
+
+        # Step 1. The top path is held outside the stack.
         clear_stack(&self.stack)
         clear(&self.extended)
+        top = Node(cost=0, state=0, level=0, parent=-1)
         while True:
             held = stack_bytes(&self.stack) + self.extended.size * sizeof(Node)
             if not affords(&self.budget, 2 * (depth - top.level), held):
@@ -56,12 +69,17 @@ cdef class Gda(BlockSearch):
             self.budget.next_poll -= 1  # A node at level k is work too, though not effort.
             reserve_stack(&self.stack, depth)
             reserve(&self.extended, 1)
+
+            # Step 2, at every level from the top path's to k, and then on to the goal node.
             self.reach_goal(top)
             index = append(&self.extended, top) if top.level < depth else -1
             for level in range(top.level, depth):
                 cost = top.cost + self.basis.weights[depth - 1 - level]
-                if cost < self.best:  # Any other would stay below the best goal node for good.
+                # Step 3. A path that costs no less than the best goal node would never come to the top.
+                if cost < self.best:
                     push(&self.stack, Node(cost=cost, state=0, level=level + 1, parent=index))
+
+            # Step 4. The best goal node is on top once no path in the stack costs less.
             top = pop(&self.stack)
             if top.cost >= self.best:
                 break

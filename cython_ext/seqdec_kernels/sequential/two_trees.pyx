@@ -14,7 +14,9 @@ from libc.string cimport memcpy, memset
 from seqdec_kernels.common.budget cimport spend
 from seqdec_kernels.common.nodes cimport Node, resize
 from seqdec_kernels.common.search cimport CERTIFIED, EXHAUSTED, Frame
-from seqdec_kernels.sequential.depth_first cimport NODES_PER_STEP, WINDOW, DepthFirst, impulse_response, settle
+from seqdec_kernels.sequential.depth_first cimport (
+    NODES_PER_STEP, WINDOW, DepthFirst, impulse_response, settle,
+)
 from seqdec_kernels.common.registers cimport Registers, four_bytes, is_usual
 from seqdec_kernels.common.trellis_search cimport TrellisSearch
 

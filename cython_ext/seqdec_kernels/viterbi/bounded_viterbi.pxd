@@ -12,6 +12,6 @@ cdef extern from "<fenv.h>" nogil:
 
 cdef class BoundedViterbi(TrellisSearch):
     cdef Viterbi plain
-    cdef long long sweep_effort
+    cdef long long pass_effort
 
     cdef int find_path(self, Frame* frame, double* lower_bound) except -1 nogil

@@ -1,4 +1,4 @@
-"""What the float32 sweeps of a zero-terminated trellis share: the proof, and the plain decoder behind it."""
+"""What the float32 passes of a zero-terminated trellis share: the proof, and the plain decoder behind it."""
 
 from seqdec_kernels.common.search cimport CERTIFIED
 
@@ -6,11 +6,11 @@ cdef double TOLERANCE = 5e-6
 
 
 cdef class BoundedViterbi(TrellisSearch):
-    """`sweep_effort` is the number of branches in the trellis."""
+    """`pass_effort` is the number of branches in the trellis."""
 
-    def __init__(self, registers, max_effort, max_bytes, sweep_effort):
+    def __init__(self, registers, max_effort, max_bytes, pass_effort):
         TrellisSearch.__init__(self, registers, max_effort, max_bytes)
-        self.sweep_effort = sweep_effort
+        self.pass_effort = pass_effort
 
     def is_light(self):
         return self.plain is None and self.held_bytes < min(1 << 24, self.budget.max_bytes // 16)
@@ -27,9 +27,9 @@ cdef class BoundedViterbi(TrellisSearch):
         if not frame.discrepancy <= lower_bound * (1 + TOLERANCE):
             if self.plain is None:
                 with gil:
-                    self.plain = Viterbi(self.registers, self.budget.max_effort, 0, self.sweep_effort)
+                    self.plain = Viterbi(self.registers, self.budget.max_effort, 0, self.pass_effort)
             self.plain.budget.effort = self.plain.budget.next_poll = 0
             self.plain.decode_frame(frame)
-        self.budget.effort = self.sweep_effort
-        self.budget.next_poll += self.sweep_effort - (self.sweep_effort >> 4)  # These branches are cheap.
+        self.budget.effort = self.pass_effort
+        self.budget.next_poll += self.pass_effort - (self.pass_effort >> 4)  # These branches are cheap.
         return CERTIFIED

@@ -1,12 +1,12 @@
 """The Viterbi algorithm for one input and a large memory. It keeps a row of metrics every few steps."""
 
-from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
+from libc.stdint cimport int64_t, uint32_t, uint64_t
 
 from seqdec_kernels.common.budget cimport poll_signals
 from seqdec_kernels.common.search cimport Frame
 from seqdec_kernels.viterbi.bounded_viterbi cimport FE_TOWARDZERO, BoundedViterbi, fegetround, fesetround
-from seqdec_kernels.common.registers cimport Registers, Shape, label_of
-from seqdec_kernels.common.simd cimport MAX_VECTOR_OUTPUTS, Butterflies
+from seqdec_kernels.common.registers cimport Registers, Shape
+from seqdec_kernels.viterbi.butterflies cimport MAX_VECTOR_OUTPUTS, Butterflies, butterflies_of
 
 
 cdef extern from "viterbi/fused_viterbi_loops.h" nogil:
@@ -29,7 +29,7 @@ cdef enum:
 
 
 cdef int span_of(const Shape* shape) noexcept:
-    """Longer spans keep fewer rows, but the way back looks at 2^span states in each."""
+    """Longer spans keep fewer rows, but the traceback looks at 2^span states in each."""
     return LONGEST_SPAN if shape.memory >= 15 else 6 if shape.memory >= 12 or shape.steps > 150 else 3
 
 
@@ -51,19 +51,15 @@ cdef class FusedViterbi(BoundedViterbi):
     cdef float* rows
     cdef int first, span
 
-    def __init__(self, registers, max_effort, max_bytes, sweep_effort):
+    def __init__(self, registers, max_effort, max_bytes, pass_effort):
         if not takes(registers, max_bytes):
             raise ValueError("this trellis needs another decoder")
-        BoundedViterbi.__init__(self, registers, max_effort, max_bytes, sweep_effort)
+        BoundedViterbi.__init__(self, registers, max_effort, max_bytes, pass_effort)
         cdef const Shape* shape = &self.shape
-        cdef uint8_t* labels = <uint8_t*>self.allocate(2 << shape.memory)
-        cdef int branch
-        for branch in range(2 << shape.memory):
-            labels[branch] = label_of(shape, branch)
-        self.code = Butterflies(shape.memory, shape.outputs, shape.message_steps, shape.steps, labels)
+        self.code = butterflies_of(shape, self.allocate(2 << shape.memory))
         self.loops, self.span = fused_routines(self.vector.lanes), span_of(shape)
         self.rows = <float*>self.allocate(count_rows(shape) * sizeof(float) << shape.memory)
-        # The sweep begins once a fair share of the states can be reached, and whole stages are left.
+        # The pass begins once a fair share of the states can be reached, and whole stages are left.
         self.first = shape.memory - 7 + (shape.message_steps + 7) % STAGE_STEPS
 
     cdef int find_path(self, Frame* frame, double* lower_bound) except -1 nogil:

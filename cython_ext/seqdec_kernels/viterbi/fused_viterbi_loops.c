@@ -1,12 +1,12 @@
-/* The float32 recursion of viterbi.h for large memories: a state in each lane, three steps at a time in
- * registers, and no decisions. The way back works out the few that it needs from the rows that were kept.
+/* The float32 recursion of float32_recursion.h for large memories: a state in each lane, three steps at a time in
+ * registers, and no decisions. The traceback works out the few that it needs from the rows that were kept.
  */
 #include "fused_viterbi_loops.h"
 
 #include "common/lanes.h"
 
-#include "common/side_by_side.h"
-#include "viterbi.h"
+#include "common/frames_in_lanes.h"
+#include "float32_recursion.h"
 
 /* Lane l of metrics[i] is row[BLOCK * l + i]. */
 INLINE void load_block(const float *row, floats *metrics) {

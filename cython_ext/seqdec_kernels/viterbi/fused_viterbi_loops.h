@@ -1,6 +1,6 @@
 /* What fused_viterbi_loops.c works on. */
 #pragma once
-#include "common/routines.h"
+#include "butterflies.h"
 
 enum { STAGE_STEPS = 3, LONGEST_SPAN = 9 };
 

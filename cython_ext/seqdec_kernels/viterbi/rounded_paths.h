@@ -1,7 +1,7 @@
 /* The Viterbi recursion in 16-bit integers, with a frame in each lane. Sending a 1 costs the LLR.
  *
  * No decisions are stored, only a row of metrics for each stage of FUSED steps. A path stays within one block
- * through a stage, so the way back picks that block's metrics and makes its seven decisions again. That also
+ * through a stage, so the traceback picks that block's metrics and makes its seven decisions again. That also
  * gives the margin by which each was won.
  */
 typedef struct {

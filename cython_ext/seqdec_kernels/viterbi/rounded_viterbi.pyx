@@ -6,8 +6,9 @@ from libc.stdint cimport int64_t, uint8_t
 
 from seqdec_kernels.common.budget cimport poll_signals
 from seqdec_kernels.common.search cimport Search
-from seqdec_kernels.common.registers cimport Registers, label_of
-from seqdec_kernels.common.simd cimport MAX_LANES, MAX_VECTOR_OUTPUTS, Butterflies
+from seqdec_kernels.common.registers cimport Registers
+from seqdec_kernels.common.simd cimport MAX_LANES
+from seqdec_kernels.viterbi.butterflies cimport MAX_VECTOR_OUTPUTS, Butterflies, butterflies_of
 
 
 cdef extern from "viterbi/rounded_viterbi_loops.h" nogil:
@@ -49,11 +50,7 @@ cdef class RoundedViterbi(Search):
             raise ValueError("this trellis cannot be decoded in integers")
         shape = &registers.shape
         Search.__init__(self, shape.steps * shape.outputs, shape.message_steps, 0, 0)
-        cdef uint8_t* labels = <uint8_t*>self.allocate(2 << shape.memory)
-        cdef int branch
-        for branch in range(2 << shape.memory):
-            labels[branch] = label_of(shape, branch)
-        self.code = Butterflies(shape.memory, shape.outputs, shape.message_steps, shape.steps, labels)
+        self.code = butterflies_of(shape, self.allocate(2 << shape.memory))
         self.memory = self.allocate(rounded_vectors(&self.code) * 4 * self.vector.lanes)
 
     def attempt(self, llr):

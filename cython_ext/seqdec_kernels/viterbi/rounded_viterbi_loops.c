@@ -8,7 +8,7 @@
 
 #include "common/lanes.h"
 
-#include "common/side_by_side.h"
+#include "common/frames_in_lanes.h"
 
 /* A vector holds 2 LANES frames. */
 typedef VECTOR(uint16_t, 2 * LANES) words;

@@ -1,7 +1,7 @@
 /* What rounded_viterbi_loops.c works on. */
 #pragma once
 #include "rounded_group.h"
-#include "common/routines.h"
+#include "butterflies.h"
 
 enum { MOST_ROUNDED_MEMORY = 10 };
 

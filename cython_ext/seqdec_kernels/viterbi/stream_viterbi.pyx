@@ -5,7 +5,7 @@ are discrepancies in double precision. They are reduced, and overdue bits are fo
 the stream, so how it is cut into chunks changes nothing.
 
 A state that all survivors passed through is an anchor: the search can start afresh from there. For the usual
-64-state codes, each block is first tried from its anchor in 16-bit integers (see viterbi/stream_integers.h).
+64-state codes, each block is first tried from its anchor in 16-bit integers (see stream_integers.h).
 Double precision then runs only where that proves nothing.
 """
 

@@ -1,7 +1,7 @@
 /* The recursion by tables in 16-bit integers, with the proof of rounded_viterbi_loops.c.
  *
  * Costs are rounded down and sums saturate, so each metric is a lower bound. All metrics are kept, and give the
- * way back its decisions and their margins. Wider vectors would only make them outgrow the cache.
+ * traceback its decisions and their margins. Wider vectors would only make them outgrow the cache.
  */
 enum { FRAMES = LANES == 4 ? 8 : MOST_ROUNDED_FRAMES };
 typedef VECTOR(int16_t, FRAMES) shorts;

@@ -72,10 +72,10 @@ cdef class TabledViterbi(BoundedViterbi):
     cdef void* rounded_memory
     cdef int lane  # The frame of the group to hand out next.
 
-    def __init__(self, registers, max_effort, max_bytes, sweep_effort):
+    def __init__(self, registers, max_effort, max_bytes, pass_effort):
         if not takes(registers, max_bytes):
             raise ValueError("this trellis needs another decoder")
-        BoundedViterbi.__init__(self, registers, max_effort, max_bytes, sweep_effort)
+        BoundedViterbi.__init__(self, registers, max_effort, max_bytes, pass_effort)
         self.make_tables()
         cdef int64_t vector_bytes = self.vector.lanes * sizeof(float), states = self.code.states
         self.loops = tabled_routines(self.vector.lanes)

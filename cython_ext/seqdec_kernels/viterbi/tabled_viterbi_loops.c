@@ -1,10 +1,10 @@
-/* The float32 recursion of viterbi.h for any number of inputs and outputs, with a frame in each lane. */
+/* The float32 recursion of float32_recursion.h for any number of inputs and outputs, with a frame in each lane. */
 #include "tabled_viterbi_loops.h"
 
 #include "common/lanes.h"
 
-#include "common/side_by_side.h"
-#include "viterbi.h"
+#include "common/frames_in_lanes.h"
+#include "float32_recursion.h"
 
 enum { MOST_OUTPUTS = 64, MOST_CHOICES = 16, PART = 4 };
 

@@ -1,7 +1,7 @@
 /* What tabled_viterbi_loops.c works on. */
 #pragma once
 #include "rounded_group.h"
-#include "common/routines.h"
+#include "butterflies.h"
 
 /* Any zero-terminated trellis. Branch (state << inputs | choice) enters that state. The states come in runs
  * of `siblings` that have the same sources. */

@@ -1,19 +1,35 @@
 """The Viterbi algorithm in vectors, for codes with one input.
 
-The sweeps of viterbi/viterbi.h round down in float32, so they give a lower bound on the best discrepancy. An
+The passes (see float32_recursion.h) round down, so they give a lower bound on the best discrepancy. An
 answer is certified only if its float64 discrepancy meets that bound. The rare frame that does not is decoded
 again in plain float64.
 """
 
 from libc.math cimport INFINITY
-from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t
+from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 
 from seqdec_kernels.common.bits cimport lowest_bit
 from seqdec_kernels.common.budget cimport poll_signals, spend
 from seqdec_kernels.common.search cimport CERTIFIED, Frame
-from seqdec_kernels.common.registers cimport Registers, label_of
+from seqdec_kernels.common.registers cimport Registers
 from seqdec_kernels.viterbi.viterbi cimport ANY_STATE, Viterbi
-from seqdec_kernels.common.simd cimport MAX_LANES, MAX_STATES_SIDE_BY_SIDE, MAX_VECTOR_OUTPUTS, Butterflies
+from seqdec_kernels.common.simd cimport MAX_LANES
+from seqdec_kernels.viterbi.butterflies cimport MAX_VECTOR_OUTPUTS, Butterflies, butterflies_of
+
+
+cdef extern from "viterbi/vector_viterbi_loops.h" nogil:
+    enum:
+        MAX_STATES_SIDE_BY_SIDE
+        WORD_MEMORY
+
+    ctypedef struct VectorRoutines:
+        void viterbi_frames(
+            const Butterflies*, const double*, int, float*, uint16_t*, uint32_t*, double*
+        ) nogil
+        double viterbi_states(const Butterflies*, const double*, int, int, float*, uint16_t*) nogil
+
+    const VectorRoutines* vector_routines(int lanes)
+
 
 cdef double TOLERANCE = 5e-6
 cdef enum:
@@ -36,9 +52,22 @@ cdef bint side_by_side(Registers registers):
     return states * registers.shape.steps <= MOST_NODES_SIDE_BY_SIDE or states < LEAST_STATES
 
 
+cdef int64_t trace_words(
+    const Butterflies* code, const uint64_t* decisions, uint64_t history, uint8_t* message
+) noexcept nogil:
+    """The traceback of 64 states, in which no load waits for the state: the low six bits of `history`."""
+    cdef int step, message_steps = code.message_steps
+    for step in range(code.steps - 1, -1, -1):
+        if step < message_steps:
+            message[step] = history >> 5 & 1
+        history = 2 * history + (decisions[step] >> (history & 63) & 1)
+    return history & 63
+
+
 cdef class VectorViterbi(Viterbi):
     cdef Viterbi plain
     cdef Butterflies code
+    cdef const VectorRoutines* loops
     cdef float* metrics
     cdef uint16_t* decisions
     cdef bint groups_frames
@@ -47,19 +76,15 @@ cdef class VectorViterbi(Viterbi):
     cdef uint32_t* path
     cdef double lane_bounds[MAX_LANES]
 
-    def __init__(self, registers, max_effort, max_bytes, sweep_effort):
+    def __init__(self, registers, max_effort, max_bytes, pass_effort):
         if not vectorises(registers):
             raise ValueError("this trellis needs the plain decoder")
-        Viterbi.__init__(self, registers, max_effort, max_bytes, sweep_effort)
+        Viterbi.__init__(self, registers, max_effort, max_bytes, pass_effort)
         self.groups_frames = side_by_side(registers)
         cdef int lanes = self.vector.lanes, width = lanes if self.groups_frames else 1
-        cdef int64_t branch, words = self.shape.message_steps // 32 + 2
-        cdef uint8_t* labels = <uint8_t*>self.allocate(2 * self.states)
-        for branch in range(2 * self.states):
-            labels[branch] = label_of(&self.shape, branch)
-        self.code = Butterflies(
-            self.shape.memory, self.shape.outputs, self.shape.message_steps, self.shape.steps, labels
-        )
+        cdef int64_t words = self.shape.message_steps // 32 + 2
+        self.loops = vector_routines(lanes)
+        self.code = butterflies_of(&self.shape, self.allocate(2 * self.states))
         self.metrics = <float*>self.allocate(2 * self.states * width * sizeof(float))
         self.decisions = <uint16_t*>self.allocate(2 * (self.shape.steps * self.states * width // lanes + 64))
         self.paths = <uint32_t*>self.allocate(words * lanes * sizeof(uint32_t))
@@ -71,7 +96,7 @@ cdef class VectorViterbi(Viterbi):
         if self.lane == self.lanes_filled and self.groups_frames:
             if frame.remaining > 3 or self.states < LEAST_STATES:
                 self.lane, self.lanes_filled = 0, min(frame.remaining, self.vector.lanes)
-                self.vector.viterbi_frames(
+                self.loops.viterbi_frames(
                     &self.code, frame.llr, self.lanes_filled, self.metrics, self.decisions, self.paths,
                     self.lane_bounds,
                 )
@@ -94,30 +119,33 @@ cdef class VectorViterbi(Viterbi):
 
     cdef inline void take_path(self, uint8_t* message) noexcept nogil:
         self.vector.unpack(<uint8_t*>self.path, self.shape.message_steps, message)
-        self.budget.effort = self.sweep_effort
-        self.budget.next_poll += self.sweep_effort - (self.sweep_effort >> 6)  # These branches are cheap.
+        self.budget.effort = self.pass_effort
+        self.budget.next_poll += self.pass_effort - (self.pass_effort >> 6)  # These branches are cheap.
 
     cdef int decode_plainly(self, Frame* frame) except -1 nogil:
         if self.plain is None:
             with gil:
-                self.plain = Viterbi(self.registers, self.budget.max_effort, 0, self.sweep_effort)
+                self.plain = Viterbi(self.registers, self.budget.max_effort, 0, self.pass_effort)
         self.plain.budget.effort = self.plain.budget.next_poll = 0
         cdef int outcome = self.plain.decode_frame(frame)
         self.budget.effort = 0  # The float32 attempt is not counted, so effort does not depend on rounding.
         spend(&self.budget, self.plain.budget.effort)
         return outcome
 
-    cdef int sweep(self, const double* llr, int64_t start) except -1 nogil:
+    cdef int forward_pass(self, const double* llr, int64_t start) except -1 nogil:
         cdef int64_t state
         cdef int step = 0, end, steps = self.shape.steps
         cdef double subtracted = 0
+        cdef float initial = 0 if start == ANY_STATE else INFINITY
         for state in range(self.states):
-            self.metrics[state] = 0 if start == ANY_STATE or state == start else INFINITY
+            self.metrics[state] = initial
+        if start != ANY_STATE:
+            self.metrics[start] = 0
         while step < steps:
             if step:
                 poll_signals()
             end = min(steps, step + 1 + ((1 << 24) >> self.shape.memory))
-            subtracted += self.vector.viterbi_states(&self.code, llr, step, end, self.metrics, self.decisions)
+            subtracted += self.loops.viterbi_states(&self.code, llr, step, end, self.metrics, self.decisions)
             step = end
         # Rescaling makes NaN of a frame that no path fits.
         cdef const float* last = self.metrics + steps % 2 * self.states
@@ -130,6 +158,8 @@ cdef class VectorViterbi(Viterbi):
         cdef int lane_bits = lowest_bit(lanes)
         cdef const uint16_t* decisions = self.decisions
         cdef int64_t node
+        if memory == WORD_MEMORY:
+            return trace_words(&self.code, <const uint64_t*>decisions, state, message)
         for step in range(self.shape.steps - 1, -1, -1):
             if step < self.shape.message_steps:
                 message[step] = state >> (memory - 1)

@@ -18,11 +18,11 @@ cdef int64_t cheapest(const double* metrics, int64_t count) noexcept nogil:
 
 
 cdef class Viterbi(TrellisSearch):
-    """`sweep_effort` is the number of branches in the trellis. There are at most 8 inputs."""
+    """`pass_effort` is the number of branches in the trellis. There are at most 8 inputs."""
 
-    def __init__(self, registers, max_effort, max_bytes, sweep_effort):
+    def __init__(self, registers, max_effort, max_bytes, pass_effort):
         TrellisSearch.__init__(self, registers, max_effort, max_bytes)
-        self.states, self.sweep_effort = 1LL << self.shape.total_memory, sweep_effort
+        self.states, self.pass_effort = 1LL << self.shape.total_memory, pass_effort
         self.ends = <double*>self.allocate(self.states * sizeof(double))
         if self.shape.tail_biting:
             self.lower_bounds = <double*>self.allocate(self.states * sizeof(double))
@@ -45,7 +45,7 @@ cdef class Viterbi(TrellisSearch):
                 state = next_subset(state, shape.state_mask)
         return 0
 
-    cdef int sweep(self, const double* llr, int64_t start) except -1 nogil:
+    cdef int forward_pass(self, const double* llr, int64_t start) except -1 nogil:
         """Find the best path into every state, from `start` or from ANY_STATE."""
         cdef const Shape* shape = &self.shape
         cdef int64_t state, index
@@ -86,9 +86,9 @@ cdef class Viterbi(TrellisSearch):
         return state
 
     cdef int find_path(self, Frame* frame, double* metric) except -1 nogil:
-        """Write the best message, and its metric as the sweeps computed it."""
-        self.sweep(frame.llr, ANY_STATE if self.shape.tail_biting else 0)
-        spend(&self.budget, self.sweep_effort)
+        """Write the best message, and its metric as the passes computed it."""
+        self.forward_pass(frame.llr, ANY_STATE if self.shape.tail_biting else 0)
+        spend(&self.budget, self.pass_effort)
         cdef int64_t state = cheapest(self.ends, self.states) if self.shape.tail_biting else 0
         metric[0] = self.ends[state]
         if self.trace(state, frame.message) == state or not self.shape.tail_biting:
@@ -98,10 +98,10 @@ cdef class Viterbi(TrellisSearch):
         memcpy(self.lower_bounds, self.ends, self.states * sizeof(double))
         metric[0] = INFINITY
         while self.lower_bounds[state] < metric[0]:
-            if not affords(&self.budget, self.sweep_effort, 0):
+            if not affords(&self.budget, self.pass_effort, 0):
                 return EXHAUSTED
-            self.sweep(frame.llr, state)
-            spend(&self.budget, self.sweep_effort)
+            self.forward_pass(frame.llr, state)
+            spend(&self.budget, self.pass_effort)
             if self.ends[state] < metric[0]:
                 metric[0] = self.ends[state]
                 self.trace(state, frame.message)

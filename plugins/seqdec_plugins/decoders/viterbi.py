@@ -9,7 +9,7 @@ from pydantic import Field
 
 from seqdec import Code, Trellis
 from seqdec_kernels.common.search import Search
-from seqdec_kernels.sequential import bidirectional, fano, mlsda, two_trees
+from seqdec_kernels.sequential import bidirectional, fano, mlsda, stack, two_trees
 from seqdec_kernels.viterbi import fused_viterbi, rounded_viterbi, tabled_viterbi, vector_viterbi, viterbi
 from seqdec_plugins.decoders.compiled import CompiledDecoder, Found, as_checked
 from seqdec_plugins.decoders.stream import Stream, open_stream
@@ -239,7 +239,7 @@ class Stack(FanoMetricDecoder):
     name = "stack"
 
     def kernel(self, max_effort: int, max_bytes: int) -> Search:
-        return mlsda.Stack(registers_of(self.trellis), max_effort, max_bytes, self.bias)
+        return stack.Stack(registers_of(self.trellis), max_effort, max_bytes, self.bias)
 
 
 class Fano(FanoMetricDecoder):

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from seqdec import Code, gf2
 from seqdec_kernels.common import matrix
-from seqdec_kernels.counting.light_sums import LightSums
+from seqdec_kernels.counting.low_weight_sums import LowWeightSums
 
 MAX_LENGTH, _MAX_SETS, _MAX_TABLE, _TRIES, _SAMPLES = 1024, 16, 2**16, 16, 256
 
@@ -99,7 +99,7 @@ class InformationSets:
                 if flips == tabled + 1 and comb(len(rows), flips) <= _MAX_TABLE:
                     table = np.vstack([table[:end] ^ row for row, end in zip(rows, ends, strict=False)])
                     ends, tabled = np.cumsum(ends) - ends, flips
-                LightSums(rows, table, ends, masks, depths[:index]).count(flips - tabled, flips, counts)
+                LowWeightSums(rows, table, ends, masks, depths[:index]).count(flips - tabled, flips, counts)
         return counts.tolist()
 
 

@@ -1,7 +1,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-class LightSums:
+class LowWeightSums:
     def __init__(
         self,
         rows: NDArray[np.uint64],

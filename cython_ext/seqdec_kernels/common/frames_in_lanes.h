@@ -1,9 +1,4 @@
-/* What the Viterbi decoders with a frame in each lane share.
- *
- * Eight neighbouring states lead to eight others three steps on, so three steps are fused and their metrics
- * stay in registers.
- */
-enum { FUSED = 3, BLOCK = 1 << FUSED };
+/* Transposes LLRs for the decoders that have a frame in each lane. */
 
 /* Four values from every fourth row. */
 INLINE floats four_each(const float *const *rows, ptrdiff_t at) {
@@ -59,10 +54,4 @@ INLINE floats load_symbols(const void *const *frames, int single, ptrdiff_t firs
         most = larger_size(most, symbols[done]);
     }
     return most;
-}
-
-/* The label of the first branch of a block's butterfly number `pair`, `step` steps into a stage. */
-INLINE int fused_label(const Butterflies *code, int block, int step, int pair) {
-    int inputs = pair & ((1 << step) - 1), rest = pair >> step;
-    return code->labels[inputs << (code->memory - step) | block << (FUSED - step) | rest << 1];
 }

@@ -1,4 +1,4 @@
-/* The inner loops of the block decoders. */
+/* The inner loops of block_search.pyx, which sort the positions and find an information set. */
 
 /* ranks[i] = how many keys are below keys[i]. At these sizes counting beats a sort, which must branch. */
 ROUTINE void rank(const int64_t *keys, int count, int64_t *ranks) {
@@ -47,12 +47,4 @@ ROUTINE void eliminate(uint64_t *columns, int stride, int words, int checks, int
         eliminate_words(columns, stride, 1, checks, pivot_rows);
     else
         eliminate_words(columns, stride, words, checks, pivot_rows);
-}
-
-/* One step of a syndrome trellis: after[s] = min(before[s], before[s ^ column] + weight). */
-ROUTINE void relax(const float *before, float *after, int size, uint32_t column, float weight) {
-    const floats *from = (const floats *)before;
-    ints partner_lane = LANE_NUMBERS ^ (int)(column % LANES);
-    for (int j = 0; j < size / LANES; j++)
-        ((floats *)after)[j] = minimum(permute(from[j ^ column / LANES], partner_lane) + weight, from[j]);
 }

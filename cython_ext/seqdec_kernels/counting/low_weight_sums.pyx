@@ -1,4 +1,4 @@
-"""The light codewords among all sums of so many rows of a systematic generator."""
+"""The low-weight codewords among all sums of so many rows of a systematic generator."""
 
 import numpy as np
 
@@ -30,7 +30,7 @@ cdef extern from * nogil:
 
 
 @cython.final
-cdef class LightSums:
+cdef class LowWeightSums:
     """Words are packed, and the first 64 bits of each lie outside the information set, or are zero.
 
     The last few rows of a sum come from `table`: its first ends[i] entries are the sums of rows below i.

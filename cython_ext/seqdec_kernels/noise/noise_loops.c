@@ -3,6 +3,10 @@
  * There are always 16 streams, and only operations that IEEE 754 defines exactly, so every instruction set
  * gives the same samples. The radius comes from 62 random bits, which carries the tails past 9 sigma.
  */
+#include "noise_loops.h"
+
+#include "common/lanes.h"
+
 enum { STREAMS = 16, TILE = 1024 };
 
 INLINE uints rotate(uints x, int by) { return x << by | x >> (32 - by); }
@@ -52,7 +56,6 @@ INLINE void make_room(double *out, int pair, int quarter) {
         __builtin_prefetch((const void *)((uintptr_t)out + (4 * pair + quarter) * 4 * LANES), 1, 2);
 }
 
-/* out[i] = (bits[i] ? -mean : mean) + deviation * noise. The seed is 4 rows of STREAMS words. */
 ROUTINE void add_noise(const uint32_t *seed, const uint8_t *restrict bits, int64_t count, double mean,
                        double deviation, double *restrict out) {
     enum { PARTS = STREAMS / LANES };
@@ -83,3 +86,5 @@ ROUTINE void add_noise(const uint32_t *seed, const uint8_t *restrict bits, int64
             out[i] = (bits[i] ? -mean : mean) + deviation * ((const float *)noise)[i];
     }
 }
+
+const NoiseRoutines VERSION(noise_routines) = {add_noise};

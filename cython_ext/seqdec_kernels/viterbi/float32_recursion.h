@@ -1,8 +1,8 @@
-/* The Viterbi recursion in float32, as viterbi_frames.h and viterbi_states.h share it.
+/* The Viterbi recursion in float32, as the vector, fused and tabled passes share it.
  *
- * Both do the same operations on the same numbers, so they break ties alike. Costs are never negative and
- * every operation rounds toward zero, so the final metric is a true lower bound on the best discrepancy,
- * overflow and underflow included. The caller compares its answer with that bound.
+ * The two vector passes do the same operations on the same numbers, so they break ties alike. Costs are never
+ * negative and every operation rounds toward zero, so the final metric is a true lower bound on the best
+ * discrepancy, overflow and underflow included. The caller compares its answer with that bound.
  */
 
 /* Subtracting the least metric this often keeps rounding errors small on long frames. */
@@ -47,13 +47,24 @@ INLINE void wing_costs(const Butterflies *code, int usual, const floats *llr, Wi
     }
 }
 
-/* Add, compare, select, for the two states that an even and an odd one lead to.
- * A decision bit is set where the odd state wins. (Without `volatile`, GCC gathers neighbouring decisions
- * into one store, which takes longer than the arithmetic.) */
-INLINE void butterfly(int usual, floats even, floats odd, const Wings *wings, floats *after0, floats *after1,
-                      volatile uint16_t *decision0, volatile uint16_t *decision1) {
+/* A bit for each lane, set where the odd state wins: on input 0 and on input 1. */
+typedef struct {
+    uint32_t on0, on1;
+} Decisions;
+
+/* The metrics of the two states that an even and an odd one lead to. */
+INLINE Decisions add_compare_select(int usual, floats even, floats odd, const Wings *wings, floats *after0,
+                                    floats *after1) {
     floats even0 = even + wings->even0, odd0 = odd + wings->odd0;
     floats even1 = even + (usual ? wings->odd0 : wings->even1), odd1 = odd + (usual ? wings->even0 : wings->odd1);
-    *after0 = minimum(odd0, even0), *decision0 = less_bits(odd0, even0);
-    *after1 = minimum(odd1, even1), *decision1 = less_bits(odd1, even1);
+    *after0 = minimum(odd0, even0), *after1 = minimum(odd1, even1);
+    return (Decisions){less_bits(odd0, even0), less_bits(odd1, even1)};
+}
+
+/* The same, storing its decisions. Without `volatile`, GCC gathers neighbouring decisions into one store, which
+ * takes longer than the arithmetic. */
+INLINE void butterfly(int usual, floats even, floats odd, const Wings *wings, floats *after0, floats *after1,
+                      volatile uint16_t *decision0, volatile uint16_t *decision1) {
+    Decisions odd_wins = add_compare_select(usual, even, odd, wings, after0, after1);
+    *decision0 = odd_wins.on0, *decision1 = odd_wins.on1;
 }
