@@ -133,7 +133,7 @@ def install(folder, name, source, version="1.0"):
 
 GATED = """
 import os, time, seqdec
-from seqdec_plugins.decoders.ml.decoder import Ml
+from seqdec_plugins.decoders.ml import Ml
 
 class Gated(Ml):
     name = "gated"

@@ -14,8 +14,8 @@ import seqdec
 from seqdec.registry.discovery import registry
 from seqdec.runner import format1_check, frames
 from seqdec_plugins.channels import gaussian
-from seqdec_plugins.decoders.block import Gda
-from seqdec_plugins.decoders.compiled import CompiledDecoder
+from seqdec_plugins.decoders.base.compiled import CompiledDecoder
+from seqdec_plugins.decoders.gda import Gda
 
 DATA = ROOT / "tests/data"
 BLOCK, TRELLIS = "results-v1-unfinished-block", "results-v1-unfinished-trellis"

@@ -1,28 +1,58 @@
-"""A binary linear code, perhaps with some bits inverted."""
+"""The contract of a code family."""
 
 from abc import abstractmethod
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike
 from pydantic import NonNegativeInt
 
 from seqdec import gf2
 from seqdec.arrays import Bits, as_bits
+from seqdec.code.checks import checks_of
 from seqdec.code.parent import Parent
 from seqdec.code.trellis import Trellis
 from seqdec.errors import SeqdecError
 from seqdec.plugin import Plugin, definition_of, label_of
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
 
 # Keys that say something about a code without changing it.
 NOTE_KEYS = ("description", "source", "spectrum")
 
 
 class Code(Plugin):
-    """The codewords are message @ generator + inversion, over GF(2).
+    """A binary linear code: the codewords are message @ generator + inversion, over GF(2).
 
-    A family needs only `name`, `Options` and `build_generator`. All else has a default that works from
-    the generator matrix, and may be overridden for speed.
+    A family's author writes `name`, `Options` and `build_generator`. All else has a default that works from
+    the generator matrix. The core adds the keys `extended`, `crc`, `shorten`, `puncture` and `send`.
+
+    Attributes
+    ----------
+    title : str
+        The catalogue name or file name, if the code has one.
+    inversion : ndarray of bits, or None
+        Ones where the codeword's bits are inverted.
+    trellis : Trellis or None
+        The shift registers of a convolutional code.
+    parent : Parent or None
+        For a code with a CRC, or whose bits are left out, repeated or reordered: the plainer code within.
+        Its `trellis` and `sparse_checks` are on `parent.code`, since they do not tell this code's words.
+
+    Examples
+    --------
+    >>> import numpy as np, seqdec
+    >>> class Repetition(seqdec.Code):
+    ...     name = "repetition"
+    ...
+    ...     class Options(seqdec.Code.Options):
+    ...         length: int = 3
+    ...
+    ...     def build_generator(self):
+    ...         return np.ones((1, self.options.length))
+    >>> Repetition(length=4).encode([1])
+    array([1, 1, 1, 1], dtype=uint8)
     """
 
     class Options(Plugin.Options):
@@ -34,18 +64,55 @@ class Code(Plugin):
         """The number of codewords of each weight, whole or in part, for the error bounds."""
 
     title: str = ""
-    """The catalogue name or file name, if the code has one."""
-    trellis: Trellis | None = None
-    """The structure that trellis decoders need, for a convolutional code."""
-    parent: Parent | None = None
-    """For a code with a CRC, or whose bits are left out, repeated or reordered: the plainer code within.
-    Such a code has no `trellis` of its own, since the parent's would not tell its codewords."""
     inversion: Bits | None = None
-    """Ones where the codeword's bits are inverted."""
+    trellis: Trellis | None = None
+    parent: "Parent[Code] | None" = None
 
     @abstractmethod
     def build_generator(self) -> ArrayLike:
-        """The generator matrix, of shape (message_bits, codeword_bits)."""
+        """The generator matrix, of shape (message_bits, codeword_bits), with independent rows."""
+
+    # An author may override these.
+
+    @cached_property
+    def sparse_checks(self) -> "csr_array | None":
+        """The parity checks as the code was defined, redundant rows included; None if it has none."""
+        return None
+
+    @property
+    def designed_distance(self) -> int:
+        """A proved lower bound on the minimum distance. Decoders base certificates on it."""
+        return 1
+
+    def multiply(self, messages: Bits) -> Bits:
+        """messages @ generator, for rows that are already validated."""
+        return gf2.multiply(messages, self.generator)
+
+    def solve(self, words: Bits) -> Bits:
+        """The inverse of `multiply`."""
+        return gf2.multiply(words, self._right_inverse)
+
+    def describe(self) -> dict[str, str]:
+        """A few labelled lines that identify the code in a report's header."""
+        return {}
+
+    def analyse(self) -> dict[str, Any]:
+        """Facts for `seqdec info`, as JSON values. It adds the distance and the spectrum by itself."""
+        return {}
+
+    def analyse_derived(self, derived: "Code") -> dict[str, Any]:
+        """As `analyse`, for a code that the core's keys have made from this one."""
+        return {}
+
+    # Users call these.
+
+    def encode(self, messages: ArrayLike) -> Bits:
+        """The codeword of one message, or of each row of (frames, message_bits)."""
+        frames, single = as_bits(messages, "messages", self.message_bits)
+        codewords = self.multiply(frames)
+        if self.inversion is not None:
+            codewords = codewords ^ self.inversion
+        return codewords[0] if single else codewords
 
     @cached_property
     def generator(self) -> Bits:
@@ -61,10 +128,11 @@ class Code(Plugin):
 
     @cached_property
     def parity_check(self) -> Bits:
-        """A parity-check matrix with independent rows."""
-        matrix = gf2.null_space(self.generator)
-        matrix.flags.writeable = False
-        return matrix
+        """Independent checks: the rows of `sparse_checks` in order, less any that depend on earlier ones."""
+        self.parity_check = checks_of(self.generator, None)  # A family's sparse_checks may read this.
+        return (
+            self.parity_check if self.sparse_checks is None else checks_of(self.generator, self.sparse_checks)
+        )
 
     @property
     def message_bits(self) -> int:
@@ -79,45 +147,12 @@ class Code(Plugin):
         """The true rate: tail and puncturing are counted."""
         return self.message_bits / self.codeword_bits
 
-    @property
-    def designed_distance(self) -> int:
-        """A proved lower bound on the minimum distance. Decoders base certificates on it."""
-        return 1
-
-    def encode(self, messages: ArrayLike) -> Bits:
-        """The codeword of one message, or of each row of (frames, message_bits)."""
-        frames, single = as_bits(messages, "messages", self.message_bits)
-        codewords = self.multiply(frames)
-        if self.inversion is not None:
-            codewords = codewords ^ self.inversion
-        return codewords[0] if single else codewords
-
-    def multiply(self, messages: Bits) -> Bits:
-        """messages @ generator, for rows that are already validated."""
-        return gf2.multiply(messages, self.generator)
-
-    def solve(self, words: Bits) -> Bits:
-        """The inverse of `multiply`."""
-        return gf2.multiply(words, self._right_inverse)
-
     @cached_property
     def _right_inverse(self) -> Bits:
         return gf2.right_inverse(self.generator)
 
-    def describe(self) -> dict[str, str]:
-        """A few labelled lines that identify the code in a report's header."""
-        return {}
 
-    def analyse(self) -> dict[str, Any]:
-        """Facts for `seqdec info`, as JSON values. This may take a few seconds."""
-        return {}
-
-    def analyse_derived(self, derived: "Code") -> dict[str, Any]:
-        """As `analyse`, for a code that `crc`, `shorten`, `puncture` or `send` has made from this one."""
-        return {}
-
-
-def parent_of(code: Code) -> Parent | None:
+def parent_of(code: Code) -> Parent[Code] | None:
     """A family that is older than `Code.parent` may use that name for something else."""
     return code.parent if isinstance(code.parent, Parent) else None
 

@@ -30,7 +30,7 @@ def _packed(rows: Bits) -> NDArray[np.uint64]:
 class Derived(Code):
     """The family's encoder gets the zeros of the shortening, then the message, then its CRC."""
 
-    parent: Parent
+    parent: Parent[Code]
 
     def __init__(self, base: Code, keys: DerivingKeys) -> None:
         self.base, self.crc, self._keys = base, keys.crc, keys
@@ -60,7 +60,7 @@ class Derived(Code):
         if not self._copies.all():
             self._require_distinct_codewords()
 
-    def _flat_parent(self, checks: Bits) -> Parent:
+    def _flat_parent(self, checks: Bits) -> Parent[Code]:
         message = np.arange(self._message.start, self._message.stop)
         if (above := parent_of(self._encoder)) is None:
             return Parent(self._encoder, checks, message, self._positions)
@@ -121,6 +121,11 @@ class Derived(Code):
         whole = np.zeros((len(words), self.base.codeword_bits), np.uint8)
         whole[:, self._positions] = words
         return np.ascontiguousarray(self._encoder.solve(whole)[:, self._message])
+
+    @cached_property
+    def sparse_checks(self) -> Any:
+        """Those of the family, if its words are sent as they are."""
+        return self.base.sparse_checks if self._in_order and not len(self.parent.checks) else None
 
     @cached_property
     def designed_distance(self) -> int:

@@ -36,6 +36,8 @@ Mask = Annotated[str, reading(_read_mask), pydantic.WithJsonSchema({"type": ["ar
 
 
 class DerivingKeys(Options):
+    extended: bool | None = None
+    """Append an overall parity bit."""
     crc: CrcOption | None = None
     """A name, a polynomial such as x^6 + x + 1, or {bits, polynomial, initial, final_xor}."""
     shorten: int | None = pydantic.Field(None, ge=0)

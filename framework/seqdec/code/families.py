@@ -10,9 +10,12 @@ import pydantic
 from seqdec.code.base import NOTE_KEYS, Code, parent_of
 from seqdec.code.derived import Derived
 from seqdec.code.deriving_keys import DerivingKeys
+from seqdec.code.extended import Extended
 from seqdec.errors import SeqdecError, SeqdecWarning, suggest
 from seqdec.files.options import Options, given_options, parse_options
 from seqdec.files.yaml.entries import Entries, canonical
+
+_WITHOUT_EFFECT = {("shorten", "0"), *(("extended", no) for no in ("false", "no", "off", "0"))}
 
 
 class _Size(Options):
@@ -41,7 +44,7 @@ class FamilyMember(Derived):
             if size and extra and error.key == "message_bits":
                 error.args = (f"{error.args[0]}. That counts {extra} for 'crc' and 'shorten'",)
             raise
-        super().__init__(base, keys)
+        super().__init__(Extended(base) if keys.extended else base, keys)
         if keys.crc and (parent := parent_of(base)) and len(parent.checks):
             warnings.warn(
                 f"{base.name} has {len(parent.checks)} check bits of its own, as a CRC, and 'crc' adds "
@@ -98,7 +101,7 @@ def build_code(family: type[Code], options: Mapping[str, Any]) -> Code:
             if key not in known:
                 raise SeqdecError(f"unknown key. {suggest(key, known)}", key=key)
         for key in entries.keys() & added:
-            if entries[key] is None or (key, str(entries[key])) == ("shorten", "0"):
+            if entries[key] is None or (key, str(entries[key]).lower()) in _WITHOUT_EFFECT:
                 del entries[key]
         if entries.keys() & added:
             return with_deriving_keys(family)(entries)

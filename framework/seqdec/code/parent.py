@@ -2,25 +2,24 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from seqdec.arrays import Bits, Floats
 
-if TYPE_CHECKING:
-    from seqdec.code.base import Code
+Code = TypeVar("Code", bound=Any)  # base.py defines the class, and imports this module.
 
 
 @dataclass(frozen=True, eq=False)
-class Parent:
+class Parent(Generic[Code]):
     """The words of `code` whose messages pass `checks`, sent in the order of `positions`.
 
     It tells the linear part only. A CRC's start value and final XOR are in the child's `inversion`.
     """
 
-    code: "Code"
+    code: Code
     """It has no parent itself."""
     checks: Bits
     """Shape (checks, code.message_bits), with independent rows; there may be none."""

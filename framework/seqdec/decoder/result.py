@@ -1,5 +1,6 @@
 """What a decoder's search gives, and what its user gets."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,9 +13,22 @@ from seqdec.arrays import Bits, Floats
 class Decision:
     """What `Decoder.search` found: one row or value for each frame, or one value for all.
 
-    Give `codeword` or `message`; the core derives and checks the rest. Giving both, and `discrepancy`,
-    saves that work and is taken on trust. Where `failed` is true the decoder declines to answer, and its
-    row may hold any bits. For a list, those three have several rows in turn for each frame.
+    Parameters
+    ----------
+    codeword, message : array of bits
+        Give either, and the core derives the other. It refuses a word that is not a codeword, or that is
+        not the encoding of the message. For a list there are several rows in turn for each frame.
+    discrepancy : array of float, optional
+        Giving this with both of the above says that the Decision is to be trusted: the core then skips
+        those checks, which would take longer than a compiled search. `seqdec check` still makes them.
+    effort : int or array of int
+        The work done, in the decoder's `effort_unit`.
+    certified : bool or array of bool
+        True only where the answer is proved to be maximum-likelihood.
+    exhausted : bool or array of bool
+        True where the search ran out of effort or memory.
+    failed : bool or array of bool
+        True where the decoder declines to answer. Such a row may hold any bits, and counts as a frame error.
     """
 
     codeword: ArrayLike | None = None
@@ -38,7 +52,7 @@ class DecodeResult:
     discrepancy: Floats
     """The sum of |llr| where the codeword differs from the hard decision. ML decoding minimises it."""
     effort: NDArray[np.int64]
-    """Branch metrics computed."""
+    """The work done, in the decoder's `effort_unit`."""
     certified: NDArray[np.bool_]
     """True where the decoder proved its answer maximum-likelihood."""
     exhausted: NDArray[np.bool_]
@@ -57,5 +71,5 @@ class SoftResult:
 
     message_llr: Floats
     codeword_llr: Floats
-    confidence: Floats
-    """The posterior probability of the likeliest codeword."""
+    confidence: Floats = math.nan  # type: ignore[assignment]
+    """The posterior probability of the likeliest codeword; NaN if the decoder does not know it."""

@@ -15,6 +15,7 @@ from seqdec_kernels.common.block_search import MAX_LENGTH
 from seqdec_plugins.codes.block import Bits, BlockCode
 from seqdec_plugins.codes.notation import read_polynomial
 from seqdec_plugins.structure import polynomials
+from seqdec_plugins.structure.polar_tree import IndexedByField
 
 Length = Annotated[int, Field(ge=2, le=MAX_LENGTH)]
 Polynomial = Annotated[str, WithJsonSchema({"type": ["string", "integer"]})]
@@ -184,7 +185,7 @@ def _bch_zeros(length: int) -> Iterator[frozenset[int]]:
             yield (zeros := zeros | _coset(exponent, length))
 
 
-class Bch(PolynomialCode):
+class Bch(PolynomialCode, IndexedByField):
     """Primitive narrow-sense BCH codes, whole or shortened."""
 
     name = "bch"
@@ -255,5 +256,4 @@ class Bch(PolynomialCode):
         return min(set(range(1, self._full_length + 1)) - self._zeros)
 
     def field_elements(self) -> list[int]:
-        """The element that each position stands for, before any extension."""
         return _powers(self._field_polynomial())[self.options.codeword_bits - 1 :: -1]

@@ -1,6 +1,8 @@
 """Codes given by a matrix."""
 
 import warnings
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -50,6 +52,17 @@ class Linear(BlockCode):
             doubt = f"parity_check has more checks ({rows}) than bits ({columns}). {advice}"
             warnings.warn(doubt, SeqdecWarning, stacklevel=2)
         return generator
+
+    @cached_property
+    def sparse_checks(self) -> Any:
+        key, matrix = self._given()
+        if key != "parity_check":
+            return None
+        from scipy.sparse import csr_array  # SciPy takes longer to import than most commands do to run.
+
+        if self.options.extended:
+            matrix = np.pad(np.pad(matrix, [(0, 0), (0, 1)]), [(0, 1), (0, 0)], constant_values=1)
+        return csr_array(matrix)
 
     def _given(self) -> tuple[str, Bits]:
         keys = [key for key in _MATRIX_KEYS if getattr(self.options, key) is not None]

@@ -16,6 +16,7 @@ from seqdec_plugins.codes.block import Bits, BlockCode
 from seqdec_plugins.codes.cyclic import Polynomial
 from seqdec_plugins.codes.notation import is_sum, read_polynomial
 from seqdec_plugins.codes.nr_tables import RELIABILITY
+from seqdec_plugins.structure.polar_tree import BuiltOnTree
 
 
 def coset_weights(weights: NDArray[np.float64]) -> NDArray[np.float64]:
@@ -38,7 +39,7 @@ def row_weights(positions: NDArray[np.intp]) -> NDArray[np.intp]:
     return np.array([2 ** int(position).bit_count() for position in positions])
 
 
-class PolarCode(BlockCode):
+class PolarCode(BlockCode, BuiltOnTree):
     """Polar and PAC codes: x = uF, without bit reversal."""
 
     name = "polar"

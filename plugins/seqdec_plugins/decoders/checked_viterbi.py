@@ -5,19 +5,36 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from seqdec import Code
+from seqdec import Code, SeqdecError
 from seqdec_kernels.common import matrix
-from seqdec_plugins.decoders.compiled import Found
+from seqdec_kernels.common.search import Search
+from seqdec_plugins.decoders.base.compiled import KernelDecision
+from seqdec_plugins.decoders.base.trellis import TrellisDecoder
 from seqdec_plugins.decoders.viterbi import Viterbi
-from seqdec_plugins.structure.parents import parent_of
+from seqdec_plugins.structure.parents import count_checks, inner_code, parent_of
 
 
-class BestPath(Viterbi):
-    """The trellis's best path is the ML codeword if it passes the CRC. Other frames count as exhausted."""
+class CheckedViterbi(TrellisDecoder):
+    """The Viterbi algorithm, and then the CRC: a best path that passes is ML, and other frames fail."""
+
+    name = "checked-viterbi"
 
     def objection(self, code: Code) -> str | None:
-        quick = self.trellis.feedback is None and self.plain_bytes <= self.max_bytes and self.rounds
-        return None if quick else "it needs a feedforward code that the integer sweep takes"
+        if not count_checks(code):
+            return "it needs a code with a CRC. Use viterbi"
+        if self.trellis.feedback is not None:
+            return "it needs a feedforward code. Use ml"
+        try:
+            rounds = self.viterbi.rounds
+        except SeqdecError:
+            rounds = False
+        return None if rounds else "it needs a small trellis with a zero tail. Use ml"
+
+    @cached_property
+    def viterbi(self) -> Viterbi:
+        """Of the code without its CRC."""
+        memory = self.options.max_memory_mb
+        return Viterbi(inner_code(self.code), max_effort=self.budget, max_memory_mb=memory, shortcut=True)
 
     @cached_property
     def checks(self) -> tuple[NDArray[np.uint64], int]:
@@ -25,9 +42,12 @@ class BestPath(Viterbi):
         assert parent
         return matrix.pack(parent.checks.T), len(parent.checks)
 
+    def kernel(self, max_effort: int, max_bytes: int) -> Search:
+        return self.viterbi.kernel(max_effort, max_bytes)
+
     def find(
         self, llr: NDArray[np.float64], limits: NDArray[np.float64] | None = None, size: int = 0
-    ) -> Found:
-        found = super().find(llr, limits, size)
-        fails = matrix.multiply(found.message, *self.checks).max(axis=1) > 0
-        return found._replace(certified=found.certified & ~fails, exhausted=found.exhausted | fails)
+    ) -> KernelDecision:
+        found = self.viterbi.find(llr, limits)
+        failed = matrix.multiply(found.message, *self.checks).max(axis=1) > 0
+        return found.but(certified=found.certified & ~failed, failed=failed)

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from seqdec import Code, Trellis, gf2
 from seqdec_kernels.common.search import Search
 from seqdec_kernels.list_viterbi import list_viterbi
-from seqdec_plugins.decoders.viterbi import TrellisDecoder
+from seqdec_plugins.decoders.base.trellis import TrellisDecoder
 from seqdec_plugins.structure.registers import registers_of
 
 _MAX_CHECKS = 64

@@ -11,7 +11,7 @@ from seqdec_kernels.common.search import Search
 from seqdec_kernels.osd.ordered_statistics import GuidedOsd
 from seqdec_kernels.polar.tree import MAX_LENGTH
 from seqdec_kernels.polar.tree_search import TreeSearch
-from seqdec_plugins.decoders.compiled import CompiledDecoder, Found
+from seqdec_plugins.decoders.base.compiled import CompiledDecoder, KernelDecision
 from seqdec_plugins.structure.parents import inner_code
 from seqdec_plugins.structure.polar_tree import PolarTree, tree_length
 
@@ -39,7 +39,7 @@ class PolarSearch(CompiledDecoder):
 
     def find(
         self, llr: NDArray[np.float64], limits: NDArray[np.float64] | None = None, size: int = 0
-    ) -> Found:
+    ) -> KernelDecision:
         erasures = _only_erasures(llr)
         if size or not erasures.size:
             return self._search(llr, limits, size)
@@ -48,11 +48,16 @@ class PolarSearch(CompiledDecoder):
         others[erasures] = 0
         found = self._search(others, limits, 0)
         kernel = GuidedOsd(*self._checks, self.budget, self.max_bytes, 1)
-        solved = self._in_own_order(Found(*kernel.decode(self.tree.spread(llr[erasures]))))
-        found.put(erasures, solved._replace(message=inner_code(self.code).solve(solved.codeword)))
+        solved = self._in_own_order(KernelDecision(*kernel.decode(self.tree.spread(llr[erasures]))))
+        found.put(erasures, solved.but(message=inner_code(self.code).solve(solved.codeword)))
         return found
 
-    def _search(self, llr: NDArray[np.float64], limits: NDArray[np.float64] | None, size: int) -> Found:
+    def times_sent(self) -> NDArray[np.float64]:
+        return self.tree.spread(super().times_sent()[np.newaxis])[0]
+
+    def _search(
+        self, llr: NDArray[np.float64], limits: NDArray[np.float64] | None, size: int
+    ) -> KernelDecision:
         """A hard frame of a cyclic code is first turned to where it is easiest."""
         tree, budget, patience = self.tree, self.budget, _PATIENCE * self.tree.length
         if size or not tree.turns or budget <= 2 * patience:
@@ -66,13 +71,13 @@ class PolarSearch(CompiledDecoder):
             )
             np.put_along_axis(later.codeword, order, later.codeword.copy(), 1)
             effort = later.effort + found.effort[hard]
-            found.put(hard, later._replace(message=self.code.solve(later.codeword), effort=effort))
+            found.put(hard, later.but(message=self.code.solve(later.codeword), effort=effort))
         return found
 
-    def _in_own_order(self, found: Found) -> Found:
+    def _in_own_order(self, found: KernelDecision) -> KernelDecision:
         if self.tree.in_order:
             return found
-        return found._replace(codeword=found.codeword.take(self.tree.places, axis=1))
+        return found.but(codeword=found.codeword.take(self.tree.places, axis=1))
 
     @cached_property
     def _checks(self) -> tuple[NDArray[np.uint64], int]:

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field
 
-from seqdec import Code, Decision, Parent, gf2
+from seqdec import Code, Parent, gf2
 from seqdec_kernels.common.search import Search
 from seqdec_kernels.polar.successive_list import SuccessiveList, Tree
 from seqdec_kernels.polar.tree import transform
@@ -14,7 +14,7 @@ from seqdec_plugins.codes.block import Bits
 from seqdec_plugins.codes.linear import Linear
 from seqdec_plugins.codes.polar import PolarCode
 from seqdec_plugins.codes.reed_muller import ReedMuller
-from seqdec_plugins.decoders.compiled import CompiledDecoder
+from seqdec_plugins.decoders.base.compiled import CompiledDecoder, KernelDecision
 
 
 def _listed_code(code: Code) -> tuple[Code, Bits]:
@@ -53,17 +53,10 @@ class Scl(CompiledDecoder):
     def kernel(self, max_effort: int, max_bytes: int) -> Search:
         return SuccessiveList(self.tree, self.options.list_size, max_effort, max_bytes)
 
-    def search(self, llr: NDArray[np.float64]) -> Decision:
+    def find(
+        self, llr: NDArray[np.float64], limits: NDArray[np.float64] | None = None, size: int = 0
+    ) -> KernelDecision:
         listed, checks = _listed_code(self.code)
-        kernel = self.kernel(self.options.max_effort, self.max_bytes)
-        _, codeword, discrepancy, effort, certified, exhausted = kernel.decode(llr)
-        message = listed.solve(codeword)
-        return Decision(
-            message=message,
-            codeword=codeword,
-            discrepancy=discrepancy,
-            effort=effort,
-            certified=certified,
-            exhausted=exhausted,
-            failed=gf2.multiply(message, checks.T).any(axis=1),
-        )
+        found = KernelDecision(*self.kernel(self.budget, self.max_bytes).decode(llr))
+        message = listed.solve(found.codeword)
+        return found.but(message=message, failed=gf2.multiply(message, checks.T).any(axis=1))

@@ -1,94 +1,21 @@
-"""Decoders of convolutional codes."""
+"""The Viterbi algorithm. seqdec_kernels/viterbi/__init__.py says which kernel runs when."""
 
+import math
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import Field
 
-from seqdec import Code, Trellis
+from seqdec import Code
 from seqdec_kernels.common.search import Search
-from seqdec_kernels.sequential import bidirectional, fano, mlsda, stack, two_trees
 from seqdec_kernels.viterbi import fused_viterbi, rounded_viterbi, tabled_viterbi, vector_viterbi, viterbi
-from seqdec_plugins.decoders.compiled import CompiledDecoder, Found, as_checked
-from seqdec_plugins.decoders.stream import Stream, open_stream
-from seqdec_plugins.structure.parents import count_checks, inner_code
+from seqdec_plugins.decoders.base.compiled import CompiledDecoder, KernelDecision
+from seqdec_plugins.decoders.base.stream import Stream, open_stream
+from seqdec_plugins.decoders.base.trellis import TrellisDecoder
 from seqdec_plugins.structure.registers import count_branches, registers_of
 
 _MOST_FRAMES_AGAIN = 400
-
-
-class TrellisDecoder(CompiledDecoder):
-    on_trellis = on_parent = True
-
-    @cached_property
-    def trellis(self) -> Trellis:
-        trellis = inner_code(self.code).trellis
-        assert trellis
-        return trellis
-
-    def objection(self, code: Code) -> str | None:
-        if count_checks(code):
-            return "it would ignore the CRC, and so decode another code. Use ml"
-        return None
-
-
-class KnownStartDecoder(TrellisDecoder):
-    def objection(self, code: Code) -> str | None:
-        if self.trellis.termination == "tail-biting":
-            return "it needs a known start state, which a tail-biting code lacks. Use ml"
-        return super().objection(code)
-
-
-class Mlsda(TrellisDecoder):
-    """The paper's maximum-likelihood sequential decoding algorithm."""
-
-    name = "mlsda"
-    exact = True
-
-    def objection(self, code: Code) -> str | None:
-        if self.trellis.termination == "tail-biting" and sum(self.trellis.memories) > 16:
-            return (
-                "tail-biting needs a start node for every state, so it takes a total memory of "
-                "up to 16. Use ml"
-            )
-        return super().objection(code)
-
-    def kernel(self, max_effort: int, max_bytes: int) -> Search:
-        return mlsda.Mlsda(registers_of(self.trellis), max_effort, max_bytes)
-
-
-class Bidirectional(KnownStartDecoder):
-    """Exact search from both ends of the trellis, for codes of large memory."""
-
-    name = "bidirectional"
-    exact = lists = True
-
-    class Options(CompiledDecoder.Options):
-        shortcut: bool = False
-        """First try a depth-first search, which settles clean frames of rate-1/2 codes sooner."""
-
-    def kernel(self, max_effort: int, max_bytes: int) -> Search:
-        return bidirectional.Bidirectional(
-            registers_of(self.trellis), max_effort, max_bytes, self.options.shortcut
-        )
-
-
-class TwoTrees(KnownStartDecoder):
-    """A first stage for `ml`: a search from both ends in which paths never merge. It makes no guess."""
-
-    name = "two-trees"
-    is_only_a_stage = True
-    exact = True
-
-    def objection(self, code: Code) -> str | None:
-        if not two_trees.takes(registers_of(self.trellis)):
-            return "it takes short frames, one input and 2 to 4 outputs"
-        return super().objection(code)
-
-    def kernel(self, max_effort: int, max_bytes: int) -> Search:
-        return two_trees.TwoTrees(registers_of(self.trellis), max_effort, max_bytes)
 
 
 class Viterbi(TrellisDecoder):
@@ -159,30 +86,17 @@ class Viterbi(TrellisDecoder):
     def _idle_rounding_kernels(self) -> list[rounded_viterbi.RoundedViterbi]:
         return []
 
-    def find(
-        self, llr: NDArray[np.float64], limits: NDArray[np.float64] | None = None, size: int = 0
-    ) -> Found:
-        found = self._in_integers(llr) if self._worth_rounding(len(llr)) else None
-        return found or super().find(llr, limits, size)
+    @property
+    def _search_finds_nan(self) -> bool:
+        """The 16-bit kernels read float32 too, and leave a frame with NaN unproved. See `takes_as_given`."""
+        return self.rounds and type(self).search is CompiledDecoder.search
 
-    def search_unchecked(self, llr: NDArray[np.floating]) -> Found | None:
+    def find(
+        self, llr: NDArray[np.floating], limits: NDArray[np.float64] | None = None, size: int = 0
+    ) -> KernelDecision:
         if self._worth_rounding(len(llr)):
             return self._in_integers(llr)
-        checked = as_checked(llr)
-        return None if checked is None else CompiledDecoder.find(self, checked)
-
-    def search_frame(self, llr: NDArray[np.float64]) -> tuple[Any, ...] | None:
-        if self.tabled:
-            return None
-        idle = self._idle_kernels[self.budget]  # Here even the calls to take and keep a kernel count.
-        try:
-            kernel = idle.pop()
-        except IndexError:
-            kernel = self.take_kernel(self.budget)
-        found = kernel.decode_one(llr)
-        if kernel.is_light():
-            idle.append(kernel)
-        return found
+        return self.run_kernel(self.budget, _as_float64(llr), limits, size)
 
     def _attempt(self, llr: NDArray[np.floating]) -> tuple[NDArray[Any], ...]:
         if self.tabled:
@@ -200,56 +114,21 @@ class Viterbi(TrellisDecoder):
             self._idle_rounding_kernels.append(rounding)
         return arrays
 
-    def _in_integers(self, llr: NDArray[np.floating]) -> Found | None:
-        """None if there is NaN."""
+    def _in_integers(self, llr: NDArray[np.floating]) -> KernelDecision:
         message, codeword, discrepancy, proved = self._attempt(llr)
         effort = np.array([self.branches]).repeat(len(llr))
-        found = Found(message, codeword, discrepancy, effort, proved, np.zeros(len(llr), bool))
+        found = KernelDecision(message, codeword, discrepancy, effort, proved, np.zeros(len(llr), bool))
         left = (~proved).nonzero()[0]
         for start in range(0, len(left), _MOST_FRAMES_AGAIN):
             rows = left[start : start + _MOST_FRAMES_AGAIN]
-            if (again := as_checked(llr[rows])) is None:
-                return None
-            found.put(rows, super().find(again))
+            found.put(rows, self.run_kernel(self.budget, _as_float64(llr[rows]), None))
         return found
 
     def stream(self) -> Stream:
         return open_stream(self.code, self.max_bytes)
 
 
-class FanoMetricDecoder(KnownStartDecoder):
-    class Options(CompiledDecoder.Options):
-        max_effort: int = Field(10**7, ge=1, le=2**60)
-        """The most branch metrics to compute for one frame."""
-        bias: float | None = Field(None, ge=0, le=1)
-        """Subtracted from each sent bit's metric. By default, the rate without the tail."""
-
-    @cached_property
-    def bias(self) -> NDArray[np.float64]:
-        sent = self.trellis.sent
-        rate = self.code.message_bits / max(
-            1, sent[: self.trellis.message_steps * self.trellis.outputs].sum()
-        )
-        return np.where(sent, float(rate if self.options.bias is None else self.options.bias), 0.0)
-
-
-class Stack(FanoMetricDecoder):
-    """The stack algorithm with the Fano metric. Not ML, and needs LLRs at their true scale."""
-
-    name = "stack"
-
-    def kernel(self, max_effort: int, max_bytes: int) -> Search:
-        return stack.Stack(registers_of(self.trellis), max_effort, max_bytes, self.bias)
-
-
-class Fano(FanoMetricDecoder):
-    """The Fano algorithm. Not ML, and needs LLRs at their true scale."""
-
-    name = "fano"
-
-    class Options(FanoMetricDecoder.Options):
-        delta: float = Field(2.0, ge=1e-3, le=1e6)
-        """The step of the threshold, in bits."""
-
-    def kernel(self, max_effort: int, max_bytes: int) -> Search:
-        return fano.Fano(registers_of(self.trellis), max_effort, max_bytes, self.bias, self.options.delta)
+def _as_float64(llr: NDArray[np.floating]) -> NDArray[np.float64]:
+    if math.isnan(llr.item(llr.argmin())):
+        raise FloatingPointError("llr has NaN")
+    return llr.astype(np.float64, copy=False)

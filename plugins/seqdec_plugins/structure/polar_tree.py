@@ -1,6 +1,7 @@
 """A code laid on the successive-cancellation tree, and what a search there is likely to meet."""
 
 import math
+from abc import ABC, abstractmethod
 from functools import cached_property
 
 import numpy as np
@@ -10,17 +11,44 @@ from numpy.typing import NDArray
 from seqdec import Code, gf2
 from seqdec_kernels.noise.noise import SEED_WORDS, add_noise
 from seqdec_kernels.polar.tree import MAX_LENGTH, MIN_LENGTH, Tree, transform
-from seqdec_plugins.codes.cyclic import Bch
 from seqdec_plugins.structure.parents import inner_code, parent_of
 
 _PILOT_VALUES = 2**16
 _FRAMES_AT_ONCE = 16
+_LEAST_CHECKS = 22
+
+
+class BuiltOnTree:
+    """Marks a family whose codewords are uF by definition."""
+
+
+class IndexedByField(ABC):
+    """Marks a family whose positions stand for the elements of a field, as a BCH code's do."""
+
+    @abstractmethod
+    def field_elements(self) -> list[int]:
+        """The element that each position stands for, before any extension."""
 
 
 def tree_length(code: Code) -> int:
     inner = inner_code(code)
-    last = inner.options.codeword_bits if isinstance(inner, Bch) else inner.codeword_bits - 1
+    last = len(inner.field_elements()) if isinstance(inner, IndexedByField) else inner.codeword_bits - 1
     return max(MIN_LENGTH, 1 << last.bit_length())
+
+
+def has_low_rate(code: Code) -> bool:
+    return code.rate <= 0.5 and code.codeword_bits >= 0.75 * tree_length(code)
+
+
+def suits_tree(code: Code) -> bool:
+    """A tree must carry its doubts from free bits to the checks that settle them. It wins where those come
+    soon, and where there are too many checks for the guide of `guided-osd`."""
+    inner = inner_code(code)
+    if isinstance(inner, BuiltOnTree):
+        return True
+    if code.codeword_bits - code.message_bits < _LEAST_CHECKS:
+        return False
+    return has_low_rate(code) if isinstance(inner, IndexedByField) else is_polar_in_form(inner)
 
 
 def is_polar_in_form(code: Code) -> bool:
@@ -44,12 +72,12 @@ class PolarTree:
 
         self.places = np.arange(inner.codeword_bits)
         self.generator = np.zeros((len(words), self.length), np.uint8)
-        if isinstance(inner, Bch):
+        if isinstance(inner, IndexedByField):
             # By its field elements an extended BCH code lies within a Reed-Muller code.
             self.places = np.array([*inner.field_elements(), 0])[: inner.codeword_bits]
             self.generator[:, 0] = np.bitwise_xor.reduce(words, axis=1)
         self.generator[:, self.places] = words
-        self.turns = isinstance(code, Bch) and code.options.codeword_bits == self.length - 1
+        self.turns = isinstance(code, IndexedByField) and len(code.field_elements()) == self.length - 1
         """Whether every cyclic shift of the first length - 1 bits maps the code to itself."""
         self._sources = np.full(self.length, -1)
         self._sources[self.places] = np.arange(len(self.places))

@@ -13,6 +13,7 @@ import numpy as np
 from seqdec import Code, SeqdecError, gf2
 from seqdec_plugins.weights.enumeration import Enumeration
 from seqdec_plugins.weights.information_sets import InformationSets
+from seqdec_plugins.weights.listing import list_words, search_for
 from seqdec_plugins.weights.trellis_pass import Sweep
 
 DEFAULT_EFFORT = 10**11
@@ -104,9 +105,6 @@ def _attempts(code: Code, goal: int, budget: int) -> Iterator[tuple[list[int], i
 
 def _climb(code: Code, goal: int, budget: int) -> Iterator[tuple[list[int], int]]:
     """One weight after another. Information sets tell their price, and a search tries to beat it."""
-    # The decoders import the families, and those import this.
-    from seqdec_plugins.weights.listing import list_words, search_for
-
     sets, step = InformationSets(code), _divisor(code)
     decoder = search_for(code, max_memory_mb=400 if budget > 10**9 else 100)
     spent = searched = 0

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from seqdec import Code
+from seqdec import Code, gf2
 from seqdec_kernels.common import matrix
 
 _MAX_LENGTH, _MAX_DIMENSION = 4096, 44
@@ -36,7 +36,7 @@ def enumerate_block(code: Code, max_dimension: int) -> list[int] | None:
 def _enumerate(code: Code) -> list[int]:
     length, dimension = code.codeword_bits, code.message_bits
     smaller = min(dimension, length - dimension)
-    rows = matrix.pack(code.generator if smaller == dimension else code.parity_check).T
+    rows = matrix.pack(code.generator if smaller == dimension else gf2.null_space(code.generator)).T
     found = np.zeros(64 * rows.shape[1] + 1, np.int64)
     matrix.count_sums(_span(rows[: smaller // 2]), _span(rows[smaller // 2 :]), found)
     counts = found[: length + 1].tolist()

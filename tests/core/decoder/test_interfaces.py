@@ -9,7 +9,7 @@ from scipy import stats
 from support import convolutional, noisy
 
 import seqdec
-from seqdec.decoder import base as decoder_module
+from seqdec.decoder import pipeline
 
 GOLAY = seqdec.load_code("golay24")
 RNG = np.random.default_rng(1)
@@ -48,7 +48,7 @@ def test_any_layout_and_slicing_gives_the_same(monkeypatch):
     decoder, llr = seqdec.load_decoder(GOLAY), np.round(noisy(GOLAY, 1, 100)[1])
     llr[0, 0] = -128
     expected = decoder.decode(llr)
-    monkeypatch.setattr(decoder_module, "_SLICE_VALUES", 1)
+    monkeypatch.setattr(pipeline, "_SLICE_VALUES", 1)
     for same in (
         llr.astype(np.int8),
         llr.astype(">f4"),

@@ -19,7 +19,7 @@ import seqdec
 from seqdec_kernels.common import simd
 from seqdec_kernels.viterbi.rounded_viterbi import RoundedViterbi
 from seqdec_kernels.viterbi.viterbi import Viterbi
-from seqdec_plugins.decoders.viterbi import TwoTrees
+from seqdec_plugins.decoders.two_trees import TwoTrees
 from seqdec_plugins.structure.registers import registers_of
 
 BLOCK = ["simplified-gda", "gda", "guided-osd", "ml"]

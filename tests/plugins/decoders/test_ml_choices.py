@@ -19,7 +19,7 @@ import seqdec
         ({"family": "bch", "codeword_bits": 127, "message_bits": 99}, "guided-osd"),
         ("lte-tbcc", "viterbi"),
         ("lte-pbch", "list-viterbi"),
-        ("m17-lsf", "viterbi list-viterbi"),
+        ("m17-lsf", "checked-viterbi list-viterbi"),
         ("tbcc128-m14", "guided-osd list-viterbi"),
         ("wspr", "two-trees bidirectional"),
     ],
@@ -54,5 +54,5 @@ def test_a_best_path_is_kept_only_if_it_passes_the_crc(keys):
     llr, decoder = noisy(code, 2, 300)[1], seqdec.load_decoder(code)
     ours, plain = decoder.decode(llr), seqdec.load_decoder("list-viterbi", code).decode(llr)
     assert ours.certified.all() and np.array_equal(ours.codeword, plain.codeword)
-    assert 0.2 < (ours.effort == decoder.stages[0].branches).mean() < 0.95
+    assert 0.2 < (ours.effort == decoder.stages[0].budget).mean() < 0.95
     assert [decoder.decode(frame).effort for frame in llr[:20]] == ours.effort[:20].tolist()

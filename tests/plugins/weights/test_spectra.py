@@ -8,10 +8,10 @@ from random_codes import random_crc, random_wrapped_code
 from support import ROOT, all_codewords, convolutional, random_block_code, random_convolutional_code
 
 import seqdec
-from seqdec_plugins.decoders.block import GuidedOsd
+from seqdec_plugins.decoders.bidirectional import Bidirectional
+from seqdec_plugins.decoders.guided_osd import GuidedOsd
 from seqdec_plugins.decoders.list_viterbi import ListViterbi
 from seqdec_plugins.decoders.polar_search import PolarSearch
-from seqdec_plugins.decoders.viterbi import Bidirectional
 from seqdec_plugins.theory import weight_spectrum
 from seqdec_plugins.weights import counting, information_sets, spectrum
 from seqdec_plugins.weights.counting import count_weights

@@ -1,6 +1,5 @@
 """The default decoder, which hands each frame to the cheapest exact one."""
 
-from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
@@ -8,9 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seqdec import Code, Decision, Decoder
-from seqdec_plugins.decoders.compiled import CompiledDecoder, Found, as_checked
-from seqdec_plugins.decoders.ml.rules import Planner, Stages
-from seqdec_plugins.decoders.stream import Stream, open_stream
+from seqdec_plugins.decoders.base.compiled import CompiledDecoder, KernelDecision
+from seqdec_plugins.decoders.base.stream import Stream, open_stream
+from seqdec_plugins.decoders.ml.rules import Stages, stages_for, stages_for_lists
+from seqdec_plugins.decoders.ml.task import Task
 
 
 class Ml(Decoder):
@@ -30,34 +30,30 @@ class Ml(Decoder):
         return None if self.stages else "no exact decoder takes a code of this size within max_memory_mb"
 
     @property
-    def planner(self) -> Planner:
-        return Planner(self.code, self.options.max_effort, self.options.max_memory_mb)
+    def _task(self) -> Task:
+        return Task(self.code, self.options.max_effort, self.options.max_memory_mb)
 
     @cached_property
     def stages(self) -> Stages:
-        return self.planner.for_best()
-
-    def search(self, llr: NDArray[np.float64]) -> Decision:
-        return Decision(**_in_turn(self.stages, llr, None, 0)._asdict())
-
-    def search_unchecked(self, llr: NDArray[np.floating]) -> Found | None:
-        if len(self.stages) == 1:
-            return self.stages[0].search_unchecked(llr)
-        checked = as_checked(llr)
-        return None if checked is None else _in_turn(self.stages, checked, None, 0)
-
-    def search_frame(self, llr: NDArray[np.float64]) -> Sequence[Any] | None:
-        return self.stages[0].search_frame(llr) if len(self.stages) == 1 else None
-
-    def search_within(self, llr: NDArray[np.float64], limits: NDArray[np.float64]) -> Decision:
-        return Decision(**_in_turn(self.stages, llr, limits, 0)._asdict())
-
-    def search_list(self, llr: NDArray[np.float64], size: int) -> Decision:
-        return Decision(**_in_turn(self.list_stages, llr, None, size)._asdict())
+        return stages_for(self._task)
 
     @cached_property
     def list_stages(self) -> Stages:
-        return self.planner.for_lists(self.stages)
+        return stages_for_lists(self._task, self.stages)
+
+    @property
+    def _search_finds_nan(self) -> bool:
+        first, *others = self.stages
+        return getattr(first, "_search_finds_nan", False) and not others and type(self).search is Ml.search
+
+    def search(self, llr: NDArray[np.float64]) -> Decision:
+        return _in_turn(self.stages, llr, None, 0)
+
+    def search_within(self, llr: NDArray[np.float64], limits: NDArray[np.float64]) -> Decision:
+        return _in_turn(self.stages, llr, limits, 0)
+
+    def search_list(self, llr: NDArray[np.float64], size: int) -> Decision:
+        return _in_turn(self.list_stages, llr, None, size)
 
     def stream(self) -> Stream:
         return open_stream(self.code, int(self.options.max_memory_mb * 1e6))
@@ -65,11 +61,13 @@ class Ml(Decoder):
 
 def _in_turn(
     stages: Stages, llr: NDArray[np.float64], limits: NDArray[np.float64] | None, size: int
-) -> Found:
+) -> KernelDecision:
+    """Each stage gets the frames on which the one before it ran out of budget, or failed."""
     found = stages[0].find(llr, limits, size)
-    for stage in stages[1:]:
-        left = np.flatnonzero(found.exhausted)
-        if left.size:
-            later = stage.find(llr[left], None if limits is None else limits[left], size)
-            found.put(left, later._replace(effort=later.effort + found.effort[left]))
-    return found
+    if len(stages) == 1:
+        return found
+    left = np.flatnonzero(found.exhausted | np.asarray(found.failed))
+    if left.size:
+        later = _in_turn(stages[1:], llr[left], None if limits is None else limits[left], size)
+        found.put(left, later.but(effort=later.effort + found.effort[left]))
+    return found if found.failed is False else found.but(failed=False)

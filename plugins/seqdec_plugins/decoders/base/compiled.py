@@ -1,24 +1,25 @@
 """What the compiled decoders share: a budget, and the way from a kernel's arrays to a Decision."""
 
-import math
 from abc import abstractmethod
 from collections import defaultdict
-from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import cached_property
-from typing import ClassVar, NamedTuple
+from typing import ClassVar
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 from pydantic import Field
 
 from seqdec import Decision, Decoder
 from seqdec_kernels.common.search import Search
+from seqdec_plugins.structure.parents import parent_of
 
-_MOST_UNCHECKED = 2**20
+_ARRAYS = ("message", "codeword", "discrepancy", "effort", "certified", "exhausted")
 
 
-class Found(NamedTuple):
-    """A kernel's arrays. For lists, the first three have several rows for each frame."""
+@dataclass(frozen=True, init=False)
+class KernelDecision(Decision):
+    """A kernel's arrays, which the core trusts. For lists, the first three have several rows a frame."""
 
     message: NDArray[np.uint8]
     codeword: NDArray[np.uint8]
@@ -27,19 +28,18 @@ class Found(NamedTuple):
     certified: NDArray[np.bool_]
     exhausted: NDArray[np.bool_]
 
-    def put(self, frames: NDArray, later: "Found") -> None:
+    def __init__(self, *arrays: NDArray, **named: ArrayLike) -> None:
+        """The arrays come in the order above."""
+        vars(self).update(zip(_ARRAYS, arrays), **named)  # noqa: B905
+
+    def but(self, **changes: ArrayLike) -> "KernelDecision":
+        return KernelDecision(**vars(self) | changes)
+
+    def put(self, frames: NDArray, later: "KernelDecision") -> None:
         """Replace the answers to these frames."""
-        wholes: Sequence[NDArray] = self
-        parts: Sequence[NDArray] = later
-        for whole, part in zip(wholes, parts, strict=True):
+        for name in _ARRAYS:
+            whole, part = getattr(self, name), getattr(later, name)
             whole.reshape(len(self.effort), -1)[frames] = part.reshape(len(later.effort), -1)
-
-
-def as_checked(llr: NDArray[np.floating]) -> NDArray[np.float64] | None:
-    """The frames as kernels take them. None if there is NaN, or too much to convert at once."""
-    if llr.size > _MOST_UNCHECKED or math.isnan(llr.item(llr.argmin())):
-        return None
-    return llr.astype(np.float64, copy=False)
 
 
 class CompiledDecoder(Decoder):
@@ -85,30 +85,37 @@ class CompiledDecoder(Decoder):
 
     def run_kernel(
         self, max_effort: int, llr: NDArray[np.float64], limits: NDArray[np.float64] | None, size: int = 0
-    ) -> Found:
+    ) -> KernelDecision:
         kernel = self.kernel(max_effort, self.max_bytes) if size else self.take_kernel(max_effort)
-        found = Found(*kernel.decode(llr, limits, size))
+        found = KernelDecision(*kernel.decode(llr, limits, size))
         if not size:
             self.keep_kernel(max_effort, kernel)
         return found
 
     def find(
         self, llr: NDArray[np.float64], limits: NDArray[np.float64] | None = None, size: int = 0
-    ) -> Found:
+    ) -> KernelDecision:
+        """The best word below each limit, or with a `size` the best so many. Stages of `ml` run by this."""
         found = self.run_kernel(self.budget, llr, limits, size)
-        return found if found.message.shape[1] else found._replace(message=self.code.solve(found.codeword))
-
-    def search_unchecked(self, llr: NDArray[np.floating]) -> Found | None:
-        checked = as_checked(llr)
-        return None if checked is None else self.find(checked)
+        return found if found.message.shape[1] else found.but(message=self.code.solve(found.codeword))
 
     def search(self, llr: NDArray[np.float64]) -> Decision:
-        return Decision(**self.find(llr)._asdict())
+        return self.find(llr)
 
     def search_within(self, llr: NDArray[np.float64], limits: NDArray[np.float64]) -> Decision:
-        return Decision(**self.find(llr, limits)._asdict()) if self.exact else self.search(llr)
+        return self.find(llr, limits if self.exact else None)
 
     def search_list(self, llr: NDArray[np.float64], size: int) -> Decision:
-        return (
-            Decision(**self.find(llr, None, size)._asdict()) if self.lists else super().search_list(llr, size)
-        )
+        return self.find(llr, None, size) if self.lists else super().search_list(llr, size)
+
+    def count_words(self, up_to: int, max_effort: int) -> tuple[NDArray[np.int64] | None, int]:
+        """How many codewords have each weight, or None if the budget ran out; and the effort.
+
+        If each LLR is how often its bit is sent, a word's discrepancy is its weight.
+        """
+        return self.kernel(max_effort, self.max_bytes).count(self.times_sent(), up_to)
+
+    def times_sent(self) -> NDArray[np.float64]:
+        """For each position that the kernel searches."""
+        once, parent = np.ones((1, self.code.codeword_bits)), parent_of(self.code)
+        return (parent.gather(once) if self.on_parent and parent else once)[0]

@@ -1,0 +1,25 @@
+"""A code's parity checks, kept as they were given."""
+
+from typing import Any
+
+import numpy as np
+
+from seqdec import gf2
+from seqdec.arrays import Bits
+
+
+def checks_of(generator: Bits, given: Any) -> Bits:
+    """The independent rows of `given`, if it is a sparse matrix of this code's checks; or else any basis.
+
+    A family that is older than `Code.sparse_checks` may use that name for something else.
+    """
+    dimension, length = generator.shape
+    matrix = None
+    if hasattr(given, "toarray") and given.shape[1:] == (length,):
+        rows = (given.toarray() != 0).astype(np.uint8)
+        rows = rows[gf2.row_reduce(rows.T)[1]]
+        if len(rows) == length - dimension and not gf2.multiply(generator, rows.T).any():
+            matrix = rows
+    matrix = gf2.null_space(generator) if matrix is None else matrix
+    matrix.flags.writeable = False
+    return matrix

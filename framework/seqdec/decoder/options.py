@@ -1,0 +1,17 @@
+"""The options that the core gives to every decoder."""
+
+from typing import Any
+
+from pydantic import Field, SerializerFunctionWrapHandler, model_serializer
+
+from seqdec.plugin import Plugin
+
+
+class DecoderOptions(Plugin.Options):
+    max_false_alarm: float | None = Field(None, ge=1e-300, le=1)
+    """Fail the frames that noise would fit as well with a greater chance than this."""
+
+    @model_serializer(mode="wrap")
+    def _without_unset_limit(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        """A plugin may pass its options on to something that does not know this one."""
+        return {key: value for key, value in dump(self).items() if (key, value) != ("max_false_alarm", None)}

@@ -1,0 +1,142 @@
+"""The one path through a decoder.
+
+Validate, map to the searched code, search, map back, verify, and test for noise. One frame is a batch of one.
+On the way, a result is a dict of arrays with a row for each frame.
+"""
+
+import numbers
+import warnings
+from collections.abc import Callable
+from functools import partial
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from seqdec.arrays import Floats, as_llr, require_numbers
+from seqdec.decoder import compat, verification
+from seqdec.decoder.false_alarm import chance_of_fit, discrepancy_limits
+from seqdec.decoder.result import DecodeResult, SoftResult
+from seqdec.decoder.searched_code import SearchedCode, searched_code
+from seqdec.decoder.verification import Fields
+from seqdec.errors import SeqdecError, SeqdecWarning, quote
+
+Decoder = Any  # base.py defines it, and imports this module.
+Result = TypeVar("Result", DecodeResult, SoftResult)
+
+# Long batches go through in slices, which bounds the memory that conversions take.
+_SLICE_VALUES = 2**20
+_MOST_LIST_VALUES = 2**27
+
+
+def decode(decoder: Decoder, llr: ArrayLike) -> DecodeResult:
+    searched, chance = searched_code(decoder), compat.false_alarm_limit_of(decoder)
+    frames, single = _frames(llr, searched)
+    if chance is None and searched.takes_as_given(frames):
+        return _result(DecodeResult, _best(decoder, searched, chance, frames), single)
+    fields = _in_slices(partial(_best, decoder, searched, chance), searched.width, 1, frames)
+    return _result(DecodeResult, fields, single)
+
+
+def decode_list(decoder: Decoder, llr: ArrayLike, size: int) -> DecodeResult:
+    searched = searched_code(decoder)
+    most = min(2 ** min(decoder.code.message_bits, 30), _MOST_LIST_VALUES // searched.width)
+    if isinstance(size, bool) or not isinstance(size, numbers.Integral) or not 1 <= int(size) <= most:
+        raise SeqdecError(f"expected a whole number from 1 to {most:,}, got {quote(size)}", key="size")
+    frames, single = _frames(llr, searched)
+    fields = _in_slices(partial(_lists, decoder, searched, int(size)), searched.width, int(size), frames)
+    return _result(DecodeResult, fields, single)
+
+
+def soft(decoder: Decoder, llr: ArrayLike, prior: ArrayLike | None) -> SoftResult:
+    searched, message_bits = searched_code(decoder), decoder.code.message_bits
+    frames, single = _frames(llr, searched)
+    priors = np.zeros((1, message_bits))
+    if prior is not None and len(frames):
+        priors = as_llr(prior, "prior", message_bits)[0]
+        if len(priors) not in (1, len(frames)):
+            raise SeqdecError(f"there are {len(frames)} frames of llr, and {len(priors)} of prior")
+        require_numbers(priors, "prior")
+
+    def posteriors(llr: Floats, prior: NDArray) -> Fields:
+        found = decoder.search_soft(searched.uninverted(llr), np.array(prior, np.float64, order="C"))
+        fields = verification.soft_output(searched, found, len(llr))
+        return fields | {"codeword_llr": searched.uninverted(fields["codeword_llr"])}
+
+    priors = np.broadcast_to(priors, (len(frames) or 1, message_bits))
+    return _result(SoftResult, _in_slices(posteriors, searched.width, 1, frames, priors), single)
+
+
+def _best(decoder: Decoder, searched: SearchedCode, chance: float | None, llr: Floats) -> Fields:
+    inward = searched.inward(llr)
+    if chance is None:
+        try:
+            return verification.answers(searched, compat.search_of(decoder)(inward), llr)
+        except FloatingPointError:  # From a search that finds NaN itself.
+            require_numbers(llr, "llr")
+            raise
+    if compat.uses_limits(decoder):
+        limits = discrepancy_limits(decoder.code.message_bits, llr, chance)
+        decision = decoder.search_within(inward, searched.inward_limits(limits, llr))
+    else:
+        decision = decoder.search(inward)
+    found = verification.answers(searched, decision, llr)
+    failed = found["failed"] | (chance_of_fit(decoder.code.message_bits, llr, found["codeword"]) > chance)
+    return found | {"failed": failed, "certified": found["certified"] & ~failed}
+
+
+def _lists(decoder: Decoder, searched: SearchedCode, size: int, llr: Floats) -> Fields:
+    def lists_of(llr: Floats) -> Fields:
+        return verification.lists(searched, decoder.search_list(searched.inward(llr), size), llr, size)
+
+    if (chance := compat.false_alarm_limit_of(decoder)) is None:
+        return lists_of(llr)
+    # The list of a frame of noise would be the costliest, so such a frame gets only its guess.
+    best = _best(decoder, searched, chance, llr)
+    fields = {
+        name: np.repeat(rows[:, np.newaxis], size, axis=1) if name in verification.LISTED else rows.copy()
+        for name, rows in best.items()
+    }
+    if (kept := ~best["failed"]).any():
+        for name, rows in lists_of(llr[kept]).items():
+            fields[name][kept] = rows
+        fields["effort"][kept] += best["effort"][kept]
+    return fields
+
+
+def _frames(llr: ArrayLike, searched: SearchedCode) -> tuple[NDArray, bool]:
+    frames, single = as_llr(llr, "llr", searched.sent_bits)
+    if frames.size and frames.item(0) in (0, 1):
+        head = frames[: 1 + _SLICE_VALUES // frames.shape[1]]
+        if head.min() == 0 and head.max() == 1 and np.isin(head, (0, 1)).all():
+            warnings.warn("llr has only 0 and 1. For hard bits pass 1.0 - 2.0 * bits", SeqdecWarning, 4)
+    return frames, single
+
+
+def _in_slices(work: Callable[..., Fields], width: int, size: int, frames: NDArray, *more: NDArray) -> Fields:
+    """`work` gets some frames as contiguous float64 without NaN, and the same rows of `more`."""
+
+    def do(start: int, stop: int) -> Fields:
+        llr = np.ascontiguousarray(frames[start:stop], np.float64)
+        require_numbers(llr, "llr", start)
+        return work(llr, *[rows[start:stop] for rows in more])
+
+    count, step = len(frames), max(1, _SLICE_VALUES // (width * size))
+    step = step // 32 * 32 or max(step, 16 // size)
+    if not count:  # A clean frame tells the shapes.
+        return {name: rows[:0] for name, rows in work(np.full((1, frames.shape[1]), 2.0), *more).items()}
+    if count <= step:
+        return do(0, count)
+    fields: Fields = {}
+    for start in range(0, count, step):
+        for name, rows in do(start, start + step).items():
+            if not start:
+                fields[name] = np.empty((count, *rows.shape[1:]), rows.dtype)
+            fields[name][start : start + step] = rows
+    return fields
+
+
+def _result(kind: type[Result], fields: Fields, single: bool) -> Result:
+    result = object.__new__(kind)  # A frozen class's own __init__ takes as long as an easy frame.
+    vars(result).update({name: rows[0] for name, rows in fields.items()} if single else fields)
+    return result

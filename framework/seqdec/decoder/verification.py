@@ -1,0 +1,132 @@
+"""From what a search returned to complete, checked answers for the user's code."""
+
+import itertools
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from seqdec import gf2
+from seqdec.arrays import Bits, Floats, as_bits, as_frames, discrepancy
+from seqdec.decoder.result import Decision, SoftResult
+from seqdec.decoder.searched_code import SearchedCode
+from seqdec.errors import SeqdecError
+
+Fields = dict[str, NDArray]
+LISTED = ("message", "codeword", "discrepancy")
+_BITS, _FLAGS, _COUNTS, _COSTS = map(np.dtype, (np.uint8, np.bool_, np.int64, np.float64))
+
+
+def answers(searched: SearchedCode, decision: Decision, llr: Floats, size: int = 1) -> Fields:
+    """The fields of a DecodeResult. Those in LISTED have `size` rows for each frame."""
+    name, count = searched.decoder_name, len(llr)
+    if not isinstance(decision, Decision):
+        raise SeqdecError(f"{name}.search must return a seqdec.Decision, not {type(decision).__name__}")
+    certified = _each(name, "certified", decision.certified, count, _FLAGS)
+    failed = _each(name, "failed", decision.failed, count, _FLAGS)
+    message, codeword = _words(searched, decision, failed.repeat(size) if size > 1 else failed)
+    cost = decision.discrepancy
+    if decision.failed is not False and failed.any():
+        # A declined row may hold any bits, and the user gets a codeword all the same.
+        codeword = codeword.copy()
+        codeword[failed.repeat(size)] = searched.code.encode(message[failed.repeat(size)])
+        cost, certified = None, certified & ~failed
+    if cost is None or (searched.parent and searched.parent.repeats):
+        cost = discrepancy(llr[:, np.newaxis], codeword.reshape(count, size, -1)).ravel()
+    return {
+        "message": message,
+        "codeword": codeword,
+        "discrepancy": _each(name, "discrepancy", cost, count * size, _COSTS),
+        "effort": _each(name, "effort", decision.effort, count, _COUNTS),
+        "certified": certified,
+        "exhausted": _each(name, "exhausted", decision.exhausted, count, _FLAGS),
+        "failed": failed,
+    }
+
+
+def lists(searched: SearchedCode, decision: Decision, llr: Floats, size: int) -> Fields:
+    """A search leaves an infinite discrepancy where it has no more words. Others take those places."""
+    fields = answers(searched, decision, llr, size)
+    message, codeword, cost = listed = [
+        fields[name].reshape(len(llr), size, *fields[name].shape[1:]) for name in LISTED
+    ]
+    unfilled = np.isinf(cost if decision.discrepancy is None else decision.discrepancy).reshape(cost.shape)
+    for frame in np.flatnonzero(unfilled.any(axis=1)):
+        taken = {row.tobytes() for row in message[frame, ~unfilled[frame]]}
+        others = (bytes(bits) for bits in itertools.product((0, 1), repeat=searched.code.message_bits))
+        unused = itertools.islice((bits for bits in others if bits not in taken), unfilled[frame].sum())
+        message[frame, unfilled[frame]] = [list(bits) for bits in unused]
+        codeword[frame] = searched.code.encode(message[frame])
+        cost[frame] = discrepancy(llr[frame], codeword[frame])
+    for frame in np.flatnonzero((cost[:, 1:] < cost[:, :-1]).any(axis=1)):
+        order = np.argsort(cost[frame], kind="stable")
+        for rows in listed:
+            rows[frame] = rows[frame, order]
+    return fields | dict(zip(LISTED, listed, strict=True))
+
+
+def soft_output(searched: SearchedCode, found: SoftResult, count: int) -> Fields:
+    name, code = searched.decoder_name, searched.code
+    if not hasattr(found, "codeword_llr"):
+        raise SeqdecError(f"{name}.search_soft must return a seqdec.SoftResult, not {type(found).__name__}")
+    fields: Fields = {}
+    for field, width in (("message_llr", code.message_bits), ("codeword_llr", code.codeword_bits)):
+        rows = as_frames(getattr(found, field), f"the {field} from {name}", width)[0]
+        fields[field] = _counted(name, field, rows, count).astype(np.float64, copy=False)
+    return fields | {"confidence": _each(name, "confidence", found.confidence, count, _COSTS)}
+
+
+def _words(searched: SearchedCode, decision: Decision, failed: NDArray[np.bool_]) -> tuple[Bits, Bits]:
+    """The user's message and codeword, from whichever the search gave."""
+    name, inner, count = searched.decoder_name, searched.inner, len(failed)
+    trusted = not (decision.codeword is None or decision.message is None or decision.discrepancy is None)
+    given = None
+    if decision.codeword is not None:
+        given = searched.inner_codeword(
+            _rows(name, "codeword", decision.codeword, trusted, count, searched.width)
+        )
+    if decision.message is not None:
+        rows = _rows(name, "message", decision.message, trusted, count, searched.message_bits)
+        message = searched.inner_message(rows)
+    elif given is not None:
+        message = inner.solve(given)
+    elif failed.all():
+        message = np.zeros((count, inner.message_bits), np.uint8)
+    else:
+        raise SeqdecError(f"{name} returned neither a message nor a codeword")
+    if trusted and given is not None:
+        return searched.outward(message, given)
+
+    codeword = inner.multiply(message)
+    if given is not None and (codeword != given)[~failed].any():
+        what = "a codeword" if decision.message is None else "the codeword of its message"
+        raise SeqdecError(
+            f"{name} returned a word that is not {what}. To decline a frame, return failed=True"
+        )
+    if searched.parent and gf2.multiply(message[~failed], searched.parent.checks.T).any():
+        raise SeqdecError(f"{name} returned a word that fails the code's checks")
+    return searched.outward(message, codeword)
+
+
+def _rows(name: str, field: str, values: Any, trusted: bool, count: int, width: int) -> Bits:
+    if trusted and type(values) is np.ndarray and values.shape == (count, width) and values.dtype is _BITS:
+        return values
+    return _counted(name, field, as_bits(values, f"the {field} from {name}", width)[0], count)
+
+
+def _counted(name: str, field: str, rows: NDArray, count: int) -> NDArray:
+    if len(rows) != count:
+        raise SeqdecError(f"{name} returned {len(rows)} rows of {field} for {count} frames")
+    return rows
+
+
+def _each(name: str, field: str, values: Any, count: int, dtype: np.dtype) -> NDArray:
+    """A value for each frame, from that or from one for all."""
+    if values is False:
+        return np.zeros(count, dtype)
+    array = np.asarray(values, dtype)
+    if array.shape == (count,):
+        return array
+    if array.ndim:
+        raise SeqdecError(f"{name} returned {field} of shape {array.shape} for {count} frames")
+    return np.full(count, array)

@@ -1,0 +1,24 @@
+"""Decoders that work from a parity-check matrix, and so take every code."""
+
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from seqdec import Code, gf2
+from seqdec_kernels.common import matrix
+from seqdec_kernels.common.block_search import MAX_LENGTH
+from seqdec_plugins.decoders.base.compiled import CompiledDecoder
+
+
+class BlockDecoder(CompiledDecoder):
+    def objection(self, code: Code) -> str | None:
+        if code.codeword_bits > MAX_LENGTH:
+            return f"it takes codewords of up to {MAX_LENGTH:,} bits, not {code.codeword_bits:,}"
+        return None
+
+    @cached_property
+    def checks(self) -> tuple[NDArray[np.uint64], int]:
+        """The packed columns of a parity-check matrix, and the number of its rows."""
+        checks = gf2.null_space(self.code.generator)
+        return matrix.pack(checks.T), len(checks)

@@ -1,0 +1,82 @@
+"""A code and a budget, and the properties of them that the rules ask about."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, TypeVar
+
+import numpy as np
+
+from seqdec import Code, SeqdecError
+from seqdec_plugins.codes.linear import Linear
+from seqdec_plugins.decoders.base.compiled import CompiledDecoder
+from seqdec_plugins.decoders.viterbi import Viterbi
+from seqdec_plugins.structure import polar_tree
+from seqdec_plugins.structure.parents import count_checks, inner_code
+from seqdec_plugins.structure.registers import count_branches, registers_of
+
+# How many branches a Viterbi pass covers in the time that a search takes for one.
+_VECTOR_SPEEDUP, _TABLED_SPEEDUP, _PLAIN_SPEEDUP = 256, 64, 16
+# With less effort than this for each message bit, a search would seldom finish.
+_LEAST_SEARCH_EFFORT = 8
+
+Built = TypeVar("Built", bound=CompiledDecoder)
+
+
+@dataclass
+class Task:
+    code: Code
+    budget: int
+    max_memory_mb: float
+
+    def __post_init__(self) -> None:
+        self.bits, self.trellis = self.code.message_bits, inner_code(self.code).trellis
+        self.memory = sum(self.trellis.memories) if self.trellis else 0
+        self.branches = count_branches(self.trellis) if self.trellis else 0
+
+    def build(self, kind: type[Built], max_effort: int, **options: Any) -> Built | None:
+        """None if that decoder does not take the code, or the budget."""
+        try:
+            return kind(self.code, max_effort=max_effort, max_memory_mb=self.max_memory_mb, **options)
+        except SeqdecError:
+            return None
+
+    def as_block(self) -> "Task":
+        """The trellis's paths as a block code, so that a block decoder sees a frame as the others do."""
+        assert self.trellis
+        rows = registers_of(self.trellis).encode(np.eye(self.bits, dtype=np.uint8))
+        return Task(Linear(generator=rows), self.budget, self.max_memory_mb)
+
+    @cached_property
+    def kind(self) -> str:
+        if self.trellis is None:
+            return "polar" if polar_tree.suits_tree(self.code) else "block"
+        if count_checks(self.code):
+            return "crc"
+        if self._viterbi is None or self.branches > self.budget:
+            return "beyond viterbi"
+        size = "large" if self.is_worthwhile(self.viterbi_time) else "small"
+        return f"{size} {'tail-biting' if self.trellis.termination == 'tail-biting' else 'trellis'}"
+
+    @property
+    def is_high_rate_plain(self) -> bool:
+        """Then the elimination is quick, and the minimum distance settles most frames."""
+        plain = inner_code(self.code) is self.code and not isinstance(self.code, polar_tree.BuiltOnTree)
+        return plain and not polar_tree.has_low_rate(self.code)
+
+    @cached_property
+    def _viterbi(self) -> Viterbi | None:
+        return self.build(Viterbi, self.budget, shortcut=True)
+
+    @property
+    def vectorised(self) -> bool:
+        return bool(self._viterbi and self._viterbi.vectorised)
+
+    @property
+    def viterbi_time(self) -> int:
+        """The effort of a search that takes as long as a Viterbi pass, and leaves the budget for one."""
+        tabled = self._viterbi and self._viterbi.tabled
+        speedup = _VECTOR_SPEEDUP if self.vectorised else _TABLED_SPEEDUP if tabled else _PLAIN_SPEEDUP
+        return min(self.branches // speedup, self.budget - self.branches)
+
+    def is_worthwhile(self, search_effort: int) -> bool:
+        return search_effort >= _LEAST_SEARCH_EFFORT * self.bits

@@ -1,0 +1,22 @@
+"""Ordered-statistics decoding (OSD)."""
+
+from pydantic import Field
+
+from seqdec_kernels.common.search import Search
+from seqdec_kernels.osd import ordered_statistics
+from seqdec_plugins.decoders.base.block import BlockDecoder
+from seqdec_plugins.decoders.base.compiled import CompiledDecoder
+
+
+class Osd(BlockDecoder):
+    """Ordered-statistics decoding of a given order. Not ML."""
+
+    name = "osd"
+
+    class Options(CompiledDecoder.Options):
+        order: int = Field(2, ge=0)
+        """The most bits of the most reliable information set to flip."""
+
+    def kernel(self, max_effort: int, max_bytes: int) -> Search:
+        order = min(self.options.order, self.code.message_bits)
+        return ordered_statistics.Osd(*self.checks, max_effort, max_bytes, self.code.designed_distance, order)
