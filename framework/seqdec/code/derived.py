@@ -160,21 +160,3 @@ class Derived(Code):
     def analyse(self) -> dict[str, Any]:
         facts = {"crc_polynomial": self.crc.notations()} if self.crc else {}
         return facts | self.base.analyse_derived(self)
-
-    def keep_mask(self) -> NDArray[np.bool_] | None:
-        """Which places of a depunctured frame are sent, unless `send` has moved them."""
-        if self._keys.send:
-            return None
-        if self._keys.puncture:
-            return self._copies > 0
-        return keep_mask_of(self.base)
-
-
-def keep_mask_of(code: Code) -> NDArray[np.bool_] | None:
-    """Which places of a depunctured frame are sent; None for a code that has no such frame."""
-    if isinstance(code, Derived):
-        return code.keep_mask()
-    if (trellis := code.trellis) is None:
-        return None
-    steps = trellis.message_steps if trellis.termination == "truncated" else trellis.steps
-    return trellis.sent[: steps * trellis.outputs]

@@ -12,7 +12,6 @@ from support import all_codewords, awkward_frames, best_costs, bits, convolution
 
 import seqdec
 from seqdec import gf2
-from seqdec.code.derived import keep_mask_of
 from seqdec.code.length_hints import length_hint
 from seqdec.plugin import definition_of
 from seqdec.registry.discovery import registry
@@ -304,11 +303,8 @@ def test_commands_take_the_keys(cli):
         jsonschema.validate({**AIDED, "crc": {"bits": 3, "polinomial": 13}}, schema)
 
 
-def test_hints_and_masks_see_through_the_wrapping():
+def test_hints_see_through_the_wrapping():
     assert "message_bits: 5 would fit, since the CRC" in length_hint(seqdec.load_code(AIDED), 22)
-    assert keep_mask_of(seqdec.load_code("m17-lsf")).shape == (488,)
-    assert keep_mask_of(seqdec.load_code("hamming7", puncture="1111110")).tolist() == [True] * 6 + [False]
-    assert keep_mask_of(seqdec.load_code("lte-pbch")) is None
 
 
 @pytest.mark.parametrize("termination", ["zero", "tail-biting", "truncated"])
