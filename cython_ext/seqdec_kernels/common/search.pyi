@@ -1,5 +1,3 @@
-from typing import Any
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -8,5 +6,4 @@ class Search:
     def decode(
         self, frames: NDArray[np.float64], limits: NDArray[np.float64] | None = None, size: int = 0
     ) -> tuple[NDArray, ...]: ...
-    def decode_one(self, llr: NDArray) -> tuple[Any, ...] | None: ...
     def count(self, weights: NDArray[np.float64], up_to: int) -> tuple[NDArray[np.int64] | None, int]: ...

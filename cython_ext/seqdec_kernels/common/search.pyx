@@ -3,10 +3,9 @@
 import numpy as np
 
 cimport numpy as cnp
-from cpython.buffer cimport PyBUF_RECORDS_RO, PyBuffer_Release, PyObject_GetBuffer
 from libc.math cimport INFINITY
 from libc.stdint cimport int32_t
-from libc.string cimport memcpy, memset, strcmp
+from libc.string cimport memcpy, memset
 
 from seqdec_kernels.common.budget cimport spend
 from seqdec_kernels.common.shortlist cimport shortlist, word_at
@@ -14,8 +13,6 @@ from seqdec_kernels.common.simd cimport routines
 
 # Beyond these, sums of costs overflow, or costs are subnormal and lose the bits that order them.
 cdef double TINY = 1e-290, HUGE = 1e300
-cdef object float64 = np.float64, int64 = np.int64
-cdef tuple TRUTH = (np.False_, np.True_)
 
 
 # NumPy's C interface makes and reads the arrays. np.empty and memoryviews take longer than an easy frame.
@@ -127,39 +124,6 @@ cdef class Search:
         if self.extremes and not self.needs_true_scale:
             self.decode_rescaled(llr, limits, size, arrays)
         return arrays
-
-    def decode_one(self, llr):
-        """As `decode`, for one contiguous frame of float64, without the axis for frames. It gives None for
-        anything else, for NaN, and for a frame that needs rescaling."""
-        cdef Py_buffer view
-        cdef Frame frame = Frame(NULL, NULL, NULL, 0, INFINITY, 1)
-        cdef Py_ssize_t position
-        cdef int outcome, has_nan = 0
-        PyObject_GetBuffer(llr, &view, PyBUF_RECORDS_RO)
-        try:
-            if view.ndim != 1 or view.shape[0] != self.length:
-                return None
-            if view.strides[0] != 8 or strcmp(view.format, "d"):
-                return None
-            frame.llr = <const double*>view.buf
-            for position in range(self.length):
-                has_nan |= frame.llr[position] != frame.llr[position]
-            if has_nan:
-                return None
-            message, codeword = np.empty(self.message_length, np.uint8), np.empty(self.length, np.uint8)
-            frame.message, frame.codeword = <uint8_t*>data(message), <uint8_t*>data(codeword)
-            self.budget.effort, self.budget.next_poll = 0, 1 << 18
-            with nogil:
-                outcome = self.decode_frame(&frame)
-        finally:
-            PyBuffer_Release(&view)
-        effort, self.budget.effort = self.budget.effort, 0
-        self.most_effort = max(self.most_effort, effort)
-        if frame.discrepancy > HUGE or 0 < frame.discrepancy < TINY:
-            return None
-        outcome = outcome if frame.discrepancy else CERTIFIED
-        certified, exhausted = TRUTH[outcome == CERTIFIED], TRUTH[outcome == EXHAUSTED]
-        return message, codeword, float64(frame.discrepancy), int64(effort), certified, exhausted
 
     def decode_rescaled(self, llr, limits, size, arrays):
         """Decode the extreme rows again, times a power of two that makes their discrepancy ordinary.

@@ -26,7 +26,7 @@ class Viterbi(TrellisDecoder):
 
     class Options(CompiledDecoder.Options):
         shortcut: bool = False
-        """Use the quickest sweep for the code: in 16-bit integers, fused, or by tables."""
+        """Use the quickest Viterbi pass for the code: in 16-bit integers, fused, or by tables."""
 
     @cached_property
     def branches(self) -> int:
@@ -79,7 +79,7 @@ class Viterbi(TrellisDecoder):
         return self.tabled or (wanted and rounded_viterbi.rounds_well(registers_of(self.trellis), room))
 
     def _worth_rounding(self, frames: int) -> bool:
-        """A few frames would pay for all lanes, where the float32 sweep can put states side by side."""
+        """A few frames would pay for all lanes, where the float32 pass can put states side by side."""
         return self.rounds and frames > (0 if self.tabled else 4 if self.branches < 2**16 else 32)
 
     @cached_property

@@ -4,17 +4,9 @@ import numpy as np
 import pytest
 
 import seqdec
-from seqdec_kernels.common import simd
 from seqdec_kernels.viterbi.vector_viterbi import VectorViterbi
 from seqdec_kernels.viterbi.viterbi import Viterbi
 from seqdec_plugins.structure.registers import count_branches, registers_of
-
-
-@pytest.fixture(params=simd.available())
-def _each_instruction_set(request):
-    simd.use(request.param)
-    yield
-    simd.use(simd.available()[0])
 
 
 def kernels(generators, message_bits):
@@ -25,7 +17,7 @@ def kernels(generators, message_bits):
     return VectorViterbi(*arguments), Viterbi(*arguments), code.codeword_bits
 
 
-@pytest.mark.usefixtures("_each_instruction_set")
+@pytest.mark.usefixtures("instruction_set")
 @pytest.mark.parametrize("generators", [[171, 133], [171, 133, 165], [53, 75], [561, 753]], ids=str)
 @pytest.mark.parametrize("message_bits", [7, 100, 433])
 def test_a_batch_of_one_breaks_ties_as_a_full_batch_does(generators, message_bits):
