@@ -1,5 +1,6 @@
-"""Decoders and bounds say what they apply to."""
+"""Decoders, bounds and channels say what they apply to."""
 
+import inspect
 from typing import ClassVar
 
 from seqdec.channel import Channel
@@ -42,3 +43,19 @@ def require_channel(plugin: Applicable, channel: Channel) -> None:
             f"{plugin.name} does not apply to the channel {channel.name}: "
             f"it holds for {', '.join(plugin.channels)} only"
         )
+
+
+def can_object(channel: Channel) -> bool:
+    """False for a channel that is older than `Channel.objection`, and uses that name for something else."""
+    member = inspect.getattr_static(channel, "objection")
+    if not inspect.isfunction(getattr(member, "__func__", member)):
+        return False
+    return [name.lstrip("_") for name in inspect.signature(channel.objection).parameters] in (["code"], [""])
+
+
+def channel_refusal(channel: Channel, code: Code) -> SeqdecError | None:
+    """The error to raise if the channel objects to this code."""
+    reason = channel.objection(code) if can_object(channel) else None
+    if not (reason and isinstance(reason, str)):
+        return None
+    return SeqdecError(f"the channel {channel.name} does not apply to {label_of(code)}: {reason}")

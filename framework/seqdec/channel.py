@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from seqdec.arrays import Bits, Floats, as_bits, as_number
+from seqdec.code.base import Code
 from seqdec.errors import SeqdecError
 from seqdec.plugin import Plugin
 
@@ -15,18 +16,63 @@ DECIBEL_RANGE = (-100.0, 100.0)
 
 
 class Channel(Plugin):
-    """A channel is set by Eb/N0, by Es/N0, or by a parameter of its own that follows from Es/N0."""
+    """Turns code bits into log-likelihood ratios. A channel needs a `name` and `send`.
+
+    An experiment sweeps it by Eb/N0, by Es/N0, or by a parameter of its own. Es is always the energy of
+    one **code bit**, so Es/N0 = rate x Eb/N0, and a symbol that carries m bits has m times that energy.
+
+    Examples
+    --------
+    QPSK carries two bits in a symbol. With symbols of energy 1, N0 is therefore 1 / (2 Es/N0).
+
+    >>> class Qpsk(Channel):
+    ...     name = "qpsk"
+    ...
+    ...     def objection(self, code):
+    ...         return "it needs an even number of bits" if code.codeword_bits % 2 else None
+    ...
+    ...     def send(self, codewords, value, rng):
+    ...         n0 = 1 / (2 * 10 ** (value / 10))
+    ...         received = rng.normal((1.0 - 2.0 * codewords) / np.sqrt(2), np.sqrt(n0 / 2))  # I, Q, I, ...
+    ...         return np.sqrt(8) * received / n0
+    >>> llr = Qpsk().transmit(np.zeros((1000, 100), int), esn0_db=0, rng=np.random.default_rng(1))
+    >>> print(f"{(llr < 0).mean():.2f}")  # Q(sqrt 2), as for BPSK
+    0.08
+    """
 
     parameter: ClassVar[str] = "esn0_db"
-    """The name of what `send` takes."""
+    """The name of the `value` that `send` takes, such as "crossover". Experiments can sweep it."""
     parameter_range: ClassVar[tuple[float, float]] = DECIBEL_RANGE
+    """The least and the greatest `value`."""
 
     @abstractmethod
     def send(self, codewords: Bits, value: float, rng: np.random.Generator) -> Floats:
-        """The LLRs of (frames, bits) at this value of the parameter. All randomness must come from `rng`."""
+        """Modulate, add noise and demodulate.
+
+        Parameters
+        ----------
+        codewords : ndarray of uint8, shape (frames, bits)
+            They must not be changed.
+        value : float
+            Es/N0 in dB **per code bit**, not per symbol, unless `parameter` names something else.
+        rng : numpy.random.Generator
+            The source of all randomness, so that a seed gives the same frames again.
+
+        Returns
+        -------
+        ndarray of float, shape (frames, bits)
+            ln P(r|0)/P(r|1) for each bit: zero for an erasure, and infinite for a known bit.
+        """
+
+    def objection(self, code: Code) -> str | None:
+        """Why it cannot carry this code, as a clause ("it needs ..."), or None if it can.
+
+        Experiments ask before any work starts. The argument must keep the name `code`.
+        """
+        return None
 
     def parameter_at(self, esn0_db: float) -> float:
-        """The parameter's value at this SNR per code bit."""
+        """The `value` at this SNR per code bit. With it, a `parameter` of your own can be swept by SNR."""
         if self.parameter != "esn0_db":
             raise SeqdecError(f"the channel {self.name} has no SNR; set it by {self.parameter}")
         return esn0_db
@@ -34,7 +80,10 @@ class Channel(Plugin):
     def transmit(
         self, codewords: ArrayLike, *, rng: np.random.Generator, rate: float | None = None, **setting: float
     ) -> Floats:
-        """LLRs, ln P(r|0)/P(r|1). Give `ebn0_db` with `rate`, or `esn0_db`, or the channel's parameter."""
+        """What users call: the LLRs of one codeword, or of each row of (frames, bits).
+
+        Give `ebn0_db` with the code's `rate`, or `esn0_db`, or the channel's own parameter.
+        """
         frames, single = as_bits(codewords, "codewords", None)
         if not isinstance(rng, np.random.Generator):
             raise SeqdecError("expected a NumPy generator, such as np.random.default_rng(1)", key="rng")

@@ -1,12 +1,15 @@
 """What all plugins have in common."""
 
+import re
 from abc import ABC
 from collections.abc import Mapping
 from functools import singledispatch
 from typing import Any, ClassVar
 
+from seqdec.errors import SeqdecError
 from seqdec.files import options as schemas
 from seqdec.files.options import parse_options
+from seqdec.files.yaml.reader import parse_yaml
 
 
 class Plugin(ABC):
@@ -45,3 +48,19 @@ def label_of(plugin: Plugin) -> str:
     changed: Mapping[str, Any] = plugin.options.model_dump(mode="json", exclude_defaults=True)
     settings = ", ".join(f"{key}={value}" for key, value in changed.items())
     return f"{plugin.name}({settings})" if settings else plugin.name
+
+
+def parse_label(text: str) -> dict[str, Any]:
+    """The inverse of `label_of`.
+
+    >>> parse_label("mine(order=3, taps=[1, 2])")
+    {'name': 'mine', 'order': 3, 'taps': [1, 2]}
+    """
+    name, _, options = text.strip().removesuffix(")").partition("(")
+    spec: dict[str, Any] = {"name": name.strip()}
+    for pair in filter(str.strip, re.split(r",(?![^\[{]*[\]}])", options)):
+        key, equals, value = pair.partition("=")
+        if not equals or not key.strip():
+            raise SeqdecError(f"expected KEY=VALUE, got {pair!r}")
+        spec[key.strip()] = parse_yaml(value)
+    return spec

@@ -79,8 +79,10 @@ class Results(StoredResults):
 
 def _limit(results: StoredResults, rate: float) -> Limit | None:
     """The tightest of the run's floors; without one, its first other limit, or else the default."""
-    limits = {value.bound: value.definition for value in results.bounds if value.kind != "upper"}
-    floors = {value.bound: value.definition for value in results.bounds if value.kind == "floor"}
+    limits = {value.bound: value.definition for value in results.bounds if value.is_limit}
+    floors = {
+        value.bound: value.definition for value in results.bounds if value.is_limit and value.kind == "floor"
+    }
     setting = results.experiment.get("code"), results.experiment.get("channel")
     found = [
         (label, ebn0_db)

@@ -80,12 +80,17 @@ def test_every_sample_opens_whole(sample):
 
     seqdec.load_results(DATA / sample).save("out")
     old, new = (json.loads((folder / "results.json").read_text()) for folder in (DATA / sample, Path("out")))
-    assert holds(new, {**old, "format_version": 2})
+    assert holds(new, {**old, "format_version": 3})
 
 
 @pytest.mark.parametrize(
     ("sample", "decoders"),
-    [(BLOCK, ["gda", {"name": "osd", "order": 0}]), (TRELLIS, ["mlsda"]), ("results-v2", ["gda"])],
+    [
+        (BLOCK, ["gda", {"name": "osd", "order": 0}]),
+        (TRELLIS, ["mlsda"]),
+        ("results-v2", ["gda"]),
+        ("results-v3", ["gda"]),
+    ],
 )
 def test_a_sample_carries_on_to_the_counts_of_an_unbroken_run(sample, decoders):
     experiment = copied(sample, decoders=decoders)

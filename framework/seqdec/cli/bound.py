@@ -34,9 +34,8 @@ def command(
     from seqdec.experiment.loading import load_experiments
     from seqdec.experiment.model import Experiment
     from seqdec.reports.tables import report
-    from seqdec.runner.local_pool import open_pool
     from seqdec.runner.plan import Plan
-    from seqdec.runner.run import carry_out
+    from seqdec.runner.run import carry_out, open_pool
 
     specs = [plugin_spec(text) for text in bounds or []]
     if not specs:

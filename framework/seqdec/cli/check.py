@@ -18,7 +18,7 @@ def command(
     codes: Annotated[
         list[str] | None,
         typer.Option(
-            "--code", metavar="CODE", help="Check a decoder or bound on this code. May be repeated."
+            "--code", metavar="CODE", help="Check a decoder, channel or bound on this code. May be repeated."
         ),
     ] = None,
     format: FormatOption = Format.table,
@@ -34,6 +34,7 @@ def command(
             "subject": found.subject,
             "passed": not found.problem,
             "problem": found.problem,
+            "note": found.note,
         }
         for found in findings
     ]
@@ -44,7 +45,8 @@ def command(
             problem = next(
                 (f"FAILED on {found.subject}: {found.problem}" for found in own if found.problem), None
             )
-            lines.append([title, problem or f"passed ({len(own)})"])
+            note = next((f"note on {found.subject}: {found.note}" for found in own if found.note), None)
+            lines.append([title, problem or note or f"passed ({len(own)})"])
         show(table(name, ["check", "result"], lines, left=2))
     else:
         show_data(format, rows, rows)

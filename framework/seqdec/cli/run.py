@@ -43,7 +43,7 @@ def command(
     from seqdec.experiment.model import Comparison, Experiment
     from seqdec.reports.agreement import summary
     from seqdec.runner.folders import folder_names, open_plans
-    from seqdec.runner.local_pool import open_pool
+    from seqdec.runner.run import open_pool
 
     loaded = [load_experiments(name, settings(overrides)) for name in experiments]
     members = [member for found in loaded for member in (found if isinstance(found, list) else [found])]

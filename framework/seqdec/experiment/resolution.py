@@ -4,7 +4,7 @@ import copy
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from seqdec.applicable import require_channel, require_code
+from seqdec.applicable import channel_refusal, require_channel, require_code
 from seqdec.bound import Bound
 from seqdec.channel import axes_of, parameter_value
 from seqdec.code.base import Code
@@ -42,6 +42,11 @@ def resolve(name: str, entries: Entries, code_overrides: Mapping[str, Any]) -> E
     )
     with entries.locating("channel"):
         channel = load_channel(keys.channel)
+        refusals = {
+            label: error for label, code in codes.items() if (error := channel_refusal(channel, code))
+        }
+        if len(refusals) == len(codes):
+            raise next(iter(refusals.values()))
     with entries.locating():
         if len(sweeps) != 1 or not sweeps.keys() <= set(axes_of(channel)):
             choices = ", ".join(axes_of(channel))
@@ -65,11 +70,12 @@ def resolve(name: str, entries: Entries, code_overrides: Mapping[str, Any]) -> E
             raise SeqdecError(f"{bound.name} needs a sweep by SNR, not by {axis}")
         return bound
 
-    skipped: dict[str, list[str]] = {label: [] for label in codes}
+    skipped = {label: [str(refusals[label]).rstrip(".")] if label in refusals else [] for label in codes}
+    carried = {label: code for label, code in codes.items() if label not in refusals}
     with entries.locating("decoders"):
-        decoders = _fitting(keys.decoders, codes, decoder_for, skipped)
+        decoders = _fitting(keys.decoders, carried, decoder_for, skipped)
     with entries.locating("bounds"):
-        bounds = _fitting(keys.bounds, codes, bound_for, skipped)
+        bounds = _fitting(keys.bounds, carried, bound_for, skipped)
         if not any([*decoders.values(), *bounds.values()]):
             raise SeqdecError("there is neither a decoder nor a bound")
     with entries.locating("stop"):
@@ -90,8 +96,8 @@ def resolve(name: str, entries: Entries, code_overrides: Mapping[str, Any]) -> E
             channel=channel,
             axis=axis,
             points=points,
-            decoders=decoders[label],
-            bounds=bounds[label],
+            decoders=decoders.get(label, []),
+            bounds=bounds.get(label, []),
             stop=stops[label],
             seed=keys.seed,
             references=references,

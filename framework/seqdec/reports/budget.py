@@ -22,18 +22,18 @@ def budget_rows(results: StoredResults, overflow: float) -> list[Row]:
         else:
             note = "more than this run's own budget"
         place = {"experiment": results.name, "decoder": point.decoder, results.axis: point.point}
-        rows.append(
-            {**place, "frames": point.frames, "max_effort": limit, "overflow_high": most, "note": note}
-        )
+        found = {"frames": point.frames, "max_effort": limit, "overflow_high": most, "note": note}
+        rows.append(place | found | {"effort_unit": point.effort_unit})
     return rows
 
 
 def budget_table(results: StoredResults, overflow: float) -> Table:
+    units = {point.effort_unit for point in results.simulations}
     columns = [
         "decoder",
         AXIS_NAMES.get(results.axis, results.axis),
         "frames",
-        "max_effort",
+        f"max_effort, in\n{min(units)}" if len(units) == 1 else "max_effort",
         "overflow, at most\n(95% interval)",
     ]
     rows = [
@@ -41,7 +41,9 @@ def budget_table(results: StoredResults, overflow: float) -> Table:
             row["decoder"],
             f"{row[results.axis]:g}",
             amount(row["frames"]),
-            f"{row['max_effort']:,}" if row["max_effort"] is not None else "-",
+            f"{row['max_effort']:,}" + f" {row['effort_unit']}" * (len(units) > 1)
+            if row["max_effort"] is not None
+            else "-",
             row["note"] or scientific(row["overflow_high"], 2),
         ]
         for row in budget_rows(results, overflow)

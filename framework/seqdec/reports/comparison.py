@@ -12,7 +12,7 @@ from seqdec.reports.rows import Row, to_csv
 from seqdec.reports.tables import floor_notes, side_by_side
 from seqdec.reports.text import amount, plain, scientific, table
 from seqdec.results.crossing import find_crossing
-from seqdec.results.model import Simulation, StoredResults
+from seqdec.results.model import BRANCH_METRICS, Simulation, StoredResults
 from seqdec.results.store import write_whole
 
 CSV_NAME = "comparison.csv"
@@ -51,6 +51,7 @@ def comparison_rows(results: StoredResults, rate: float, limit: Limit | None) ->
                 "frames_per_second": 1 / seconds if seconds else None,
                 "uncertified": sum(point.uncertified for point in used),
                 "exhausted": sum(point.exhausted for point in used),
+                "effort_unit": points[0].effort_unit,
             }
         )
     return rows
@@ -78,7 +79,12 @@ def compared_curves(runs: Sequence[StoredResults]) -> list[tuple[StoredResults, 
                 shared[label] = results, replace(curve, label=label)
             else:
                 named = several_decoders or curve.role != "simulated"
-                own.append((results, replace(curve, label=results.name + f", {curve.label}" * named)))
+                label = (
+                    results.name
+                    + f", {curve.label}" * named
+                    + f" for {curve.only_for}" * bool(curve.only_for)
+                )
+                own.append((results, replace(curve, label=label)))
     return [*own, *shared.values()]
 
 
@@ -135,6 +141,9 @@ def _table(rows: Sequence[Row]) -> Table:
 def _row_notes(rows: Sequence[Row]) -> Iterator[str]:
     if limits := dict.fromkeys(row["limit"] for row in rows if row["limit"]):
         yield f"The limit is the Eb/N0 of {' or '.join(limits)} for the code's own size."
+    if {row["effort_unit"] for row in rows} != {BRANCH_METRICS}:
+        units = dict.fromkeys(f"{row['effort_unit']} for {row['decoder']}" for row in rows)
+        yield f"Effort is in {', and in '.join(units)}."
     if unlimited := dict.fromkeys(row["experiment"] for row in rows if not row["limit"]):
         yield f"No limit was found for this channel and rate for {', '.join(unlimited)}."
     for row in rows:

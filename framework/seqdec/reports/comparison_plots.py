@@ -28,7 +28,7 @@ def draw_comparison(panel: Axes, runs: Sequence[StoredResults]) -> Legend:
     colours = dict(zip((results.name for results in runs), cycle(COLOURS)))
     markers = dict(zip(colours, cycle("os^Dv<>P")))
     size_colours = {size_of(results): colours[results.name] for results in reversed(runs)}
-    limits = list(dict.fromkeys(value.bound for run in runs for value in run.bounds if value.kind != "upper"))
+    limits = list(dict.fromkeys(value.bound for run in runs for value in run.bounds if value.is_limit))
     lines = {name: cycle(["-", "--", ":", "-."]) for name in colours}
     hollow_markers = cycle("s.D^v")
     legend: Legend = []

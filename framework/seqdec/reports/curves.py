@@ -21,6 +21,16 @@ class Curve:
     """The points at which some frames exhausted their budget."""
     is_limit: bool = False
     """Whether it is about all codes of this size."""
+    effort_unit: str | None = None
+    """None for an error rate, and for a reference, whose file does not say."""
+    only_for: str = ""
+    """For a bound that names its decoder's options: that decoder."""
+    describes: list[str] = field(default_factory=list)
+    """For such a bound: the labels of the simulated curves that it is set against."""
+
+
+def effort_units(curves: Iterable[Curve]) -> list[str]:
+    return list(dict.fromkeys(curve.effort_unit for curve in curves if curve.effort_unit))
 
 
 def grouped(records: Iterable[Record], key: str) -> dict[str, list[Record]]:
@@ -39,6 +49,7 @@ def curves_of(results: StoredResults, quantity: str) -> list[Curve]:
         curve = Curve(
             decoder, "simulated", {}, cut_short={point.point for point in points if point.exhausted}
         )
+        curve.effort_unit = points[0].effort_unit if quantity == "effort" else None
         for point in points:
             curve.values[point.point], curve.intervals[point.point] = _measured(point, quantity)
         curves.append(curve)
@@ -46,7 +57,13 @@ def curves_of(results: StoredResults, quantity: str) -> list[Curve]:
         (value for value in results.bounds if value.quantity == quantity), "bound"
     ).items():
         known = {value.point: value.value for value in values if value.value is not None}
-        curves.append(Curve(bound, _role(values), known, is_limit=values[0].kind != "upper"))
+        first = values[0]
+        curve = Curve(bound, _role(values), known, is_limit=first.is_limit)
+        curve.effort_unit = first.effort_unit if quantity == "effort" else None
+        if first.decoder_options:
+            curve.only_for = first.decoder
+            curve.describes = list(grouped(filter(first.describes, results.simulations), "decoder"))
+        curves.append(curve)
     for reference in results.references:
         if reference.quantity == quantity:
             pairs = sorted(zip(reference.points, reference.values, strict=True))

@@ -10,10 +10,11 @@ import numpy as np
 from matplotlib import colormaps, rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogFormatter
 
 from seqdec.errors import SeqdecError, suggest
 from seqdec.reports.comparison_plots import draw_agreement, draw_comparison
-from seqdec.reports.curves import AXIS_NAMES, Curve, curves_of, grouped
+from seqdec.reports.curves import AXIS_NAMES, Curve, curves_of, effort_units, grouped
 from seqdec.reports.drawing import (
     COLOURS,
     Legend,
@@ -38,6 +39,13 @@ class NotebookFigure(Figure):
 
     def _repr_png_(self) -> bytes:
         return render(self, "png", 100)
+
+
+class _ShortLabels(LogFormatter):
+    """Within a decade the minor ticks get labels, and "6 x 10^0" would push the axis label off the sheet."""
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        return super().__call__(x, pos) and f"{x:g}"
 
 
 def figure(runs: Sequence[StoredResults], kind: str | None = None) -> Figure:
@@ -91,17 +99,24 @@ def _draw_sweep(panel: Axes, runs: Sequence[StoredResults], kind: str) -> Legend
     legend: Legend = []
     colours, markers, hollow_markers = cycle(COLOURS), cycle("os^Dv<>"), cycle("s.D^v")
     dashes = cycle([(5, 2), (1.5, 1.5), (6, 1.5, 1.5, 1.5)])
+    quantity = "effort" if kind == "effort" else "frame_error_rate"
+    units = effort_units(curve for results in runs for curve in curves_of(results, quantity))
     for prefix, results in zip(_prefixes(runs), runs, strict=True):
-        curves = curves_of(results, "effort" if kind == "effort" else "frame_error_rate")
+        curves, colour_of = curves_of(results, quantity), {}
         bit_curves = curves_of(results, "bit_error_rate") if kind == "error_rate" else []
         split = _detected_and_undetected(results) if kind == "error_rate" else {}
         for curve in curves:
+            unit = f", in {curve.effort_unit}" * (len(units) > 1)
             if curve.role == "simulated":
                 colour, marker = next(colours), next(markers)
+                colour_of[curve.label] = colour
                 handle = draw_simulated(panel, curve, color=colour, marker=marker)
                 cut = ", some frames cut short" * bool(curve.cut_short)
                 legend.append(
-                    (handle, f"{prefix}{curve.label}, {'simulated' if kind == 'effort' else 'FER'}{cut}")
+                    (
+                        handle,
+                        f"{prefix}{curve.label}, {'simulated' if kind == 'effort' else 'FER'}{unit}{cut}",
+                    )
                 )
                 for (name, part), line in zip(split.get(curve.label, {}).items(), ("--", "-."), strict=False):
                     handle = draw_simulated(
@@ -114,10 +129,12 @@ def _draw_sweep(panel: Axes, runs: Sequence[StoredResults], kind: str) -> Legend
             elif curve.role == "reference":
                 legend.append((draw_reference(panel, curve, next(hollow_markers)), prefix + curve.label))
             else:
-                handle = draw_line(panel, curve, color=next(colours), dashes=next(dashes), linewidth=1.4)
-                legend.append(
-                    (handle, f"{prefix}{curve.label}, {'bound' if curve.role == 'proved' else curve.role}")
-                )
+                own = [colour_of[label] for label in curve.describes if label in colour_of]
+                colour = own[0] if own else next(colours)
+                handle = draw_line(panel, curve, color=colour, dashes=next(dashes), linewidth=1.4)
+                role = "bound" if curve.role == "proved" else curve.role
+                whose = f" for {curve.only_for}" * bool(curve.only_for)
+                legend.append((handle, f"{prefix}{curve.label}, {role}{whose}{unit}"))
         mark_cut_short(panel, curves)
         for curve in bit_curves:
             if curve.role == "reference":
@@ -127,10 +144,12 @@ def _draw_sweep(panel: Axes, runs: Sequence[StoredResults], kind: str) -> Legend
     legend = [(handle, label) for handle, label in legend if handle is not None]
     if legend:
         panel.set_yscale("log")
+        panel.yaxis.set_minor_formatter(_ShortLabels())
     else:
         panel.text(0.5, 0.5, "nothing above zero to draw", ha="center", transform=panel.transAxes)
     panel.set_xlabel(axis_label(runs[0].axis))
-    panel.set_ylabel("branch metrics per frame" if kind == "effort" else "error rate")
+    effort = literal(units[0]) if len(units) == 1 else "effort"
+    panel.set_ylabel(f"{effort} per frame" if kind == "effort" else "error rate")
     return legend
 
 
@@ -152,6 +171,7 @@ def _draw_tails(panel: Axes, runs: Sequence[StoredResults]) -> Legend:
         for prefix, results in zip(_prefixes(runs), runs, strict=True)
         for decoder, points in grouped((p for p in results.simulations if p.effort_sum), "decoder").items()
     ]
+    units = {points[0].effort_unit for _, _, points in groups}
     legend: Legend = []
     for (name, axis, points), line in zip(groups, cycle(["-", "--", ":", "-."])):
         picks = np.unique(
@@ -166,11 +186,13 @@ def _draw_tails(panel: Axes, runs: Sequence[StoredResults]) -> Legend:
                     efforts, shares, where="post", color=colour, linestyle=line, linewidth=1.2
                 )
                 setting = f"{point.point:g} dB" if axis in AXIS_NAMES else f"{axis} = {point.point:g}"
+                setting += f", in {point.effort_unit}" * (len(units) > 1)
                 legend.append((handle, f"{name}, {setting}" if len(groups) > 1 else setting))
     if legend:
         panel.set(xscale="log", yscale="log")
     whose = f" of {literal(groups[0][0])}" if len(groups) == 1 else ""
-    panel.set(xlabel=f"effort x{whose}, in branch metrics", ylabel="share of frames that need more than x")
+    unit = f", in {literal(min(units))}" if len(units) == 1 else ""
+    panel.set(xlabel=f"effort x{whose}{unit}", ylabel="share of frames that need more than x")
     return legend
 
 

@@ -46,7 +46,7 @@ def simulation_rows(results: StoredResults) -> list[Row]:
             "undetected_error_rate": point.undetected_error_rate,
         }
         row["undetected_error_low"], row["undetected_error_high"] = point.undetected_error_interval
-        row |= {"earlier": point.earlier, "revision": point.revision}
+        row |= {"earlier": point.earlier, "revision": point.revision, "effort_unit": point.effort_unit}
         rows.append(row)
     return rows
 
@@ -60,6 +60,7 @@ def bound_rows(results: StoredResults) -> list[Row]:
             **_place(results, value),
             **{key: getattr(value, key) for key in keys},
             "bound_kind": value.kind,  # A table of both sorts of row has a column "kind".
+            "effort_unit": value.effort_unit if value.quantity == "effort" else None,
         }
         for value in results.bounds
     ]

@@ -8,9 +8,9 @@ from rich.console import Group, RenderableType
 from rich.table import Table
 
 from seqdec.files.references import QUANTITIES
-from seqdec.reports.curves import AXIS_NAMES, Curve, curves_of, grouped
+from seqdec.reports.curves import AXIS_NAMES, Curve, curves_of, effort_units, grouped
 from seqdec.reports.text import amount, facts, plain, scientific, table
-from seqdec.results.model import Simulation, StoredResults
+from seqdec.results.model import BRANCH_METRICS, Simulation, StoredResults
 from seqdec.results.significance import below_floors
 
 _SNR_MEANINGS = {
@@ -38,18 +38,34 @@ def report(results: StoredResults) -> Group:
         if any(point.detected_errors for point in points):
             parts.append(_detection(decoder, axis, points))
         parts.append(_effort(decoder, axis, points))
+    swept = sorted(
+        {record.point for record in results.simulations} | {value.point for value in results.bounds}
+    )
     for quantity in QUANTITIES:
-        curves = curves_of(results, quantity)
-        if any(curve.role != "simulated" for curve in curves) or (
-            len(curves) > 1 and quantity != "bit_error_rate"
-        ):
-            swept = {record.point for record in results.simulations} | {
-                record.point for record in results.bounds
-            }
-            parts += side_by_side(quantity, axis, sorted(swept), curves)
+        for subject, curves in _comparable(curves_of(results, quantity)):
+            if any(curve.role != "simulated" for curve in curves) or (
+                len(curves) > 1 and quantity != "bit_error_rate"
+            ):
+                parts += side_by_side(quantity, axis, swept, curves, subject)
     if notes := list(_notes(results)):
         parts.append(Group(*(plain(note, "yellow") for note in notes)))
     return Group(*(line for part in parts for line in (part, "")))
+
+
+def _comparable(curves: list[Curve]) -> Iterator[tuple[str, list[Curve]]]:
+    """The curves that may share a table, after the words that its title needs.
+
+    Each unit of effort has a table, and so has each decoder that a bound names with its options.
+    """
+    general = [curve for curve in curves if not curve.only_for]
+    units = effort_units(general)
+    for unit in units or [""]:
+        named = units not in ([], [BRANCH_METRICS])
+        yield f" in {unit}" * named, [curve for curve in general if curve.effort_unit in (unit, None)]
+    for decoder in dict.fromkeys(curve.only_for for curve in curves if curve.only_for):
+        bounds = [curve for curve in curves if curve.only_for == decoder]
+        own = [curve for curve in general if curve.role == "simulated" and curve.label in bounds[0].describes]
+        yield f" of {decoder}" + "".join(f" in {unit}" for unit in effort_units(bounds)), [*own, *bounds]
 
 
 def header(results: StoredResults) -> RenderableType:
@@ -142,10 +158,12 @@ def _effort(decoder: str, axis: str, points: list[Simulation]) -> Table:
         ]
         for point in points
     ]
-    return table(f"{decoder}: effort, in branch metrics per frame", columns, rows)
+    return table(f"{decoder}: effort, in {points[0].effort_unit} per frame", columns, rows)
 
 
-def side_by_side(quantity: str, axis: str, points: Sequence[float], curves: list[Curve]) -> list[Table]:
+def side_by_side(
+    quantity: str, axis: str, points: Sequence[float], curves: list[Curve], subject: str = ""
+) -> list[Table]:
     write = amount if quantity == "effort" else scientific
 
     def heading(curve: Curve) -> list[str]:
@@ -170,7 +188,7 @@ def side_by_side(quantity: str, axis: str, points: Sequence[float], curves: list
     for shown in groups:
         columns = [axis, *("\n".join(heading(curve)) for curve in shown)]
         rows = [[f"{point:g}", *(cell(curve, point) for curve in shown)] for point in points]
-        tables.append(table(f"{_TITLES[quantity]}, side by side", columns, rows))
+        tables.append(table(f"{_TITLES[quantity]}{subject}, side by side", columns, rows))
     return tables
 
 
@@ -199,14 +217,15 @@ def _notes(results: StoredResults) -> Iterator[str]:
         elif unfinished := where("unfinished"):
             yield f"{decoder}: unfinished at {unfinished}. The same run command carries on."
     for bound, values in grouped(results.bounds, "bound").items():
-        if meaning := _LIMIT_MEANINGS.get(values[0].kind):
+        if values[0].decoder_options:
+            yield f"{bound} describes only {values[0].decoder}."
+        if meaning := values[0].is_limit and _LIMIT_MEANINGS.get(values[0].kind):
             rough = not values[0].proved and values[0].kind != "estimate"
             yield f"{bound} is {meaning}{'; its values are approximate, not proved' * rough}."
         elif not values[0].proved:
             yield f"{bound} is an estimate for this code, not a proved bound."
-        if values[0].quantity == "effort" and values[0].decoder not in {
-            p.definition["name"] for p in results.simulations
-        }:
+        unseen = not values[0].decoder_options and not any(map(values[0].describes, results.simulations))
+        if values[0].quantity == "effort" and unseen:
             yield f"{bound} describes the effort of {values[0].decoder}."
     yield from floor_notes(results)
     yield from (f"Not run: {reason}." for reason in results.skipped)
@@ -216,10 +235,11 @@ def _notes(results: StoredResults) -> Iterator[str]:
 def floor_notes(results: StoredResults) -> Iterator[str]:
     for point, floor in below_floors(results):
         doubt = "" if floor.proved else ", or the floor's approximation is poor here"
+        cause = "No code can do that, so the" if floor.is_limit else "The"
         yield (
             f"{point.decoder}: BELOW THE FLOOR {floor.bound} at {point.point:g}, beyond sampling error "
             f"({scientific(point.frame_error_rate)} against {scientific(floor.value)}). "
-            f"No code can do that, so the simulation or the floor is wrong{doubt}."
+            f"{cause} simulation or the floor is wrong{doubt}."
         )
 
 

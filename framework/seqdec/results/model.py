@@ -11,6 +11,8 @@ from seqdec.results.tally import Tally, binomial_interval
 # A quantile rests on the frames beyond it, and fewer than this say little.
 LEAST_OVERFLOWS = 10
 TARGET_ERROR_RATE = 1e-3
+# What reports called all effort before results had a unit.
+BRANCH_METRICS = "branch metrics"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,6 +32,7 @@ class Simulation(Tally):
     error: str | None = None
     earlier: int = 0
     """From 1, for the rows of a decoder that has changed since. Their label says so too."""
+    effort_unit: str = BRANCH_METRICS
 
     @property
     def frame_error_rate(self) -> float | None:
@@ -104,6 +107,20 @@ class BoundValue:
     error: str | None = None
     kind: str = "upper"
     """upper for this code. For all codes of its size: floor, achievable (by some) or estimate."""
+    decoder_options: dict[str, Any] = field(default_factory=dict)
+    """The options that the bound names, which `decoder` shows too. It is set only against those."""
+    effort_unit: str = BRANCH_METRICS
+    """That of its decoder, for a bound on effort."""
+
+    @property
+    def is_limit(self) -> bool:
+        """Whether it is about all codes of this size, however they are decoded."""
+        return self.kind != "upper" and not self.decoder_options
+
+    def describes(self, simulation: Simulation) -> bool:
+        """Whether that is its decoder, with all the options that it names."""
+        wanted = {"name": self.decoder.partition("(")[0], **self.decoder_options}
+        return all(simulation.definition.get(key) == value for key, value in wanted.items())
 
 
 @dataclass(frozen=True)

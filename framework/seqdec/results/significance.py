@@ -67,6 +67,7 @@ def below_floors(results: StoredResults) -> list[tuple[Simulation, BoundValue]]:
         for point in results.simulations
         for floor in floors
         if floor.point == point.point
+        and (floor.is_limit or floor.describes(point))
         and point.frame_errors < point.frames
         and betaincc(point.frame_errors + 1, point.frames - point.frame_errors, min(1, floor.value or 0))
         < _BELOW_FLOOR_CHANCE

@@ -13,7 +13,7 @@ from seqdec.errors import SeqdecError
 from seqdec.files.text.encoding import read_bytes
 from seqdec.results.model import StoredResults
 
-FORMAT, FORMAT_VERSION = "seqdec-results", 2
+FORMAT, FORMAT_VERSION = "seqdec-results", 3
 FILE_NAME = "results.json"
 
 
@@ -38,7 +38,7 @@ def read_results(folder: str | PathLike[str]) -> StoredResults:
         content = json.loads(read_bytes(path, 2**30))
         if not isinstance(content, dict) or content.get("format") != FORMAT:
             raise SeqdecError(f"{path} is not a seqdec results file")
-        # Format 2 only adds fields. Their defaults say what held for format 1, and so are its migration.
+        # Each format only adds fields. Their defaults say what held before, and so are the migration.
         if (version := content.get("format_version")) not in range(1, FORMAT_VERSION + 1):
             raise SeqdecError(
                 f"{path} has format version {version}, and this seqdec reads 1 to {FORMAT_VERSION}: upgrade"

@@ -14,10 +14,10 @@ from seqdec.errors import SeqdecError, SeqdecWarning
 from seqdec.runner.plan import Plan
 from seqdec.runner.pool import Pool
 from seqdec.runner.tasks import Outcome, Task
-from seqdec.runner.worker_check import Examiner
+from seqdec.runner.worker_check import WorkerCheckBuilder
 
 _LOOK_SECONDS = 1.0
-_FIRST_EXAM_SECONDS = 30.0
+_FIRST_CHECK_SECONDS = 30.0
 
 
 class DaskPool(Pool):
@@ -31,7 +31,7 @@ class DaskPool(Pool):
         if not hasattr(self.client, "get_executor"):
             raise SeqdecError("expected a Dask client, or a scheduler's address", key="scheduler")
         self.threads: dict[str, int] = {}
-        self.exams: dict[str, Future[str]] = {}
+        self.checks: dict[str, Future[str]] = {}
         self.verdicts: dict[str, str] = {}
         """Why each worker is left out; nothing for one that passed."""
         self.running: dict[Future[Any], set[str]] = {}
@@ -39,11 +39,11 @@ class DaskPool(Pool):
         self.looked = -float("inf")
 
     def prepare(self, plan: Plan) -> None:
-        self.examiner = Examiner(plan.recipes, plan.simulations)
-        self.exams, self.verdicts, self.looked = {}, {}, -float("inf")
-        deadline = time.monotonic() + _FIRST_EXAM_SECONDS
+        self.check_builder = WorkerCheckBuilder(plan.recipes, plan.simulations)
+        self.checks, self.verdicts, self.looked = {}, {}, -float("inf")
+        deadline = time.monotonic() + _FIRST_CHECK_SECONDS
         self.tend()
-        while self.exams and time.monotonic() < deadline:
+        while self.checks and time.monotonic() < deadline:
             time.sleep(0.02)
             self.tend()
 
@@ -51,11 +51,11 @@ class DaskPool(Pool):
         with self._reaching_scheduler():
             if time.monotonic() - self.looked > _LOOK_SECONDS:
                 self._follow_workers()
-        for worker in [worker for worker, exam in self.exams.items() if exam.done()]:
-            exam = self.exams.pop(worker)
-            if not exam.cancelled():
-                error = exam.exception()
-                self.verdicts[worker] = f"it cannot run seqdec: {error!r}" if error else exam.result()
+        for worker in [worker for worker, check in self.checks.items() if check.done()]:
+            check = self.checks.pop(worker)
+            if not check.cancelled():
+                error = check.exception()
+                self.verdicts[worker] = f"it cannot run seqdec: {error!r}" if error else check.result()
                 if reason := self.verdicts[worker]:
                     warnings.warn(f"the worker {worker} is left out: {reason}", SeqdecWarning, stacklevel=2)
         if self.threads and all(map(self.verdicts.get, self.threads)):
@@ -69,9 +69,9 @@ class DaskPool(Pool):
         for future, workers in self.running.items():
             if workers.isdisjoint(self.threads):  # It would wait for ever.
                 future.cancel()
-        if new := self.threads.keys() - self.verdicts.keys() - self.exams.keys():
-            arguments = metadata.version("seqdec"), pickle.dumps(self.examiner.exam())
-            self.exams |= {worker: self._send({worker}, _invigilator(), *arguments) for worker in new}
+        if new := self.threads.keys() - self.verdicts.keys() - self.checks.keys():
+            arguments = metadata.version("seqdec"), pickle.dumps(self.check_builder.build())
+            self.checks |= {worker: self._send({worker}, _check_runner(), *arguments) for worker in new}
 
     def _admitted(self) -> set[str]:
         return {worker for worker in self.threads if self.verdicts.get(worker) == ""}
@@ -134,14 +134,14 @@ def _perform(task: Task) -> Outcome:
     return task()
 
 
-def _invigilator() -> Callable[[str, bytes], str]:
+def _check_runner() -> Callable[[str, bytes], str]:
     """A local function travels whole, so it runs on a worker with any seqdec, or none."""
 
-    def sit(wanted: str, exam: bytes) -> str:
+    def run_check(wanted: str, check: bytes) -> str:
         try:
             found = metadata.version("seqdec")
         except metadata.PackageNotFoundError:
             return "it lacks seqdec"
-        return pickle.loads(exam)() if found == wanted else f"it has seqdec {found}, not {wanted}"
+        return pickle.loads(check)() if found == wanted else f"it has seqdec {found}, not {wanted}"
 
-    return sit
+    return run_check

@@ -1,4 +1,4 @@
-"""Local workers, and the choice of a pool."""
+"""Tasks in worker processes on this machine."""
 
 import os
 import signal
@@ -7,8 +7,6 @@ import time
 from concurrent.futures import Future
 from typing import Any
 
-from seqdec.errors import SeqdecError
-from seqdec.runner.dask_pool import DaskPool
 from seqdec.runner.pool import Pool
 from seqdec.runner.tasks import Outcome, Task
 
@@ -62,17 +60,3 @@ def _follow_parent(parent: int) -> None:
         os._exit(1)
 
     threading.Thread(target=watch, daemon=True).start()
-
-
-def open_pool(workers: int | None, scheduler: Any) -> Pool:
-    if scheduler is not None:
-        if workers is not None:
-            raise SeqdecError("give workers or a scheduler, not both: a cluster brings its own workers")
-        return DaskPool(scheduler)
-    if workers is None:
-        import loky
-
-        workers = loky.cpu_count()
-    if isinstance(workers, bool) or not isinstance(workers, int) or not 1 <= workers <= 4096:
-        raise SeqdecError(f"expected a whole number from 1 to 4096, got {workers!r}", key="workers")
-    return LocalPool(workers) if workers > 1 else Pool()

@@ -9,6 +9,8 @@ from importlib import metadata
 from pathlib import Path
 
 from seqdec.bound import kind_of, quantity_of
+from seqdec.decoder.compat import effort_unit_of
+from seqdec.experiment.described_decoder import described_decoder
 from seqdec.experiment.model import Experiment
 from seqdec.plugin import definition_of, label_of, summary_of
 from seqdec.results.model import BoundValue, Simulation, StoredResults, Subject
@@ -44,6 +46,7 @@ class Plan:
                     definition=definition_of(decoder),
                     revision=recipe.revision,
                     exact=decoder.exact,
+                    effort_unit=effort_unit_of(decoder),
                     message_bits=experiment.code.message_bits,
                 )
                 chunk = partial(Chunk, code, channel, recipe, experiment.axis, point, experiment.seed)
@@ -58,6 +61,7 @@ class Plan:
             json.dumps(self.blank.experiment["code"].get("spectrum")).encode()
         ).hexdigest()
         for bound, recipe in zip(experiment.bounds, bounds, strict=True):
+            described = described_decoder(bound, experiment.code)
             known = {
                 value.point: value
                 for value in self.other_bounds
@@ -75,9 +79,9 @@ class Plan:
                     revision=recipe.revision
                     + f" spectrum {spectrum[:8]}" * bool(experiment.code.options.spectrum),
                     quantity=quantity_of(bound),
-                    decoder=bound.decoder(experiment.code),
                     proved=bool(bound.proved(experiment.code)),
                     kind=kind_of(bound),
+                    **described,
                 )
                 if point in known and known[point].revision == value.revision:
                     value = replace(value, value=known[point].value)

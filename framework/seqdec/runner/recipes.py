@@ -26,7 +26,7 @@ _worker = threading.local()  # Dask runs several threads in a process, and a plu
 _defined_here: WeakValueDictionary[str, type[Plugin]] = WeakValueDictionary()
 
 judged_by_behaviour: set[str] = set()
-"""The keys of the recipes for which an exam on this worker stands in for their revision."""
+"""The keys of the recipes for which a `WorkerCheck` on this worker stands in for their revision."""
 
 
 @cache

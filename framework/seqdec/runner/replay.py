@@ -15,7 +15,7 @@ from seqdec.results.model import Simulation
 from seqdec.runner.digests import answers_to
 from seqdec.runner.frames import FrameSource, batch_of
 from seqdec.runner.recipes import revision_of
-from seqdec.runner.stored_run_check import Audit, OtherFrames
+from seqdec.runner.stored_run_check import OtherFrames, StoredRunCheck
 from seqdec.user_results import Results, load_results
 
 
@@ -49,12 +49,12 @@ def replay(
     built = load_decoder(simulation.definition, code)
     if [frame, failed, costliest].count(None) != 2:
         raise SeqdecError("choose the frame by one of: frame, failed, costliest")
-    audit = Audit(results, code, channel)
-    source = audit.source(simulation)
+    check = StoredRunCheck(results, code, channel)
+    source = check.source(simulation)
     if failed is not None:
         _require_within(failed, 1, simulation.frame_errors, "failed")
-        if failed > len(simulation.failed_frames) and not audit.same_decoder(simulation, built):
-            _require_same_frames(audit, simulation, 0)
+        if failed > len(simulation.failed_frames) and not check.same_decoder(simulation, built):
+            _require_same_frames(check, simulation, 0)
             raise SeqdecError(
                 f"{built.name} has changed since the run, so only the first "
                 f"{len(simulation.failed_frames)} failures can be found again",
@@ -66,14 +66,14 @@ def replay(
         frame = simulation.costliest_frames[costliest - 1][0]
     assert frame is not None
     _require_within(frame, 0, 2**63, "frame")
-    _require_same_frames(audit, simulation, frame)
+    _require_same_frames(check, simulation, frame)
     [message], [codeword], [llr] = source.draw(range(frame, frame + 1))
     if frame in simulation.digests:
         same = answers_to(source, built, [frame])[frame].digest == simulation.digests[frame][1]
     elif simulation.digests and simulation.revision == revision_of("decoder", type(built)):
         same = not simulation.earlier
     else:
-        same = audit.same_decoder(simulation, built)
+        same = check.same_decoder(simulation, built)
     if not same:
         warnings.warn(
             f"this is the run's frame, but {built.name} now answers or counts differently than it did then",
@@ -83,15 +83,15 @@ def replay(
     return Replay(frame, message, codeword, llr, built.decode(llr))
 
 
-def _require_same_frames(audit: Audit, simulation: Simulation, frame: int) -> None:
+def _require_same_frames(check: StoredRunCheck, simulation: Simulation, frame: int) -> None:
     if listed := sorted(simulation.digests):
         nearest = sorted(listed, key=lambda other: abs(other - frame))[:3]
         digests = {other: simulation.digests[other] for other in (listed[0], *nearest, listed[-1])}
         witnesses = [replace(simulation, digests=digests)]
     else:  # It needs the evidence of the other decoders at its point.
-        witnesses = [other for other in audit.stored.simulations if other.point == simulation.point]
+        witnesses = [other for other in check.stored.simulations if other.point == simulation.point]
     try:
-        certain = audit.require_same_frames(witnesses)
+        certain = check.require_same_frames(witnesses)
     except OtherFrames as difference:
         raise SeqdecError(f"cannot replay: the run counted {difference}") from None
     if not certain:

@@ -8,6 +8,7 @@ from typing import Any
 
 from seqdec.code.base import NOTE_KEYS, Code
 from seqdec.decoder.base import Decoder
+from seqdec.decoder.compat import effort_unit_of
 from seqdec.errors import SeqdecError, SeqdecWarning
 from seqdec.experiment.model import Experiment
 from seqdec.files.options import parse_options
@@ -15,7 +16,7 @@ from seqdec.plugin import Plugin, definition_of, label_of
 from seqdec.results.model import Simulation, StoredResults
 from seqdec.results.store import FolderTaken
 from seqdec.runner.recipes import revision_of
-from seqdec.runner.stored_run_check import Audit, OtherFrames
+from seqdec.runner.stored_run_check import OtherFrames, StoredRunCheck
 
 
 def _settled(definition: dict[str, Any], plugin: Plugin) -> dict[str, Any]:
@@ -36,14 +37,14 @@ def defines(definition: dict[str, Any], plugin: Plugin) -> bool:
 def resumable(stored: StoredResults, experiment: Experiment) -> list[Simulation]:
     """All the stored simulations. Those that may carry on have the label of the experiment's decoder."""
     _require_same_setting(stored, experiment)
-    audit = Audit(stored, experiment.code, experiment.channel)
+    check = StoredRunCheck(stored, experiment.code, experiment.channel)
     try:
-        audit.require_same_frames(stored.simulations)
+        check.require_same_frames(stored.simulations)
     except OtherFrames as difference:
         raise FolderTaken(f"{stored.folder} holds results for {difference}") from None
     records = list(stored.simulations)
     for decoder in experiment.decoders:
-        records = _sorted_out(records, decoder, audit)
+        records = _sorted_out(records, decoder, check)
     return records
 
 
@@ -65,7 +66,7 @@ def _require_same_setting(stored: StoredResults, experiment: Experiment) -> None
             )
 
 
-def _sorted_out(records: list[Simulation], decoder: Decoder, audit: Audit) -> list[Simulation]:
+def _sorted_out(records: list[Simulation], decoder: Decoder, check: StoredRunCheck) -> list[Simulation]:
     """Give the decoder's label to the rows that it would count again, and to no others."""
     label = label_of(decoder)
     own: dict[str, list[Simulation]] = {}
@@ -74,13 +75,13 @@ def _sorted_out(records: list[Simulation], decoder: Decoder, audit: Audit) -> li
             own.setdefault(record.decoder, []).append(record)
     # A curve is one decoder's, so all its points must agree. After a downgrade, earlier rows do again.
     same = next(
-        (name for name, rows in own.items() if all(audit.same_decoder(row, decoder) for row in rows)), None
+        (name for name, rows in own.items() if all(check.same_decoder(row, decoder) for row in rows)), None
     )
     labels = {record.decoder for record in records}
     number = next(number for number in itertools.count(1) if _earlier(label, number) not in labels)
     if same != label and any(record.frames for record in records if record.decoder == label):
         warnings.warn(
-            f"{label} now answers or counts differently than in {audit.stored.folder}, so it "
+            f"{label} now answers or counts differently than in {check.stored.folder}, so it "
             f"{'goes back to its earlier' if same else 'starts new'} rows. "
             f"The others are kept as '{_earlier(label, number)}', and seqdec report shows both",
             SeqdecWarning,
@@ -88,12 +89,13 @@ def _sorted_out(records: list[Simulation], decoder: Decoder, audit: Audit) -> li
         )
     today: dict[str, Any] = {
         "definition": definition_of(decoder),
+        "effort_unit": effort_unit_of(decoder),
         "revision": revision_of("decoder", type(decoder)),
     }
     kept = []
     for record in records:
         if record.decoder == same:
-            record = audit.with_digests(record, decoder) if record.frames else record
+            record = check.with_digests(record, decoder) if record.frames else record
             kept.append(replace(record, decoder=label, earlier=0, exact=decoder.exact, **today))
         elif record.decoder != label:
             kept.append(record)

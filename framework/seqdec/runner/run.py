@@ -8,17 +8,19 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from seqdec.errors import SeqdecWarning
+from seqdec.errors import SeqdecError, SeqdecWarning
 from seqdec.experiment.loading import Source, load_experiments
 from seqdec.experiment.model import Comparison, Experiment
 from seqdec.reports.comparison import write_comparison
 from seqdec.reports.rows import write_csv_files
 from seqdec.results.model import StoredResults
 from seqdec.results.store import save_results
+from seqdec.runner.dask_pool import DaskPool
 from seqdec.runner.dispatch import dispatch, seconds_of_work
 from seqdec.runner.folders import folder_names, open_plans
-from seqdec.runner.local_pool import Pool, open_pool
+from seqdec.runner.local_pool import LocalPool
 from seqdec.runner.plan import Plan
+from seqdec.runner.pool import Pool
 from seqdec.user_results import Results
 
 _SAVE_SECONDS = 1.0
@@ -67,6 +69,20 @@ def run(
         for failure in results.failures:
             warnings.warn(failure, SeqdecWarning, stacklevel=2)
     return finished[0] if isinstance(loaded, Experiment) else finished
+
+
+def open_pool(workers: int | None, scheduler: Any) -> Pool:
+    if scheduler is not None:
+        if workers is not None:
+            raise SeqdecError("give workers or a scheduler, not both: a cluster brings its own workers")
+        return DaskPool(scheduler)
+    if workers is None:
+        import loky
+
+        workers = loky.cpu_count()
+    if isinstance(workers, bool) or not isinstance(workers, int) or not 1 <= workers <= 4096:
+        raise SeqdecError(f"expected a whole number from 1 to 4096, got {workers!r}", key="workers")
+    return LocalPool(workers) if workers > 1 else Pool()
 
 
 def carry_out(plan: Plan, pool: Pool, watcher: Watcher | None = None) -> Results:

@@ -35,7 +35,7 @@ def _changed_owner(record: Simulation, decoder: Decoder) -> bool:
     return not is_reserved("decoder", decoder.name) and is_built_in(record.revision) != is_built_in(now)
 
 
-class Audit:
+class StoredRunCheck:
     """Holds stored results against today's code, channel and decoders."""
 
     def __init__(self, stored: StoredResults, code: Code, channel: Channel) -> None:
@@ -52,7 +52,7 @@ class Audit:
             if digested := [record for record in records if record.digests]:
                 same: bool | None = all(map(self._same_digests, digested))
             else:
-                same = self._same_undigested([record for record in records if record.frames])
+                same = self._same_in_format1([record for record in records if record.frames])
         except Exception as error:
             raise SeqdecError(f"cannot make the frames of {self.stored.name} again: {error!r}") from error
         if same is False:
@@ -65,7 +65,7 @@ class Audit:
         counted = {frame: digest for frame, (digest, _) in record.digests.items()}
         return frame_digests(self.source(record), counted) == counted
 
-    def _same_undigested(self, records: list[Simulation]) -> bool | None:
+    def _same_in_format1(self, records: list[Simulation]) -> bool | None:
         if records and not format1_check.draws_as_released(self.channel.name):
             return False
         trials = [

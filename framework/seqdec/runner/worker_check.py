@@ -17,20 +17,20 @@ _MOST_SAMPLE_FRAMES = 2048
 
 
 @dataclass(frozen=True)
-class Exam:
+class WorkerCheck:
     recipes: Sequence[Recipe]
-    questions: Sequence[tuple[Chunk, Digests]]
+    samples: Sequence[tuple[Chunk, Digests]]
     """For each point, some frames and their answers. An empty answer is not compared."""
 
     def __call__(self) -> str:
         """Runs on the worker, and returns why it must be left out, or nothing."""
-        trusted = {recipe.key for chunk, _ in self.questions for recipe in (chunk.code, chunk.channel)}
-        trusted |= {chunk.plugin.key for chunk, digests in self.questions if _answered(digests)}
+        trusted = {recipe.key for chunk, _ in self.samples for recipe in (chunk.code, chunk.channel)}
+        trusted |= {chunk.plugin.key for chunk, digests in self.samples if _answered(digests)}
         judged_by_behaviour.update(trusted)
         try:
             for recipe in self.recipes:
                 recipe.find_class()
-            return next(filter(None, (_difference(*question) for question in self.questions)), "")
+            return next(filter(None, (_difference(*sample) for sample in self.samples)), "")
         except (Exception, SystemExit) as error:
             return str(error) if isinstance(error, SeqdecError) else f"it raised {error!r}"
 
@@ -50,21 +50,21 @@ def _difference(chunk: Chunk, digests: Digests) -> str:
     return ""
 
 
-class Examiner:
-    """Sets exams from frames counted on this machine, and from the hardest that the run has met so far."""
+class WorkerCheckBuilder:
+    """Builds checks from frames counted on this machine, and from the hardest that the run has met so far."""
 
     def __init__(self, recipes: Sequence[Recipe], jobs: Sequence[SimulationJob]) -> None:
         self.recipes = recipes
         unfinished = [job for job in jobs if not job.done]
         self.samples = [(job, _sample(job, _SAMPLE_SECONDS / len(unfinished))) for job in unfinished]
 
-    def exam(self) -> Exam:
-        questions = [
+    def build(self) -> WorkerCheck:
+        samples = [
             (job.chunk(range(0)), job.record.digests | sample if _answered(sample) else sample)
             for job, sample in self.samples
             if sample
         ]
-        return Exam(self.recipes, questions)
+        return WorkerCheck(self.recipes, samples)
 
 
 def _sample(job: SimulationJob, seconds: float) -> Digests:

@@ -1,10 +1,12 @@
 """Conformance checks for plugins, to call from their tests. `seqdec check NAME` runs the same ones.
 
-Each function raises AssertionError, listing every check that failed.
+Each function raises AssertionError, listing every check that failed. Notes, which are no failures,
+go to standard error.
 
 >>> check_decoder("gda", codes=["hamming7"])
 """
 
+import sys as _sys
 from collections.abc import Iterable as _Iterable
 from typing import Any as _Any
 
@@ -19,8 +21,10 @@ def check_code(code: _Any) -> None:
 
 
 def check_channel(channel: _Any, **options: _Any) -> None:
-    """`channel` is a name or a class."""
-    _require(_findings.of_channel(channel, options))
+    """`channel` is a name or a class. It is sent frames of a length that it takes, or those of `codes`."""
+    own = "codes" in _findings.plugin_class("channel", channel).Options.model_fields
+    codes = None if own else options.pop("codes", None)
+    _require(_findings.of_channel(channel, options, codes))
 
 
 def check_decoder(decoder: _Any, *, codes: _Iterable[_Any] | None = None, **options: _Any) -> None:
@@ -34,6 +38,8 @@ def check_bound(bound: _Any, *, codes: _Iterable[_Any] | None = None, **options:
 
 
 def _require(findings: list[_findings.Finding]) -> None:
+    for note in dict.fromkeys(f"note: {found.check}: {found.note}" for found in findings if found.note):
+        print(note, file=_sys.stderr)
     if problems := [
         f"{found.check}, on {found.subject}: {found.problem}" for found in findings if found.problem
     ]:

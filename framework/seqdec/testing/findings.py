@@ -12,9 +12,19 @@ from seqdec.files.yaml.reader import read_mapping
 from seqdec.plugin import label_of
 from seqdec.registry.discovery import registry
 from seqdec.registry.loading import load_code, refuse_matrix
-from seqdec.testing import checks
+from seqdec.testing import bound_checks, channel_checks, code_checks, decoder_checks
+from seqdec.testing.common import NOT_APPLICABLE, Note, Suite
 
 _CONVOLUTIONAL = {"family": "convolutional", "generators": [15, 17], "message_bits": 10}
+# The rows and columns of a 4 x 4 array have even parity, and any seven of these checks imply the eighth.
+_SPARSE = {
+    "name": "sparse checks, one redundant",
+    "family": "linear",
+    "parity_check": [
+        *([int(bit // 4 == row) for bit in range(16)] for row in range(4)),
+        *([int(bit % 4 == column) for bit in range(16)] for column in range(4)),
+    ],
+}
 SMALL_CODES: list[Any] = [
     "hamming7",
     "golay24",
@@ -34,6 +44,7 @@ SMALL_CODES: list[Any] = [
         "shorten": 2,
         "send": [*range(13, 0, -1), 3, 4, 4],
     },
+    _SPARSE,
 ]
 
 
@@ -41,6 +52,7 @@ class Finding(NamedTuple):
     check: str
     subject: str
     problem: str | None
+    note: str | None = None
 
 
 def findings_for(spec: dict[str, Any], codes: Iterable[Any] | None) -> list[Finding]:
@@ -55,7 +67,7 @@ def findings_for(spec: dict[str, Any], codes: Iterable[Any] | None) -> list[Find
     if "bound" in kinds:
         findings += of_bound(key, options, codes)
     if "channel" in kinds:
-        findings += of_channel(key, options)
+        findings += of_channel(key, options, codes)
     if "family" in kinds:
         for member in [{"family": key, **options}] if options else codes or _members(key):
             findings += of_code(member)
@@ -85,55 +97,64 @@ def _members(family: str) -> list[Any]:
 
 def of_code(code: Any) -> list[Finding]:
     loaded = _code(code)
-    return _apply(checks.CODE, label_of(loaded), loaded)
+    return _apply(code_checks.CHECKS, label_of(loaded), loaded)
 
 
-def of_channel(channel: Any, options: dict[str, Any]) -> list[Finding]:
-    built = _class("channel", channel)(**options)
-    return _apply(checks.CHANNEL, label_of(built), built)
+def of_channel(channel: Any, options: dict[str, Any], codes: Iterable[Any] | None) -> list[Finding]:
+    built = plugin_class("channel", channel)(**options)
+    lengths = channel_checks.lengths_for(built, [*map(_code, codes or [])])
+    return [
+        found for length in lengths for found in _apply(channel_checks.CHECKS, label_of(built), built, length)
+    ]
 
 
 def of_decoder(decoder: Any, options: dict[str, Any], codes: Iterable[Any] | None) -> list[Finding]:
-    plugin = _class("decoder", decoder)
-    findings = _on_codes(checks.DECODER, plugin, options, codes, lambda code: plugin(code, **options))
+    plugin = plugin_class("decoder", decoder)
+    findings = _on_codes(decoder_checks.CHECKS, plugin, options, codes, lambda code: plugin(code, **options))
     if not {found.check for found in findings} & {"clean frames decode", "can be built"}:
         findings.append(Finding("clean frames decode", "every code", "it declined all frames without noise"))
     return findings
 
 
 def of_bound(bound: Any, options: dict[str, Any], codes: Iterable[Any] | None) -> list[Finding]:
-    plugin = _class("bound", bound)
-    return _on_codes(checks.BOUND, plugin, options, codes, lambda code: plugin(**options))
+    plugin = plugin_class("bound", bound)
+    return _on_codes(bound_checks.CHECKS, plugin, options, codes, lambda code: plugin(**options))
 
 
 def _code(code: Any) -> Code:
     return code if isinstance(code, Code) else load_code(code)
 
 
-def _class(kind: str, plugin: Any) -> Any:
+def plugin_class(kind: str, plugin: Any) -> Any:
     return plugin if isinstance(plugin, type) else registry().find(kind, plugin).value
 
 
 def _on_codes(
-    suite: checks.Suite,
+    suite: Suite,
     plugin: Any,
     options: dict[str, Any],
     codes: Iterable[Any] | None,
     build: Callable[[Code], Any],
 ) -> list[Finding]:
     parse_options(plugin.Options, options)
-    findings = []
-    for code in map(_code, codes or SMALL_CODES):
+    findings: list[Finding] = []
+    for spec in codes or SMALL_CODES:
+        code = _code(spec)
         try:
             built = build(code)
             require_code(built, code)
         except SeqdecError:
             if codes:
                 raise
+            continue
         except Exception as error:
-            findings.append(Finding("can be built", label_of(code), f"raised {error!r}"))
+            new = [Finding("can be built", label_of(code), f"raised {error!r}")]
         else:
-            findings += _apply(suite, label_of(code), built, code)
+            new = _apply(suite, label_of(code), built, code)
+        if spec is _SPARSE and findings:
+            # Release 0.2.0 lacked this code, and a plugin that passed then must still pass.
+            new = [found._replace(problem=None, note=found.problem or found.note) for found in new]
+        findings += new
     if not findings:
         raise SeqdecError(
             f"{plugin.name} takes none of the standard small codes; name a code that it does take"
@@ -141,13 +162,14 @@ def _on_codes(
     return findings
 
 
-def _apply(suite: checks.Suite, subject: str, *arguments: Any) -> list[Finding]:
+def _apply(suite: Suite, subject: str, *arguments: Any) -> list[Finding]:
     findings = []
     for check in suite:
         try:
             problem = check(*arguments)
         except Exception as error:
             problem = str(error) if isinstance(error, SeqdecError) else f"raised {error!r}"
-        if problem is not checks.NOT_APPLICABLE:
-            findings.append(Finding(check.__name__.replace("_", " "), subject, problem))
+        if problem is not NOT_APPLICABLE:
+            verdict = (None, str(problem)) if isinstance(problem, Note) else (problem, None)
+            findings.append(Finding(check.__name__.replace("_", " "), subject, *verdict))
     return findings

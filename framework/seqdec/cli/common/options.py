@@ -36,8 +36,9 @@ def settings(pairs: list[str] | None) -> dict[str, Any]:
 
 def plugin_spec(text: str) -> dict[str, Any]:
     """A name with options as reports write it: osd, or osd(order=3, max_effort=1e6)."""
-    name, _, options = text.strip().removesuffix(")").partition("(")
-    return {"name": name, **settings([pair for pair in options.split(",") if pair.strip()])}
+    from seqdec.plugin import parse_label
+
+    return parse_label(text)
 
 
 def open_code(name: str, overrides: list[str] | None) -> "Code":

@@ -1,0 +1,64 @@
+"""What every bound must do."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from seqdec.bound import Bound, ComplexityBound, kind_of
+from seqdec.code.base import Code
+from seqdec.plugin import label_of, parse_label
+from seqdec.registry.loading import load_channel, load_decoder
+from seqdec.testing.common import (
+    NOT_APPLICABLE,
+    STANDARD_ERRORS,
+    Suite,
+    some_messages,
+)
+
+
+def values_are_finite(bound: Bound, code: Code) -> str | None:
+    values = [bound.evaluate(code, ebn0_db) for ebn0_db in (-10, 3, 30, 3)]
+    return None if values[1] == values[3] else "two evaluations differ"
+
+
+def _simulated(bound: Bound, code: Code) -> Iterator[tuple[float, Any, str]]:
+    """At a few SNRs: the bound, each frame's effort or error, and both in words."""
+    spec = bound.decoder(code)
+    decoder = load_decoder(parse_label(spec) if isinstance(spec, str) else spec, code)
+    channel = load_channel((bound.channels or ["awgn"])[0])
+    messages = some_messages(code, 4000)
+    for ebn0_db in (-2, 1, 4, 7):
+        llr = channel.transmit(
+            code.encode(messages), ebn0_db=ebn0_db, rate=code.rate, rng=np.random.default_rng(3)
+        )
+        result = decoder.decode(llr)
+        wrong = (result.message != messages).any(axis=1) | result.failed
+        sample: Any = result.effort if isinstance(bound, ComplexityBound) else wrong
+        value = bound.evaluate(code, ebn0_db)
+        words = f"at {ebn0_db} dB it is {value:.4g}, and {label_of(decoder)} measures {sample.mean():.4g}"
+        yield value, sample, words
+
+
+def proved_bounds_lie_above_simulation(bound: Bound, code: Code) -> str | None:
+    if kind_of(bound) != "upper" or not bound.proved(code):
+        return NOT_APPLICABLE
+    for value, sample, complaint in _simulated(bound, code):
+        least = sample.mean() - STANDARD_ERRORS * sample.std() / math.sqrt(len(sample))
+        if value < least * (1 - 1e-9):
+            return complaint
+    return None
+
+
+def proved_floors_lie_below_simulation(bound: Bound, code: Code) -> str | None:
+    if kind_of(bound) != "floor" or not bound.proved(code):
+        return NOT_APPLICABLE
+    for value, wrong, complaint in _simulated(bound, code):
+        # The spread is the floor's own, since a sample with no errors shows none.
+        if wrong.mean() < value - STANDARD_ERRORS * math.sqrt(value * max(1 - value, 0) / len(wrong)):
+            return complaint
+    return None
+
+
+CHECKS: Suite = [values_are_finite, proved_bounds_lie_above_simulation, proved_floors_lie_below_simulation]

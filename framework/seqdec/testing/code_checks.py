@@ -1,0 +1,115 @@
+"""What every code must do."""
+
+from typing import Any
+
+import numpy as np
+
+from seqdec import gf2
+from seqdec.code.base import Code, parent_of
+from seqdec.registry.loading import load_decoder
+from seqdec.testing.common import BRUTE_FORCE_BITS, NOT_APPLICABLE, Note, Suite, all_codewords, some_messages
+
+
+def encoding_matches_the_generator(code: Code) -> str | None:
+    messages = some_messages(code, 33)
+    expected = gf2.multiply(messages, code.generator) ^ (0 if code.inversion is None else code.inversion)
+    if code.generator.shape != (code.message_bits, code.codeword_bits):
+        return f"the generator has shape {code.generator.shape}, not (message_bits, codeword_bits)"
+    if not np.array_equal(code.encode(messages), expected):
+        return "encode differs from messages @ generator + inversion"
+    if not np.array_equal(code.encode(messages[5]), expected[5]):
+        return "a single message is encoded differently from a batch"
+    return None if np.array_equal(messages, some_messages(code, 33)) else "encode changed its input"
+
+
+def messages_can_be_recovered(code: Code) -> str | None:
+    messages = some_messages(code, 33)
+    return (
+        None
+        if np.array_equal(code.solve(code.multiply(messages)), messages)
+        else "solve does not undo multiply"
+    )
+
+
+def _fault_in_checks(code: Code, checks: Any, name: str) -> str | None:
+    """Redundant rows are allowed, but the rows must define this code and no larger one."""
+    rank = code.codeword_bits - code.message_bits
+    if np.ndim(checks) != 2 or np.shape(checks)[1] != code.codeword_bits:
+        return (
+            f"{name} has shape {np.shape(checks)}, and needs a column for each of {code.codeword_bits} bits"
+        )
+    if (found := len(gf2.row_reduce(checks)[1])) != rank:
+        return f"{name} has rank {found}, and must have n - k = {rank} independent rows"
+    return (
+        f"a codeword fails a parity check of {name}" if gf2.multiply(code.generator, checks.T).any() else None
+    )
+
+
+def parity_checks_hold(code: Code) -> str | None:
+    return _fault_in_checks(code, code.parity_check, "parity_check")
+
+
+def sparse_checks_hold(code: Code) -> str | None:
+    from scipy.sparse import issparse
+
+    code = parent.code if (parent := parent_of(code)) else code
+    checks: Any = code.sparse_checks
+    if checks is None:
+        return NOT_APPLICABLE
+    if not issparse(checks) or checks.format != "csr":  # An older family may mean something else by the name.
+        return Note(f"sparse_checks is of type {type(checks).__name__}, and decoders expect a csr_array")
+    dense = checks.toarray()
+    if (checks.data != 1).any() or (dense > 1).any():
+        return "sparse_checks must store only ones, and each of them once"
+    return _fault_in_checks(code, dense.astype(np.uint8), "sparse_checks")
+
+
+def designed_distance_is_honest(code: Code) -> str | None:
+    if code.message_bits <= BRUTE_FORCE_BITS:
+        words = all_codewords(code)
+        words = words[1:] ^ words[0]
+    else:  # Low-weight codewords are likely among the rows of systematic forms.
+        orders = np.random.default_rng(1).permuted(np.tile(np.arange(code.codeword_bits), (20, 1)), axis=1)
+        words = np.vstack([gf2.row_reduce(code.generator[:, order])[0] for order in orders])
+    lightest = words.sum(axis=1).min()
+    return (
+        f"it is {code.designed_distance}, but a codeword has weight {lightest}"
+        if code.designed_distance > lightest
+        else None
+    )
+
+
+def parent_matches_the_generator(code: Code) -> str | None:
+    if (parent := parent_of(code)) is None:
+        return NOT_APPLICABLE
+    if code.trellis is not None or parent_of(parent.code):
+        return "a code with a parent has no trellis, and its parent has no parent"
+    passing = gf2.null_space(parent.checks)
+    if not len(passing) == code.message_bits == parent.code.message_bits - len(parent.checks):
+        return "the checks must be independent, and leave message_bits free"
+    messages, codewords = parent.select(passing, parent.code.multiply(passing))
+    if len(gf2.row_reduce(messages)[1]) < code.message_bits:
+        return "message_positions do not tell the parent's words apart"
+    return None if np.array_equal(code.multiply(messages), codewords) else "the parent gives other codewords"
+
+
+def trellis_matches_the_generator(code: Code) -> str | None:
+    code = parent.code if (parent := parent_of(code)) else code
+    if code.trellis is None:
+        return NOT_APPLICABLE
+    messages = some_messages(code, 8)
+    decoded = load_decoder("ml", code).decode(1.0 - 2.0 * code.encode(messages))
+    return (
+        None if np.array_equal(decoded.message, messages) else "clean codewords do not decode on its trellis"
+    )
+
+
+CHECKS: Suite = [
+    encoding_matches_the_generator,
+    messages_can_be_recovered,
+    parity_checks_hold,
+    sparse_checks_hold,
+    designed_distance_is_honest,
+    parent_matches_the_generator,
+    trellis_matches_the_generator,
+]

@@ -1,0 +1,126 @@
+"""Effort is shown in each decoder's unit, and a bound beside the decoder that it names."""
+
+import csv
+import shutil
+from pathlib import Path
+
+import pytest
+from support import ROOT
+
+import seqdec
+from seqdec import testing
+from seqdec.results.significance import below_floors
+
+
+def run(out=None, **keys):
+    experiment = {"code": "golay24", "ebn0_db": [1, 2], "stop": {"max_frames": 500}, **keys}
+    return seqdec.run(experiment, out=out, workers=1)
+
+
+def bound(decoder, value=0.5, base=seqdec.ErrorBound, **members):
+    members |= {"decoder": lambda *_: decoder, "compute": lambda *_: value, "proved": lambda *_: True}
+    return seqdec.register(type("Mine", (base,), {"name": "mine", **members}))
+
+
+def table(results, title):
+    [found] = [part for part in repr(results).split("\n\n") if part.startswith(title)]
+    return found.partition("\n")[2]
+
+
+def legend(panel):
+    return [text.get_text() for text in panel.get_legend().get_texts()]
+
+
+@pytest.fixture
+def _looper():
+    @seqdec.register
+    class Looper(seqdec.Decoder):
+        name = "looper"
+        effort_unit = "iterations"
+
+        def search(self, llr):
+            return seqdec.Decision(message=llr[:, : self.code.message_bits] < 0, effort=3)
+
+
+@pytest.mark.usefixtures("_looper")
+def test_a_unit_reaches_every_report(cli):
+    bound("looper", 4, seqdec.ComplexityBound)
+    run("out", decoders=["looper"], bounds=["mine"])
+    results = seqdec.load_results("out")
+    assert "looper: effort, in iterations per frame" in repr(results)
+    assert "branch" not in repr(results)
+    assert results.plot(kind="effort").axes[0].get_ylabel() == "iterations per frame"
+    assert results.plot(kind="effort_tail").axes[0].get_xlabel().endswith("in iterations")
+    for name in "simulations", "bounds":
+        heading, first, _ = csv.reader(Path(f"out/{name}.csv").read_text().splitlines())
+        assert (heading[-1], first[-1]) == ("effort_unit", "iterations")
+    assert results.at_error_rate()[0]["effort_unit"] == "iterations"
+    assert "iterations" in cli("budget", "out", "--overflow", 0.1).out
+    assert run(decoders=[], bounds=["mine"]).bounds[0].effort_unit == "iterations"
+
+
+@pytest.mark.usefixtures("_looper")
+def test_different_units_share_no_label(cli):
+    bound("looper", 4, seqdec.ComplexityBound)
+    results = run("out", decoders=["looper", "simplified-gda"], bounds=["mine", "chernoff"])
+    assert "gda" not in table(results, "Mean effort in iterations")
+    assert "mine" not in table(results, "Mean effort in branch metrics")
+    panel = results.plot(kind="effort").axes[0]
+    assert panel.get_ylabel() == "effort per frame"
+    assert [label.rpartition(", in ")[2] for label in legend(panel)] == ["iterations", "branch metrics"] * 2
+    assert results.plot(kind="effort_tail").axes[0].get_xlabel() == "effort x"
+    assert "3 iterations" in cli("budget", "out", "--overflow", 0.1).out
+
+
+def test_older_formats_count_branch_metrics():
+    shutil.copytree(ROOT / "tests/data/results-v2", "out")
+    assert {point.effort_unit for point in seqdec.load_results("out").simulations} == {"branch metrics"}
+
+
+ORDERS = [{"name": "osd", "order": order} for order in (0, 1, 2)]
+
+
+@pytest.mark.parametrize("order", [1, 2])  # The default is 2, which a label leaves out.
+@pytest.mark.parametrize("form", ["osd(order={})".format, lambda order: {"name": "OSD", "order": order}])
+def test_a_bound_is_set_against_the_options_that_it_names(form, order):
+    bound(form(order))
+    run("out", decoders=ORDERS, bounds=["mine"])
+    results = seqdec.load_results("out")
+    described = {
+        point.definition["order"] for point in results.simulations if results.bounds[0].describes(point)
+    }
+    assert described == {order}
+    assert "mine" not in table(results, "Frame error rate, side")
+    own = table(results, f"Frame error rate of osd(order={order})")
+    assert ("mine" in own, own.count("simulated")) == (True, 1)
+    assert legend(results.plot(kind="error_rate").axes[0])[-1] == f"mine, bound for osd(order={order})"
+
+
+def test_a_bare_name_stands_for_every_order():
+    bound("osd")
+    results = run(decoders=ORDERS, bounds=["mine"])
+    assert all(map(results.bounds[0].describes, results.simulations))
+    assert "mine" in table(results, "Frame error rate, side")
+
+
+def test_a_floor_for_one_order_is_no_limit_for_the_others():
+    bound("osd(order=0)", 0.9, kind="floor")
+    results = run(decoders=ORDERS, bounds=["mine"])
+    assert {point.decoder for point, _ in below_floors(results)} == {"osd(order=0)"}
+    assert results.at_error_rate()[0]["limit"] == "meta-converse"
+
+
+def test_the_checks_simulate_the_named_options():
+    union = type(seqdec.load_bound("union"))
+    testing.check_bound(type("Two", (union,), {"decoder": lambda *_: "osd(order=2)"}), codes=["golay24"])
+    with pytest.raises(AssertionError, match=r"osd\(order=0\) measures"):
+        testing.check_bound(type("Zero", (union,), {"decoder": lambda *_: ORDERS[0]}), codes=["golay24"])
+
+
+def test_a_wrong_option_is_named():
+    bound("osd(ordr=1)")
+    with pytest.warns(seqdec.SeqdecWarning, match="Did you mean 'order'"):
+        assert run(bounds=["mine"]).bounds[0].decoder == "osd(ordr=1)"
+    bound({"name": "osd", "ordr": 1})
+    with pytest.raises(seqdec.SeqdecError, match="Did you mean 'order'"):
+        run(bounds=["mine"])
