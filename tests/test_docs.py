@@ -58,7 +58,7 @@ def test_examples_run(page, tmp_path):
 
 
 def test_the_tutorial_shows_the_example_package():
-    shown = {path: text for _, path, text in blocks(ROOT / "docs/plugins.md") if path}
+    shown = {path: text for _, path, text in blocks(ROOT / "docs/plugin-package.md") if path}
     assert len(shown) == 5
     assert shown == {path: (ROOT / "examples" / path).read_text() for path in shown}
 

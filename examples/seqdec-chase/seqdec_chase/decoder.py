@@ -12,7 +12,7 @@ class Chase(seqdec.Decoder):
 
     name = "chase"
 
-    class Options(seqdec.Options):
+    class Options(seqdec.Decoder.Options):
         flips: int = Field(2, ge=0, le=12)
 
     def objection(self, code: seqdec.Code) -> str | None:
