@@ -50,7 +50,7 @@ def scribble(self, llr):
             lambda self, llr: seqdec.Decision(codeword=Honest.search(self, llr).codeword, effort=len(llr)),
             "alone than in a batch",
         ),
-        (lambda self, llr: seqdec.Decision(codeword=llr < 0, message=llr[:, :4] < 0), "not the encoding"),
+        (lambda self, llr: seqdec.Decision(codeword=llr < 0, message=llr[:, :4] < 0), "not the codeword"),
         (lambda self, llr: seqdec.Decision(message=llr[:, :4] > 0), "without noise came out wrong"),
         (lambda self, llr: seqdec.Decision(message=llr[:1, :4] < 0), "1 rows of message for 80 frames"),
         (lambda self, llr: llr < 0, "must return a seqdec.Decision"),
