@@ -20,7 +20,7 @@ def as_frames(values: ArrayLike, name: str, width: int | None) -> tuple[NDArray,
         raise SeqdecError(f"{name} has rows of different lengths") from None
     if array.dtype.kind not in "biuf":
         raise SeqdecError(f"{name} must hold real numbers, not {array.dtype}")
-    if array.ndim not in (1, 2) or width not in (None, array.shape[-1]):
+    if not 1 <= array.ndim <= 2 or (width is not None and array.shape[-1] != width):
         bits = width or "bits"
         raise SeqdecError(f"{name} has shape {array.shape}; expected ({bits},) or (frames, {bits})")
     return (array[np.newaxis], True) if array.ndim == 1 else (array, False)

@@ -113,7 +113,8 @@ def why_limits_are_unused(decoder: Any) -> str | None:
 def false_alarm_limit_of(decoder: Any) -> float | None:
     """A decoder from before 0.2 may have an option of this name, which is its own to honour."""
     options = getattr(decoder, "options", None)
-    return options.max_false_alarm if DecoderOptions in type(options).__mro__ else None  # type: ignore[union-attr]
+    limit = getattr(options, "__dict__", {}).get("max_false_alarm")
+    return limit if limit is not None and isinstance(options, DecoderOptions) else None
 
 
 def effort_unit_of(decoder: Any) -> str:

@@ -106,7 +106,7 @@ def _lists(decoder: Decoder, searched: SearchedCode, size: int, llr: Floats) -> 
 
 def _frames(llr: ArrayLike, searched: SearchedCode) -> tuple[NDArray, bool]:
     frames, single = as_llr(llr, "llr", searched.sent_bits)
-    if frames.size and frames.item(0) in (0, 1):
+    if frames.size and frames.item(0) in (0.0, 1.0):
         head = frames[: 1 + _SLICE_VALUES // frames.shape[1]]
         if head.min() == 0 and head.max() == 1 and np.isin(head, (0, 1)).all():
             warnings.warn("llr has only 0 and 1. For hard bits pass 1.0 - 2.0 * bits", SeqdecWarning, 4)
@@ -116,27 +116,32 @@ def _frames(llr: ArrayLike, searched: SearchedCode) -> tuple[NDArray, bool]:
 def _in_slices(work: Callable[..., Fields], width: int, size: int, frames: NDArray, *more: NDArray) -> Fields:
     """`work` gets some frames as contiguous float64 without NaN, and the same rows of `more`."""
 
-    def do(start: int, stop: int) -> Fields:
-        llr = np.ascontiguousarray(frames[start:stop], np.float64)
-        require_numbers(llr, "llr", start)
-        return work(llr, *[rows[start:stop] for rows in more])
-
-    count, step = len(frames), max(1, _SLICE_VALUES // (width * size))
-    step = step // 32 * 32 or max(step, 16 // size)
+    count, step = len(frames), _SLICE_VALUES // (width * size)
     if not count:  # A clean frame tells the shapes.
         return {name: rows[:0] for name, rows in work(np.full((1, frames.shape[1]), 2.0), *more).items()}
     if count <= step:
-        return do(0, count)
+        return work(_without_nan(frames, 0), *more)
+    step = step // 32 * 32 or max(step, 16 // size, 1)
     fields: Fields = {}
     for start in range(0, count, step):
-        for name, rows in do(start, start + step).items():
+        part = slice(start, start + step)
+        for name, rows in work(_without_nan(frames[part], start), *(rows[part] for rows in more)).items():
             if not start:
                 fields[name] = np.empty((count, *rows.shape[1:]), rows.dtype)
-            fields[name][start : start + step] = rows
+            fields[name][part] = rows
     return fields
 
 
+def _without_nan(frames: NDArray, first: int) -> Floats:
+    llr = np.ascontiguousarray(frames, np.float64)
+    require_numbers(llr, "llr", first)
+    return llr
+
+
 def _result(kind: type[Result], fields: Fields, single: bool) -> Result:
+    if single:
+        for name, rows in fields.items():
+            fields[name] = rows[0]
     result = object.__new__(kind)  # A frozen class's own __init__ takes as long as an easy frame.
-    vars(result).update({name: rows[0] for name, rows in fields.items()} if single else fields)
+    object.__setattr__(result, "__dict__", fields)
     return result

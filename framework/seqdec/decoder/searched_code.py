@@ -25,16 +25,22 @@ class SearchedCode:
         self.sent = None if self.trellis is None or self.trellis.sends_all else self.trellis.sent
         self.width = self.inner.codeword_bits if self.sent is None else len(self.sent)
         self.message_bits = self.inner.message_bits
-        self._needs_no_copy = self.signs is None and self.parent is None and self.sent is None
-        self._search_finds_nan = getattr(decoder, "_search_finds_nan", False) is True
+        self.is_inner = self.sent is None and (self.trellis is None or self.trellis.feedback is None)
+        self.has_repeats = self.parent is not None and self.parent.repeats
+        needs_copy = not (self.signs is None and self.parent is None and self.sent is None)
+        self._takes_any_floats = getattr(decoder, "_search_finds_nan", False) is True and not needs_copy
 
     def takes_as_given(self, frames: NDArray) -> bool:
         """Whether the search may have these frames with no pass over them first.
 
         For the Viterbi kernel, which finds NaN as it reads float32 or float64, such a pass would add half.
         """
-        usable = frames.dtype in _FLOATS and frames.flags.c_contiguous and frames.size > 0
-        return self._search_finds_nan and self._needs_no_copy and usable
+        return (
+            self._takes_any_floats
+            and frames.dtype in _FLOATS
+            and frames.flags.c_contiguous
+            and frames.size > 0
+        )
 
     def uninverted(self, llr: Floats) -> Floats:
         return llr if self.signs is None else llr * self.signs
@@ -62,11 +68,13 @@ class SearchedCode:
             unseen = (total - seen) / 2 - 1e-12 * total
         return np.where(np.isfinite(unseen), np.maximum(limits - unseen, np.minimum(limits, 1e-280)), limits)
 
-    def inner_message(self, searched: Bits) -> Bits:
-        return message_of(self.trellis, searched) if self.trellis else searched
-
-    def inner_codeword(self, searched: Bits) -> Bits:
-        return searched if self.sent is None else searched.compress(self.sent, axis=1)
+    def to_inner(self, message: Bits | None, codeword: Bits | None) -> tuple[Bits | None, Bits | None]:
+        """From what enters and leaves the registers, to the message and the codeword of `inner`."""
+        if self.trellis and message is not None:
+            message = message_of(self.trellis, message)
+        if self.sent is not None and codeword is not None:
+            codeword = codeword.compress(self.sent, axis=1)
+        return message, codeword
 
     def outward(self, message: Bits, codeword: Bits) -> tuple[Bits, Bits]:
         """The user's message and codeword, from those of `inner`."""
@@ -77,7 +85,7 @@ class SearchedCode:
 
 def searched_code(decoder: Any) -> SearchedCode:
     """It is made at first use, since a decoder may settle how it searches after `Decoder.__init__`."""
-    known = vars(decoder).get("_seqdec_searched_code")
+    known = decoder.__dict__.get("_seqdec_searched_code")
     if known is None or known.code is not decoder.code:
         known = vars(decoder)["_seqdec_searched_code"] = SearchedCode(decoder)
     return known

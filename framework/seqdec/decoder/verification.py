@@ -22,16 +22,17 @@ def answers(searched: SearchedCode, decision: Decision, llr: Floats, size: int =
     name, count = searched.decoder_name, len(llr)
     if not isinstance(decision, Decision):
         raise SeqdecError(f"{name}.search must return a seqdec.Decision, not {type(decision).__name__}")
-    certified = _each(name, "certified", decision.certified, count, _FLAGS)
-    failed = _each(name, "failed", decision.failed, count, _FLAGS)
-    message, codeword = _words(searched, decision, failed.repeat(size) if size > 1 else failed)
-    cost = decision.discrepancy
-    if decision.failed is not False and failed.any():
-        # A declined row may hold any bits, and the user gets a codeword all the same.
-        codeword = codeword.copy()
-        codeword[failed.repeat(size)] = searched.code.encode(message[failed.repeat(size)])
-        cost, certified = None, certified & ~failed
-    if cost is None or (searched.parent and searched.parent.repeats):
+    if decision.failed is False:
+        failed, declined = np.zeros(count, _FLAGS), None
+    else:
+        failed = _each(name, "failed", decision.failed, count, _FLAGS)
+        declined = failed.repeat(size) if failed.any() else None
+    certified, cost = _each(name, "certified", decision.certified, count, _FLAGS), decision.discrepancy
+    message, codeword = _words(searched, decision, count * size, declined)
+    if declined is not None:  # Such a row may hold any bits, and the user gets a codeword all the same.
+        codeword, cost, certified = codeword.copy(), None, certified & ~failed
+        codeword[declined] = searched.code.encode(message[declined])
+    if cost is None or searched.has_repeats:
         cost = discrepancy(llr[:, np.newaxis], codeword.reshape(count, size, -1)).ravel()
     return {
         "message": message,
@@ -76,42 +77,43 @@ def soft_output(searched: SearchedCode, found: SoftResult, count: int) -> Fields
     return fields | {"confidence": _each(name, "confidence", found.confidence, count, _COSTS)}
 
 
-def _words(searched: SearchedCode, decision: Decision, failed: NDArray[np.bool_]) -> tuple[Bits, Bits]:
+def _words(
+    searched: SearchedCode, decision: Decision, count: int, declined: NDArray | None
+) -> tuple[Bits, Bits]:
     """The user's message and codeword, from whichever the search gave."""
-    name, inner, count = searched.decoder_name, searched.inner, len(failed)
-    trusted = not (decision.codeword is None or decision.message is None or decision.discrepancy is None)
-    given = None
-    if decision.codeword is not None:
-        given = searched.inner_codeword(
-            _rows(name, "codeword", decision.codeword, trusted, count, searched.width)
-        )
-    if decision.message is not None:
-        rows = _rows(name, "message", decision.message, trusted, count, searched.message_bits)
-        message = searched.inner_message(rows)
-    elif given is not None:
-        message = inner.solve(given)
-    elif failed.all():
-        message = np.zeros((count, inner.message_bits), np.uint8)
-    else:
-        raise SeqdecError(f"{name} returned neither a message nor a codeword")
-    if trusted and given is not None:
+    name, inner = searched.decoder_name, searched.inner
+    message: Any = decision.message
+    given: Any = decision.codeword
+    trusted = not (message is None or given is None or decision.discrepancy is None)
+    if message is not None:
+        message = _rows(name, "message", message, trusted, (count, searched.message_bits))
+    if given is not None:
+        given = _rows(name, "codeword", given, trusted, (count, searched.width))
+    if not searched.is_inner:
+        message, given = searched.to_inner(message, given)
+    if trusted:
         return searched.outward(message, given)
 
+    answered = np.ones(count, bool) if declined is None else ~declined
+    if message is None and given is None and answered.any():
+        raise SeqdecError(f"{name} returned neither a message nor a codeword")
+    if message is None:
+        message = inner.solve(np.zeros((count, inner.codeword_bits), np.uint8) if given is None else given)
     codeword = inner.multiply(message)
-    if given is not None and (codeword != given)[~failed].any():
+    if given is not None and (codeword != given)[answered].any():
         what = "a codeword" if decision.message is None else "the codeword of its message"
         raise SeqdecError(
             f"{name} returned a word that is not {what}. To decline a frame, return failed=True"
         )
-    if searched.parent and gf2.multiply(message[~failed], searched.parent.checks.T).any():
+    if searched.parent and gf2.multiply(message[answered], searched.parent.checks.T).any():
         raise SeqdecError(f"{name} returned a word that fails the code's checks")
     return searched.outward(message, codeword)
 
 
-def _rows(name: str, field: str, values: Any, trusted: bool, count: int, width: int) -> Bits:
-    if trusted and type(values) is np.ndarray and values.shape == (count, width) and values.dtype is _BITS:
+def _rows(name: str, field: str, values: Any, trusted: bool, shape: tuple[int, int]) -> Bits:
+    if trusted and type(values) is np.ndarray and values.shape == shape and values.dtype is _BITS:
         return values
-    return _counted(name, field, as_bits(values, f"the {field} from {name}", width)[0], count)
+    return _counted(name, field, as_bits(values, f"the {field} from {name}", shape[1])[0], shape[0])
 
 
 def _counted(name: str, field: str, rows: NDArray, count: int) -> NDArray:
@@ -122,10 +124,8 @@ def _counted(name: str, field: str, rows: NDArray, count: int) -> NDArray:
 
 def _each(name: str, field: str, values: Any, count: int, dtype: np.dtype) -> NDArray:
     """A value for each frame, from that or from one for all."""
-    if values is False:
-        return np.zeros(count, dtype)
     array = np.asarray(values, dtype)
-    if array.shape == (count,):
+    if array.ndim == 1 and len(array) == count:
         return array
     if array.ndim:
         raise SeqdecError(f"{name} returned {field} of shape {array.shape} for {count} frames")

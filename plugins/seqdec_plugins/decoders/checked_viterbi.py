@@ -50,4 +50,4 @@ class CheckedViterbi(TrellisDecoder):
     ) -> KernelDecision:
         found = self.viterbi.find(llr, limits)
         failed = matrix.multiply(found.message, *self.checks).max(axis=1) > 0
-        return found.but(certified=found.certified & ~failed, failed=failed)
+        return found.updated(certified=found.certified & ~failed, failed=failed)

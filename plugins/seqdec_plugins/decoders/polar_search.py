@@ -48,8 +48,8 @@ class PolarSearch(CompiledDecoder):
         others[erasures] = 0
         found = self._search(others, limits, 0)
         kernel = GuidedOsd(*self._checks, self.budget, self.max_bytes, 1)
-        solved = self._in_own_order(KernelDecision(*kernel.decode(self.tree.spread(llr[erasures]))))
-        found.put(erasures, solved.but(message=inner_code(self.code).solve(solved.codeword)))
+        solved = self._in_own_order(KernelDecision(kernel.decode(self.tree.spread(llr[erasures]))))
+        found.put(erasures, solved.updated(message=inner_code(self.code).solve(solved.codeword)))
         return found
 
     def times_sent(self) -> NDArray[np.float64]:
@@ -71,13 +71,13 @@ class PolarSearch(CompiledDecoder):
             )
             np.put_along_axis(later.codeword, order, later.codeword.copy(), 1)
             effort = later.effort + found.effort[hard]
-            found.put(hard, later.but(message=self.code.solve(later.codeword), effort=effort))
+            found.put(hard, later.updated(message=self.code.solve(later.codeword), effort=effort))
         return found
 
     def _in_own_order(self, found: KernelDecision) -> KernelDecision:
         if self.tree.in_order:
             return found
-        return found.but(codeword=found.codeword.take(self.tree.places, axis=1))
+        return found.updated(codeword=found.codeword.take(self.tree.places, axis=1))
 
     @cached_property
     def _checks(self) -> tuple[NDArray[np.uint64], int]:

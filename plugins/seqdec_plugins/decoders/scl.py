@@ -57,6 +57,6 @@ class Scl(CompiledDecoder):
         self, llr: NDArray[np.float64], limits: NDArray[np.float64] | None = None, size: int = 0
     ) -> KernelDecision:
         listed, checks = _listed_code(self.code)
-        found = KernelDecision(*self.kernel(self.budget, self.max_bytes).decode(llr))
+        found = KernelDecision(self.kernel(self.budget, self.max_bytes).decode(llr))
         message = listed.solve(found.codeword)
-        return found.but(message=message, failed=gf2.multiply(message, checks.T).any(axis=1))
+        return found.updated(message=message, failed=gf2.multiply(message, checks.T).any(axis=1))

@@ -117,7 +117,7 @@ class Viterbi(TrellisDecoder):
     def _in_integers(self, llr: NDArray[np.floating]) -> KernelDecision:
         message, codeword, discrepancy, proved = self._attempt(llr)
         effort = np.array([self.branches]).repeat(len(llr))
-        found = KernelDecision(message, codeword, discrepancy, effort, proved, np.zeros(len(llr), bool))
+        found = KernelDecision((message, codeword, discrepancy, effort, proved, np.zeros(len(llr), bool)))
         left = (~proved).nonzero()[0]
         for start in range(0, len(left), _MOST_FRAMES_AGAIN):
             rows = left[start : start + _MOST_FRAMES_AGAIN]

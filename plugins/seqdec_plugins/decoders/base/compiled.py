@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import ClassVar
@@ -28,12 +29,16 @@ class KernelDecision(Decision):
     certified: NDArray[np.bool_]
     exhausted: NDArray[np.bool_]
 
-    def __init__(self, *arrays: NDArray, **named: ArrayLike) -> None:
-        """The arrays come in the order above."""
-        vars(self).update(zip(_ARRAYS, arrays), **named)  # noqa: B905
+    def __init__(self, arrays: Sequence[NDArray]) -> None:
+        """They come in the order above."""
+        own = self.__dict__
+        own["message"], own["codeword"], own["discrepancy"], own["effort"] = arrays[:4]
+        own["certified"], own["exhausted"] = arrays[4:]
 
-    def but(self, **changes: ArrayLike) -> "KernelDecision":
-        return KernelDecision(**vars(self) | changes)
+    def updated(self, **changes: ArrayLike) -> "KernelDecision":
+        """In place, since nobody else has it yet."""
+        self.__dict__.update(changes)
+        return self
 
     def put(self, frames: NDArray, later: "KernelDecision") -> None:
         """Replace the answers to these frames."""
@@ -87,7 +92,7 @@ class CompiledDecoder(Decoder):
         self, max_effort: int, llr: NDArray[np.float64], limits: NDArray[np.float64] | None, size: int = 0
     ) -> KernelDecision:
         kernel = self.kernel(max_effort, self.max_bytes) if size else self.take_kernel(max_effort)
-        found = KernelDecision(*kernel.decode(llr, limits, size))
+        found = KernelDecision(kernel.decode(llr, limits, size))
         if not size:
             self.keep_kernel(max_effort, kernel)
         return found
@@ -97,7 +102,7 @@ class CompiledDecoder(Decoder):
     ) -> KernelDecision:
         """The best word below each limit, or with a `size` the best so many. Stages of `ml` run by this."""
         found = self.run_kernel(self.budget, llr, limits, size)
-        return found if found.message.shape[1] else found.but(message=self.code.solve(found.codeword))
+        return found if found.message.shape[1] else found.updated(message=self.code.solve(found.codeword))
 
     def search(self, llr: NDArray[np.float64]) -> Decision:
         return self.find(llr)

@@ -69,5 +69,5 @@ def _in_turn(
     left = np.flatnonzero(found.exhausted | np.asarray(found.failed))
     if left.size:
         later = _in_turn(stages[1:], llr[left], None if limits is None else limits[left], size)
-        found.put(left, later.but(effort=later.effort + found.effort[left]))
-    return found if found.failed is False else found.but(failed=False)
+        found.put(left, later.updated(effort=later.effort + found.effort[left]))
+    return found if found.failed is False else found.updated(failed=False)
