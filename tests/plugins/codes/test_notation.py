@@ -11,7 +11,8 @@ import pytest
 import scipy.io
 
 import seqdec
-from seqdec.cli import inspecting, output
+from seqdec.cli import info
+from seqdec.cli.common import output
 from seqdec.code.length_hints import length_hint
 from seqdec.files.yaml import reader as yaml_reader
 from seqdec_plugins.codes import encoder_checks
@@ -278,7 +279,7 @@ def test_info_shows_the_quick_facts_and_then_progress(cli, monkeypatch):
 
     monkeypatch.setattr(output, "_QUIET_SECONDS", 0)
     monkeypatch.setattr(output, "say", say)
-    monkeypatch.setattr(inspecting, "_show_facts", lambda facts: events.extend(facts))
+    monkeypatch.setattr(info, "_show_facts", lambda facts: events.extend(facts))
     monkeypatch.setattr(Convolutional, "analyse", lambda _: {"slow": told.wait(30)})
     assert cli("info", "conv-2-1-6").status == 0
     assert events.index("rate") < events.index("progress") < events.index("slow")
