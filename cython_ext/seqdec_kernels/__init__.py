@@ -9,6 +9,7 @@
 | osd          | ordered-statistics decoding                                        |
 | polar        | searches of the successive-cancellation tree                       |
 | bcjr         | soft output by the forward-backward algorithm                      |
+| encoding     | encoding from sparse parity checks                                 |
 | counting     | distances and weight spectra                                       |
 | noise        | Gaussian noise                                                     |
 

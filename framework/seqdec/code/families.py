@@ -1,5 +1,6 @@
 """Gives every family the keys that derive a code from its own."""
 
+import inspect
 import warnings
 from collections.abc import Mapping
 from functools import cache
@@ -38,7 +39,10 @@ class FamilyMember(Derived):
         extra = (keys.shorten or 0) + (keys.crc.bits if keys.crc else 0)
         rest.update({key: bits + extra for key, bits in size.items()})
         try:
-            base = self.family(**given_options(parse_options(self.family.Options, rest)))
+            own = given_options(parse_options(self.family.Options, rest))
+            if keys.crc and "_crc_bits" in inspect.signature(self.family).parameters:
+                own["_crc_bits"] = keys.crc.bits  # 5G chooses a base graph by the size without the CRC.
+            base = self.family(**own)
             _ = base.message_bits  # Builds a block code, which may find that there is none of this size.
         except SeqdecError as error:
             if size and extra and error.key == "message_bits":
@@ -99,6 +103,9 @@ def build_code(family: type[Code], options: Mapping[str, Any]) -> Code:
     with entries.locating():
         for key in entries:
             if key not in known:
+                for feature, keys in getattr(family, "_uncovered_keys", ()):
+                    if key in keys:
+                        raise SeqdecError(f"{family.name} does not cover {feature}", key=key)
                 raise SeqdecError(f"unknown key. {suggest(key, known)}", key=key)
         for key in entries.keys() & added:
             if entries[key] is None or (key, str(entries[key]).lower()) in _WITHOUT_EFFECT:
