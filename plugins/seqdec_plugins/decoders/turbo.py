@@ -1,0 +1,119 @@
+"""Iterative decoding of turbo codes."""
+
+from functools import cached_property
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import Field
+
+from seqdec import Code, Decision, Decoder, SeqdecError, SoftResult
+from seqdec_kernels.turbo.iterative import Iterative
+from seqdec_plugins.codes.turbo import TurboCode
+from seqdec_plugins.decoders.base.compiled import KernelDecision
+from seqdec_plugins.structure.concatenation import Concatenation
+from seqdec_plugins.structure.parents import inner_code, parent_of
+
+# A kernel that holds no more is kept for the next batch.
+_LIGHT_BYTES = 2**25
+
+
+class Turbo(Decoder):
+    """Iterative decoding of a turbo code, by the max-log or the log-MAP algorithm. Not ML."""
+
+    name = "turbo"
+    on_parent = True
+    effort_unit = "iterations"
+
+    class Options(Decoder.Options):
+        rule: Literal["max-log", "log-map"] = "max-log"
+        """Whether to take the likeliest path, or to sum over all paths."""
+        scale: float = Field(0.75, gt=0, le=1)
+        """What max-log multiplies the extrinsic LLRs by."""
+        iterations: int = Field(8, ge=1, le=10**6)
+        """Each has a pass through both encoders. A frame stops sooner if it passes a CRC."""
+
+    def __init__(self, code: Code, **options: Any) -> None:
+        super().__init__(code, **options)
+        if self.options.rule == "log-map" and self.options.scale != Turbo.Options().scale:
+            raise SeqdecError("it is for the rule max-log, and log-map has none", key="scale")
+        self._idle_kernels: list[Iterative] = []
+
+    def __getstate__(self) -> dict[str, object]:
+        return vars(self) | {"_idle_kernels": []}
+
+    def objection(self, code: Code) -> str | None:
+        if isinstance(inner_code(code), TurboCode):
+            return None
+        return "it needs a code of the family turbo or lte-turbo, which must not be extended"
+
+    @cached_property
+    def _parts(self) -> Concatenation:
+        inner = inner_code(self.code)
+        assert isinstance(inner, TurboCode)
+        return inner.concatenation
+
+    @property
+    def steps_per_iteration(self) -> int:
+        """The branches that an iteration computes, in a forward and a backward pass of each trellis."""
+        return 2 * self._parts.branches
+
+    @cached_property
+    def _checks(self) -> tuple[NDArray[np.uint8], NDArray[np.intp]]:
+        """The checks of the CRC, and the positions in the codeword that shortening has made zero."""
+        parent = parent_of(self.code)
+        checks = parent.checks if parent else np.zeros((0, self.code.message_bits), np.uint8)
+        single = np.count_nonzero(checks, axis=1) == 1
+        return checks[~single], self._parts.systematic[0, checks[single].argmax(axis=1)]
+
+    def _run(self, llr: NDArray[np.float64], soft: bool) -> tuple[NDArray, ...]:
+        checks, zeros = self._checks
+        if zeros.size:
+            llr = llr.copy()
+            llr[:, zeros] = np.inf
+        try:
+            kernel = self._idle_kernels.pop()
+        except IndexError:
+            log_map = self.options.rule == "log-map"
+            scale = 1 if log_map else self.options.scale
+            kernel = Iterative(self._parts.encoders, checks, log_map, scale, self.options.iterations)
+        arrays = kernel.decode(np.ascontiguousarray(llr, np.float64), soft)
+        if kernel.held_bytes <= _LIGHT_BYTES:
+            self._idle_kernels.append(kernel)
+        return arrays
+
+    def find(
+        self, llr: NDArray[np.float64], limits: NDArray[np.float64] | None = None, size: int = 0
+    ) -> KernelDecision:
+        """As a stage of `ml`. The word of a failed frame is the parent's, but does not pass the checks."""
+        message, codeword, discrepancy, iterations, failed, _ = self._run(llr, soft=False)
+        if (zeros := self._checks[1]).size:  # The kernel did not see the LLRs that came for these.
+            discrepancy += np.maximum(-llr[:, zeros], 0).sum(axis=1)
+        certified, exhausted = (discrepancy == 0) & ~failed, np.zeros_like(failed)
+        found = KernelDecision((message, codeword, discrepancy, iterations, certified, exhausted))
+        return found.updated(failed=failed)
+
+    def search(self, llr: NDArray[np.float64]) -> Decision:
+        return self.find(llr)
+
+    def search_soft(self, llr: NDArray[np.float64], prior: NDArray[np.float64]) -> SoftResult:
+        parent = parent_of(self.code)
+        message = self._parts.systematic[0, parent.message_positions if parent else np.arange(prior.shape[1])]
+        llr = parent.gather(llr) if parent else llr
+        if prior.any():
+            llr = llr.copy()
+            llr[:, message] = _combined(llr[:, message], prior)
+        posteriors = self._run(llr, soft=True)[-1]
+        return SoftResult(
+            message_llr=posteriors.take(message, axis=1),
+            codeword_llr=posteriors.take(parent.positions, axis=1) if parent else posteriors,
+        )
+
+
+def _combined(llr: NDArray[np.float64], prior: NDArray[np.float64]) -> NDArray[np.float64]:
+    """An overflow must not pass for a known bit. Known bits that contradict each other tell nothing."""
+    with np.errstate(over="ignore", invalid="ignore"):
+        total = llr + prior
+    return np.where(
+        np.isinf(llr) | np.isinf(prior), np.where(np.isnan(total), 0, total), np.nan_to_num(total)
+    )
