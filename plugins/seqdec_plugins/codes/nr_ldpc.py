@@ -134,7 +134,7 @@ class NrLdpc(Code):
         copy_of = np.full(mother.codeword_bits, -1)
         copy_of[self.parent.positions] = np.arange(self.codeword_bits)
         self._from_sent = SparseEncoder(mother.sparse_checks, copy_of < 0)
-        self._information_set = copy_of[self._from_sent.given_bits]
+        self._sources = copy_of[self._from_sent.given_bits]
         if lost := len(self._from_sent.undetermined):
             version = self.options.redundancy_version
             raise SeqdecError(
@@ -160,7 +160,7 @@ class NrLdpc(Code):
         return self.parent.code.multiply(messages).take(self.parent.positions, axis=1)
 
     def solve(self, words: Bits) -> Bits:
-        return self.parent.code.solve(self._from_sent.complete(words.take(self._information_set, axis=1)))
+        return self.parent.code.solve(self._from_sent.complete(words.take(self._sources, axis=1)))
 
     def describe(self) -> dict[str, str]:
         options, lifting = self.options, self.lifting_size

@@ -34,9 +34,10 @@ def lifted(rows: NDArray, columns: NDArray, shifts: NDArray, size: int) -> Any:
 
 
 class SparseEncoder:
-    """Computes a codeword from its bits at `given_bits`, which are an information set.
+    """Computes a codeword from its bits at `given_bits`.
 
-    The checks give as many of the `unknown` bits as they can, and then the last of the other bits.
+    The checks give as many of the `unknown` bits as they can. With `all_checks`, those that are left over
+    give the last of the other bits, so that `given_bits` is an information set.
 
     Attributes
     ----------
@@ -44,18 +45,20 @@ class SparseEncoder:
         The unknown bits that had to join `given_bits`. None do unless a codeword lies within `unknown`.
     """
 
-    def __init__(self, checks: Any, unknown: NDArray[np.bool_]) -> None:
+    def __init__(self, checks: Any, unknown: NDArray[np.bool_], all_checks: bool = False) -> None:
         checks = checks.copy()
         checks.indptr, checks.indices = checks.indptr.astype(np.int32), checks.indices.astype(np.int32)
         order, self._solved_bits, set_aside = triangulate(checks, checks.T.tocsr(), unknown)
-        self._triangle, unused = checks[order], checks[np.delete(np.arange(checks.shape[0]), order)]
+        others = np.flatnonzero(~unknown & all_checks)[::-1]
+        candidates = np.concatenate([set_aside, others]).astype(np.int32)
+        left_over = np.delete(np.arange(checks.shape[0]), order) if len(candidates) else order[:0]
+        self._triangle, unused = checks[order], checks[left_over]
         if unused.shape[0] > MAX_DENSE_CHECKS:
             raise SeqdecError(
                 f"{unused.shape[0]:,} of the checks are redundant, or too dense for a triangular form. "
                 f"The limit is {MAX_DENSE_CHECKS:,}"
             )
         flips = syndromes(self._triangle, self._solved_bits, unused)
-        candidates = np.concatenate([set_aside, np.flatnonzero(~unknown)[::-1]]).astype(np.int32)
         self._gap_bits = candidates[eliminate(flips[candidates], unused.shape[0])[0]]
 
         gap = np.arange(len(self._gap_bits))
@@ -85,7 +88,7 @@ def systematic_encoder(checks: Any) -> SparseEncoder:
     """The encoder whose message is the first information set, as in the generator's echelon form."""
     count, length = checks.shape
     unknown = np.arange(length) >= length - count
-    encoder = SparseEncoder(checks, unknown)
+    encoder = SparseEncoder(checks, unknown, all_checks=True)
     if not (free := len(encoder.undetermined)):
         return encoder
     if free > MAX_DENSE_CHECKS:

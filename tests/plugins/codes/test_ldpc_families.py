@@ -1,3 +1,5 @@
+import csv
+import hashlib
 import json
 from pathlib import Path
 
@@ -8,7 +10,8 @@ import seqdec
 from seqdec import SeqdecError, gf2
 from seqdec_plugins.codes.ldpc import read_table
 
-DATA = json.loads((Path(__file__).parents[2] / "data" / "nr_ldpc_vectors.json").read_text())
+DATA = Path(__file__).parents[2] / "data"
+VECTORS = json.loads((DATA / "nr-ldpc-vectors.json").read_text())["vectors"]
 SETS = [[a << j for j in range(8) if a << j <= 384] for a in (2, 3, 5, 7, 9, 11, 13, 15)]
 
 
@@ -51,10 +54,35 @@ def by_the_standard(message, sent, graph, version, order):
     return f
 
 
-@pytest.mark.parametrize("vector", DATA["vectors"], ids=lambda vector: vector["codeword_bits"])
+@pytest.mark.parametrize("vector", VECTORS, ids=lambda vector: vector["codeword_bits"])
 def test_nr_ldpc_reproduces_the_reference_vectors(vector):
     code = nr(vector["message_bits"], vector["codeword_bits"])
     assert np.array_equal(code.encode(bits(vector["message"])), bits(vector["codeword"]))
+
+
+def test_nr_ldpc_agrees_with_sionna_at_every_lifting_size():
+    message = np.unpackbits(np.frombuffer(hashlib.shake_128().digest(1056), np.uint8))
+    lines = (DATA / "nr-ldpc-digests.csv").read_text().splitlines()
+    seen = set()
+    for row in csv.DictReader(line for line in lines if not line.startswith("#")):
+        digest, lifting_size = row.pop("digest"), int(row.pop("lifting_size"))
+        code = nr(**{key: int(value) or None for key, value in row.items()})
+        word = code.encode(message[: code.message_bits])
+        assert (code.lifting_size, hashlib.sha256(word).hexdigest()[:16]) == (lifting_size, digest), row
+        assert np.array_equal(code.solve(word[np.newaxis])[0], message[: code.message_bits])
+        seen.add((code.base_graph, lifting_size))
+    assert len(seen) == 2 * 51
+
+
+@pytest.mark.parametrize("version", range(4))
+def test_a_rate_matching_is_refused_exactly_if_it_loses_message_bits(version):
+    rows = np.array([by_the_standard(row, 90, 2, version, 1) for row in np.eye(30, dtype=np.uint8)])
+    for sent in range(30, 90, 2):
+        if (rank := len(gf2.row_reduce(rows[:, :sent])[1])) < 30:
+            with pytest.raises(SeqdecError, match=f"tell only {rank} of the 30"):
+                nr(30, sent, redundancy_version=version)
+        else:
+            assert np.array_equal(nr(30, sent, redundancy_version=version).generator, rows[:, :sent])
 
 
 @pytest.mark.parametrize("version", range(4))
@@ -112,7 +140,7 @@ def test_the_base_graph_follows_the_payload_and_the_rate(size, sent, crc, graph)
         (8448, 20000, {"crc": "nr-crc24a"}, "segmentation.*counts 24"),
         (4000, 20000, {}, "segmentation.*base_graph: 1"),
         (100, 90, {}, "HARQ"),
-        (1000, 1200, {"redundancy_version": 2}, "tell only .* HARQ"),
+        (1000, 1100, {"redundancy_version": 1}, "tell only .* HARQ"),
         (100, 200, {"harq": True}, "does not cover HARQ combining"),
         (100, 200, {"limited_buffer": 150}, "does not cover limited-buffer"),
         (100, 201, {"bits_per_symbol": 3}, "1, 2, 4"),
