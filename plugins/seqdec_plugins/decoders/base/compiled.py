@@ -29,11 +29,14 @@ class KernelDecision(Decision):
     certified: NDArray[np.bool_]
     exhausted: NDArray[np.bool_]
 
-    def __init__(self, arrays: Sequence[NDArray]) -> None:
-        """They come in the order above."""
+    def __init__(self, arrays: Sequence[NDArray] = (), **fields: ArrayLike) -> None:
+        """From the arrays in the order above, or by name as any Decision."""
         own = self.__dict__
-        own["message"], own["codeword"], own["discrepancy"], own["effort"] = arrays[:4]
-        own["certified"], own["exhausted"] = arrays[4:]
+        if fields:
+            own.update(fields)
+        else:
+            own["message"], own["codeword"], own["discrepancy"], own["effort"] = arrays[:4]
+            own["certified"], own["exhausted"] = arrays[4:]
 
     def updated(self, **changes: ArrayLike) -> "KernelDecision":
         """In place, since nobody else has it yet."""
