@@ -10,6 +10,7 @@
 | polar        | searches of the successive-cancellation tree                       |
 | bcjr         | soft output by the forward-backward algorithm                      |
 | encoding     | encoding from sparse parity checks                                 |
+| ldpc         | belief propagation, and other decoders on sparse checks            |
 | turbo        | encoding and decoding of turbo codes                               |
 | counting     | distances and weight spectra                                       |
 | noise        | Gaussian noise                                                     |

@@ -1,0 +1,201 @@
+/* The update of one check in each lane. Each bit tells the check its a-posteriori value less the check's last
+ * message, and the check answers each bit from what the other bits told it. */
+
+typedef VECTOR(int16_t, 2 * LANES) shorts;
+
+#if LANES == 16
+#define ON_SHORTS(operation, ...) (shorts) _mm512_##operation##_epi16(__VA_ARGS__)
+#define RAW(a) (__m512i)(a)
+#elif LANES == 8
+#define ON_SHORTS(operation, ...) (shorts) _mm256_##operation##_epi16(__VA_ARGS__)
+#define RAW(a) (__m256i)(a)
+#endif
+
+/* Sums wrap around, in the lanes that are idle or about to be given up. */
+typedef VECTOR(uint16_t, 2 * LANES) ushorts;
+INLINE shorts plus(shorts a, shorts b) { return (shorts)((ushorts)a + (ushorts)b); }
+INLINE shorts minus(shorts a, shorts b) { return (shorts)((ushorts)a - (ushorts)b); }
+
+#if LANES > 4
+INLINE shorts smaller(shorts a, shorts b) { return ON_SHORTS(min, RAW(a), RAW(b)); }
+INLINE shorts larger(shorts a, shorts b) { return ON_SHORTS(max, RAW(a), RAW(b)); }
+INLINE shorts size_of(shorts a) { return ON_SHORTS(abs, RAW(a)); }
+INLINE shorts share_of(shorts a, shorts share) { return ON_SHORTS(mulhrs, RAW(a), RAW(share)); }
+#else
+/* Compilers turn these loops into single instructions. */
+#define LANE_BY_LANE(value)                \
+    shorts result;                         \
+    for (int i = 0; i < 2 * LANES; i++)    \
+        result[i] = (int16_t)(value);      \
+    return result
+INLINE shorts smaller(shorts a, shorts b) { LANE_BY_LANE(a[i] < b[i] ? a[i] : b[i]); }
+INLINE shorts larger(shorts a, shorts b) { LANE_BY_LANE(a[i] > b[i] ? a[i] : b[i]); }
+INLINE shorts size_of(shorts a) { return larger(a, minus((shorts){0}, a)); }
+INLINE shorts share_of(shorts a, shorts share) { LANE_BY_LANE((a[i] * share[i] + 0x4000) >> 15); }
+#endif
+
+INLINE shorts negated_where_negative(shorts a, shorts sign) {
+#if LANES == 8
+    return ON_SHORTS(sign, RAW(a), RAW(sign | 1));
+#else
+    return minus(a ^ (sign >> 15), sign >> 15);
+#endif
+}
+
+/* What stays the same from one check to the next. The value of column c is at posteriors + c * stride. */
+typedef struct {
+    char *posteriors;
+    const char *previous; /* Flooding reads these, and adds to the posteriors. */
+    int stride, flooding;
+    ints kept;       /* Zero in the lanes of new frames, whose old messages do not count. */
+    ints scale;      /* Of min-sum. For integers it is the share to take off, in units of 2^-15. */
+    floats *scratch; /* Three vectors for each edge of a check. */
+} Checks;
+
+INLINE ints scale_in(Arithmetic kind, double scale) {
+    if (kind == INTEGER_MIN_SUM)
+        return (ints)((shorts){0} + (int16_t)fmin(32767, (1 - scale) * 32768 + 0.5));
+    return (ints)broadcast((float)scale);
+}
+
+/* It returns all the sizes that it met, ORed. Nothing has overflowed if those are within INTEGER_LIMIT. */
+INLINE ints update_integers(Checks checks, const int32_t *columns, int weight, shorts *messages) {
+    shorts least = (shorts){0} + INTEGER_LIMIT, second = least, parity = {0}, sizes = {0};
+    for (int i = 0; i < weight; i++) {
+        const shorts posterior = (shorts)load(checks.posteriors + (ptrdiff_t)columns[i] * checks.stride);
+        const shorts told = minus(posterior, messages[i] & (shorts)checks.kept), size = size_of(told);
+        messages[i] = told, parity ^= told, sizes |= size;
+        second = smaller(second, larger(least, size)), least = smaller(least, size);
+    }
+    shorts answers[2] = {least, second};
+    for (int i = 0; i < 2; i++) {
+        const shorts scaled = minus(answers[i], share_of(answers[i], (shorts)checks.scale));
+        answers[i] = negated_where_negative(larger(scaled, smaller(answers[i], (shorts){0} + 1)), parity);
+    }
+    const shorts difference = answers[0] ^ answers[1];
+    for (int i = 0; i < weight; i++) {
+        const shorts told = messages[i];
+        const shorts answer = negated_where_negative(answers[0] ^ (difference & (size_of(told) == least)), told);
+        messages[i] = answer;
+        store(checks.posteriors + (ptrdiff_t)columns[i] * checks.stride, (ints)plus(told, answer));
+    }
+    return (ints)sizes;
+}
+
+/* An LLR of size a has the odds e^-a of being wrong. Odds that are NEGLIGIBLE nats below others are lost in
+ * a float's rounding. */
+#define NEGLIGIBLE 20.0f
+
+/* e^-size, to 3 parts in a million; exactly 1 at 0, and exactly 0 from 2 NEGLIGIBLE. */
+INLINE floats odds_of(floats size) {
+    const floats octaves = minimum(size, broadcast(2 * NEGLIGIBLE)) * 1.44269504f;
+    const floats whole = octaves + 0x1.8p23f, x = (whole - 0x1.8p23f) - octaves, square = x * x;
+    const floats power = (1 + x * 0.693147181f) + square * ((0.240226507f + x * 0.0555041087f) +
+                                                            square * (0.00966f + x * 0.00133335581f));
+    return (floats)((ints)((uints)power - ((uints)whole << 23)) & (size < 2 * NEGLIGIBLE));
+}
+
+/* ln(a / b), as 2 artanh((a - b) / (a + b)) once b has about the exponent of a. */
+INLINE floats log_ratio(floats a, floats b) {
+    const ints exponent = ((ints)a - (ints)b + (1 << 22)) & -(1 << 23);
+    const floats near = (floats)((ints)b + exponent), x = (a - near) / (a + near), square = x * x;
+    return __builtin_convertvector(exponent, floats) * (0.693147181f * 0x1p-23f) +
+           x * (2 + square * (0.66655f + square * 0.4175f));
+}
+
+/* The chances that some bits have an odd and an even number of errors, up to a common factor. Unlike a product
+ * of hyperbolic tangents, these sums of positive terms keep their precision for reliable bits. */
+typedef struct {
+    floats odd, even;
+} Parity;
+
+INLINE Parity with_bit(Parity bits, floats odds, int is_long) {
+    Parity more = {bits.odd + odds * bits.even, bits.even + odds * bits.odd};
+    if (is_long) { /* Each bit may double them. */
+        const floats factor = (floats)((254 << 23) - ((ints)more.even & (255 << 23)));
+        more.odd *= factor, more.even *= factor;
+    }
+    return more;
+}
+
+INLINE floats float_size(floats a) { return (floats)((ints)a & INT32_MAX); }
+
+INLINE void update_floats(Arithmetic kind, Checks checks, const int32_t *columns, int weight, floats *messages) {
+    const char *source = checks.flooding ? checks.previous : checks.posteriors;
+    const floats smallest = broadcast(SMALLEST_MESSAGE), zero = {0};
+    floats least = broadcast(LARGEST_MESSAGE), second = least;
+    ints parity = {0};
+    for (int i = 0; i < weight; i++) {
+        const floats posterior = (floats)load(source + (ptrdiff_t)columns[i] * checks.stride);
+        const floats told = posterior - (floats)((ints)messages[i] & checks.kept), size = float_size(told);
+        messages[i] = told, parity ^= (ints)told;
+        second = minimum(second, maximum(least, size)), least = minimum(least, size);
+    }
+
+    /* Sum-product on large sizes commutes with a shift, which keeps the odds within the range of floats. If
+     * the least size is below the shift, then min-sum's answer is the right one for the other bits. */
+    const floats shift = maximum(second - NEGLIGIBLE, zero);
+    floats *odds = checks.scratch;
+    Parity *before = (Parity *)(odds + weight), running = {zero, zero + 1};
+    floats answers[2] = {least, second};
+    if (kind == SUM_PRODUCT) {
+        for (int i = 0; i < weight; i++)
+            odds[i] = odds_of(maximum(float_size(messages[i]) - shift, zero));
+        for (int i = 0; i < weight; i++)
+            before[i] = running, running = with_bit(running, odds[i], weight > 64);
+        running = (Parity){zero, zero + 1};
+        for (int i = weight - 1; i >= 0; i--) {
+            before[i] = (Parity){before[i].odd * running.even + before[i].even * running.odd,
+                                 before[i].even * running.even + before[i].odd * running.odd};
+            running = with_bit(running, odds[i], weight > 64);
+        }
+    } else
+        for (int i = 0; i < 2; i++)
+            answers[i] = minimum(answers[i], maximum(answers[i] * (floats)checks.scale, smallest));
+
+    for (int i = 0; i < weight; i++) {
+        const floats told = messages[i];
+        floats size = blend(float_size(told) == least, answers[1], answers[0]);
+        if (kind == SUM_PRODUCT)
+            size = minimum(size, maximum(shift + log_ratio(before[i].even, before[i].odd), smallest));
+        const floats answer = messages[i] = (floats)((ints)size | ((parity ^ (ints)told) & INT32_MIN));
+        char *posterior = checks.posteriors + (ptrdiff_t)columns[i] * checks.stride;
+        store(posterior, (ints)((checks.flooding ? (floats)load(posterior) : told) + answer));
+    }
+}
+
+/* It returns the sizes that `overflows` looks at. */
+INLINE ints update_check(Arithmetic kind, Checks checks, const int32_t *columns, int weight, ints *messages) {
+    if (kind == INTEGER_MIN_SUM)
+        return update_integers(checks, columns, weight, (shorts *)messages);
+    update_floats(kind, checks, columns, weight, (floats *)messages);
+    return (ints){0};
+}
+
+/* The sign bit is set in the lanes where this check fails. */
+INLINE ints parity_of(const char *posteriors, int stride, const int32_t *columns, int weight) {
+    ints parity = {0};
+    for (int i = 0; i < weight; i++)
+        parity ^= load(posteriors + (ptrdiff_t)columns[i] * stride);
+    return parity;
+}
+
+/* A bit for each lane: its sign. */
+INLINE uint32_t negative_lanes(Arithmetic kind, ints values) {
+#if LANES == 16
+    return kind == INTEGER_MIN_SUM ? _mm512_movepi16_mask(RAW(values)) : _mm512_movepi32_mask(RAW(values));
+#elif LANES == 8
+    if (kind != INTEGER_MIN_SUM)
+        return _mm256_movemask_ps((floats)values);
+    return _mm_movemask_epi8(_mm_packs_epi16(_mm256_castsi256_si128(RAW(values)), _mm256_extracti128_si256(RAW(values), 1)));
+#else
+    uint32_t lanes = 0;
+    for (int lane = 0; lane < lanes_of(kind); lane++)
+        lanes |= (uint32_t)(kind == INTEGER_MIN_SUM ? ((shorts)values)[lane] < 0 : values[lane] < 0) << lane;
+    return lanes;
+#endif
+}
+
+INLINE uint32_t overflows(Arithmetic kind, ints sizes) {
+    return kind == INTEGER_MIN_SUM ? negative_lanes(kind, (ints)(((shorts)sizes & ~INTEGER_LIMIT) != 0)) : 0;
+}

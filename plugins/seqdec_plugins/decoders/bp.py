@@ -1,0 +1,119 @@
+"""Belief propagation."""
+
+from functools import cached_property
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import Field
+
+from seqdec import Code, Decoder, SeqdecError, SoftResult, gf2
+from seqdec_kernels.ldpc.belief_propagation import BeliefPropagation
+from seqdec_plugins.decoders.base.compiled import KernelDecision
+from seqdec_plugins.structure.parents import inner_code, parent_of
+from seqdec_plugins.structure.tanner_graph import (
+    TannerGraph,
+    systematic_positions,
+    tanner_graph,
+    valid_checks,
+)
+
+
+class Bp(Decoder):
+    """Belief propagation on the sparse checks of an LDPC code, by sum-product or min-sum. Not ML."""
+
+    name = "bp"
+    on_parent = True
+    effort_unit = "iterations"
+
+    class Options(Decoder.Options):
+        rule: Literal["sum-product", "min-sum"] = "sum-product"
+        """How a check answers. Sum-product needs true LLRs, and min-sum takes them at any scale."""
+        scale: float = Field(0.8, gt=0, le=1)
+        """The factor on the messages of min-sum. Sum-product has none."""
+        schedule: Literal["layered", "flooding"] = "layered"
+        """Update the checks one after another, or all at once."""
+        iterations: int = Field(50, ge=1, le=10**9)
+        """The most iterations. A frame whose checks do not hold by then has failed."""
+
+    def objection(self, code: Code) -> str | None:
+        if self._checks is not None:
+            return None
+        if inner_code(code).sparse_checks is None:
+            return (
+                "it needs a code that is defined by sparse parity checks, such as an LDPC code or the family "
+                "linear with 'parity_check'. The decoder ml takes every code"
+            )
+        return "the code's sparse_checks is not a SciPy sparse matrix of parity checks that define the code"
+
+    @cached_property
+    def _checks(self) -> Any:
+        return valid_checks(inner_code(self.code))
+
+    @cached_property
+    def _message_positions(self) -> NDArray[np.intp] | None:
+        return systematic_positions(inner_code(self.code))
+
+    @cached_property
+    def graph(self) -> TannerGraph:
+        return tanner_graph(self._checks, inner_code(self.code).message_bits)
+
+    @property
+    def steps_per_iteration(self) -> int:
+        """The edges of the graph. An iteration updates each once."""
+        return len(self.graph.edge_columns)
+
+    @cached_property
+    def _kernel(self) -> BeliefPropagation:
+        options = self.options
+        return BeliefPropagation(
+            self.graph,
+            np.zeros(0, np.intp) if self._message_positions is None else self._message_positions,
+            sum_product=options.rule == "sum-product",
+            flooding=options.schedule == "flooding",
+            iterations=options.iterations,
+            scale=options.scale,
+        )
+
+    def __getstate__(self) -> dict[str, object]:
+        return {key: value for key, value in vars(self).items() if key != "_kernel"}
+
+    def search(self, llr: NDArray[np.float64]) -> KernelDecision:
+        """The codeword of a failed frame is its last hard decision, which need not be a codeword."""
+        message, codeword, discrepancy, iterations, failed, _ = self._kernel.decode(llr)
+        if self._message_positions is None:
+            message = inner_code(self.code).solve(codeword)
+        if (parent := parent_of(self.code)) and len(parent.checks):
+            failed |= gf2.multiply(message, parent.checks.T).any(axis=1)
+        certified, exhausted = (discrepancy == 0) & ~failed, np.zeros(len(llr), bool)
+        found = KernelDecision((message, codeword, discrepancy, iterations, certified, exhausted))
+        return found.updated(failed=failed)
+
+    def search_soft(self, llr: NDArray[np.float64], prior: NDArray[np.float64]) -> SoftResult:
+        if (positions := self._message_positions) is None:
+            try:
+                return super().search_soft(llr, prior)
+            except SeqdecError as refusal:  # Its class tells the conformance checks that this is no fault.
+                raise type(refusal)(
+                    "bp gives soft output only where every message bit is a bit of the codeword. "
+                    "The decoder bcjr does not need that"
+                ) from None
+        if parent := parent_of(self.code):
+            llr, positions = parent.gather(llr), positions[parent.message_positions]
+        if prior.any():
+            llr = llr.copy()
+            llr[:, positions] = _combined(llr[:, positions], prior)
+        posteriors = self._kernel.decode(llr, soft=True)[-1]
+        return SoftResult(
+            message_llr=posteriors.take(positions, axis=1),
+            codeword_llr=posteriors.take(parent.positions, axis=1) if parent else posteriors,
+        )
+
+
+def _combined(llr: NDArray[np.float64], prior: NDArray[np.float64]) -> NDArray[np.float64]:
+    """An overflow must not pass for a known bit. Known bits that contradict each other tell nothing."""
+    with np.errstate(over="ignore", invalid="ignore"):
+        total = llr + prior
+    return np.where(
+        np.isinf(llr) | np.isinf(prior), np.where(np.isnan(total), 0, total), np.nan_to_num(total)
+    )
