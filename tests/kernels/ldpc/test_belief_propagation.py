@@ -7,12 +7,12 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 from scipy import sparse, stats
+from support import ROOT, awkward_frames, cost, noisy
 
 import seqdec
 from seqdec import testing
 from seqdec_kernels.common import simd
 from seqdec_kernels.ldpc.belief_propagation import LAYOUTS, BeliefPropagation
-from support import ROOT, awkward_frames, cost, noisy
 
 RULES, SCHEDULES = ["sum-product", "min-sum"], ["layered", "flooding"]
 WIFI = {"family": "wifi-ldpc", "codeword_bits": 648, "message_bits": 540}
