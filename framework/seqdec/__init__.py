@@ -18,7 +18,7 @@ _HOMES = {
     "decoder.result": ["Decision", "DecodeResult", "SoftResult"],
     "decoder.base": ["Decoder"],
     "decoder.false_alarm": ["false_alarm"],
-    "files.options": ["BitMatrix", "Options", "Positions"],
+    "files.options": ["BitMatrix", "CheckMatrix", "Options", "Positions"],
     "code.parent": ["Parent"],
     "code.trellis": ["Trellis"],
     "registry.discovery": ["register"],
@@ -32,6 +32,7 @@ _HOMES = {
 __all__ = [
     "BitMatrix",
     "Channel",
+    "CheckMatrix",
     "Code",
     "ComplexityBound",
     "Decision",
@@ -70,7 +71,7 @@ if _TYPE_CHECKING:
     from seqdec.decoder.false_alarm import false_alarm
     from seqdec.decoder.result import Decision, DecodeResult, SoftResult
     from seqdec.errors import SeqdecError, SeqdecWarning
-    from seqdec.files.options import BitMatrix, Options, Positions
+    from seqdec.files.options import BitMatrix, CheckMatrix, Options, Positions
     from seqdec.registry.discovery import register
     from seqdec.registry.hooks import hookimpl
     from seqdec.registry.loading import load_bound, load_channel, load_code, load_decoder

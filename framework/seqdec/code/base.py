@@ -9,7 +9,7 @@ from pydantic import NonNegativeInt
 
 from seqdec import gf2
 from seqdec.arrays import Bits, as_bits
-from seqdec.code.checks import checks_of
+from seqdec.code.checks import checks_of, require_room_for_checks
 from seqdec.code.parent import Parent
 from seqdec.code.trellis import Trellis
 from seqdec.errors import SeqdecError
@@ -129,6 +129,7 @@ class Code(Plugin):
     @cached_property
     def parity_check(self) -> Bits:
         """Independent checks: the rows of `sparse_checks` in order, less any that depend on earlier ones."""
+        require_room_for_checks(self.message_bits, self.codeword_bits)
         self.parity_check = checks_of(self.generator, None)  # A family's sparse_checks may read this.
         return (
             self.parity_check if self.sparse_checks is None else checks_of(self.generator, self.sparse_checks)
@@ -155,6 +156,13 @@ class Code(Plugin):
 def parent_of(code: Code) -> Parent[Code] | None:
     """A family that is older than `Code.parent` may use that name for something else."""
     return code.parent if isinstance(code.parent, Parent) else None
+
+
+def sparse_parent(code: Code) -> Parent[Code] | None:
+    """The parent of a code that only leaves out, repeats or reorders the bits of one with sparse checks."""
+    parent = parent_of(code)
+    is_sparse = parent and not len(parent.checks) and hasattr(parent.code.sparse_checks, "toarray")
+    return parent if is_sparse else None
 
 
 def trellis_within(code: Code) -> Trellis | None:

@@ -6,6 +6,17 @@ import numpy as np
 
 from seqdec import gf2
 from seqdec.arrays import Bits
+from seqdec.errors import SeqdecError
+
+_MAX_ENTRIES = 2**30
+
+
+def require_room_for_checks(dimension: int, length: int) -> None:
+    if (length - dimension) * length > _MAX_ENTRIES:
+        raise SeqdecError(
+            f"a dense parity-check matrix of {length - dimension:,} x {length:,} would be past the limit of "
+            f"{_MAX_ENTRIES:,} entries. A code that was defined by its checks has them in sparse_checks"
+        )
 
 
 def checks_of(generator: Bits, given: Any) -> Bits:

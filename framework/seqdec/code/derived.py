@@ -6,15 +6,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from seqdec import gf2
 from seqdec.arrays import Bits
 from seqdec.code.base import Code, parent_of
 from seqdec.code.deriving_keys import DerivingKeys
 from seqdec.code.parent import Parent
+from seqdec.code.probing import MAX_MATRIX_ENTRIES
+from seqdec.code.recovery import Recovery
 from seqdec.code.sending import sent_positions, shortened
 from seqdec.errors import SeqdecError
 
-_MAX_MATRIX_ENTRIES = 2**28
 # So many 64-bit words of codewords are weighed in a few hundredths of a second.
 _QUICK_WORDS = 2**21
 
@@ -48,7 +48,7 @@ class Derived(Code):
         self._copies = np.delete(np.bincount(self._positions, minlength=base.codeword_bits), zeros)
 
         checks = np.zeros((shorten + crc_bits, base.message_bits), np.uint8)
-        checks[:shorten, :shorten] = np.eye(shorten)
+        np.fill_diagonal(checks[:shorten], 1)
         constant = np.zeros(base.message_bits, np.uint8)
         if self.crc:
             remainders, constant[-crc_bits:] = self.crc.affine_map(self.message_bits)
@@ -57,8 +57,8 @@ class Derived(Code):
         self.parent = self._flat_parent(checks)
         inversion = self._encoder.encode(constant)[self._positions]
         self.inversion = inversion if inversion.any() else None
-        if not self._copies.all():
-            self._require_distinct_codewords()
+        key = "puncture" if keys.send is None else "send"
+        self._recovery = None if self._copies.all() else Recovery(self, self._solve_with_zeros, key)
 
     def _flat_parent(self, checks: Bits) -> Parent[Code]:
         message = np.arange(self._message.start, self._message.stop)
@@ -73,21 +73,6 @@ class Derived(Code):
             above.positions[self._positions],
         )
 
-    def _require_distinct_codewords(self) -> None:
-        key = "puncture" if self._keys.send is None else "send"
-        if self.message_bits * self.base.codeword_bits > _MAX_MATRIX_ENTRIES:
-            raise SeqdecError(
-                "the code is too long to check that the bits sent tell all messages apart. Leave bits out "
-                "with the family's own 'puncture', and use 'send' only for their order",
-                key=key,
-            )
-        if (rank := len(gf2.row_reduce(self.build_generator())[1])) < self.message_bits:
-            raise SeqdecError(
-                f"the {self.codeword_bits} bits that are sent tell only {rank} of the {self.message_bits} "
-                "message bits, so different messages would share a codeword",
-                key=key,
-            )
-
     @property
     def message_bits(self) -> int:
         return self._message.stop - self._message.start
@@ -97,9 +82,9 @@ class Derived(Code):
         return len(self._positions)
 
     def build_generator(self) -> Bits:
-        if self.message_bits * max(self.codeword_bits, self.base.codeword_bits) > _MAX_MATRIX_ENTRIES:
+        if self.message_bits * max(self.codeword_bits, self.base.codeword_bits) > MAX_MATRIX_ENTRIES:
             raise SeqdecError(
-                f"the generator matrix would be past the limit of {_MAX_MATRIX_ENTRIES:,} entries"
+                f"the generator matrix would be past the limit of {MAX_MATRIX_ENTRIES:,} entries"
             )
         return self.multiply(np.eye(self.message_bits, dtype=np.uint8))
 
@@ -116,8 +101,10 @@ class Derived(Code):
         return codewords if self._in_order else codewords.take(self._positions, axis=1)
 
     def solve(self, words: Bits) -> Bits:
-        if not self._copies.all():
-            return super().solve(words)
+        return self._recovery.solve(words) if self._recovery else self._solve_with_zeros(words)
+
+    def _solve_with_zeros(self, words: Bits) -> Bits:
+        """Zeros stand in for the bits that are not sent."""
         whole = np.zeros((len(words), self.base.codeword_bits), np.uint8)
         whole[:, self._positions] = words
         return np.ascontiguousarray(self._encoder.solve(whole)[:, self._message])

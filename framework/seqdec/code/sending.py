@@ -5,7 +5,8 @@ from numpy.typing import NDArray
 
 from seqdec import gf2
 from seqdec.arrays import Bits
-from seqdec.code.base import Code, trellis_within
+from seqdec.code.base import Code, sparse_parent, trellis_within
+from seqdec.code.probing import probes
 from seqdec.errors import SeqdecError
 
 Indices = NDArray[np.intp]
@@ -40,16 +41,28 @@ def shortened(code: Code, count: int) -> tuple[Code, Indices]:
         raise SeqdecError(
             "it is for block codes; give a convolutional code fewer message_bits", key="shorten"
         )
-    plain = (code.generator == 1) & (code.generator.sum(axis=0) == 1)
-    rows = np.arange(code.message_bits)
-    # A check bit may copy a message bit, so look first where a systematic code has its message.
-    for columns in (rows, rows + code.codeword_bits - code.message_bits):
-        if plain[rows, columns].all():
-            return code, columns[:count]
-    if plain[:count].any(axis=1).all():
-        return code, plain[:count].argmax(axis=1)
+    if (columns := _message_columns(code, np.arange(count))) is not None:
+        return code, columns
+    # An LDPC code such as 5G's leaves some message bits out by itself, and its systematic form is not sparse.
+    if (parent := sparse_parent(code)) and (
+        columns := _message_columns(parent.code, parent.message_positions[:count])
+    ) is not None:
+        return code, np.flatnonzero(np.isin(parent.positions, columns))
     systematic = Systematic(code)
     return systematic, systematic.pivots[:count]
+
+
+def _message_columns(code: Code, bits: Indices) -> Indices | None:
+    """The positions of the codeword that copy these message bits, if there are such for all."""
+    messages = probes(code)
+    given, sent = (np.packbits(rows, axis=0).T for rows in (messages, code.multiply(messages)))
+    # A check bit may copy a message bit, so look first where a systematic code has its message.
+    for start in (0, code.codeword_bits - code.message_bits):
+        if np.array_equal(given, sent[start : start + code.message_bits]):
+            return start + bits
+    first = {sent[column].tobytes(): column for column in reversed(range(len(sent)))}
+    columns = [first.get(given[bit].tobytes()) for bit in bits]
+    return None if None in columns else np.array(columns)
 
 
 def sent_positions(code: Code, zeros: Indices, puncture: str | None, send: list[int] | None) -> Indices:

@@ -9,8 +9,9 @@ import pydantic
 from numpy.typing import NDArray
 
 from seqdec.errors import SeqdecError, quote, suggest
-from seqdec.files.matrices import to_matrix
+from seqdec.files.matrices import to_checks, to_matrix
 from seqdec.files.positions import to_positions
+from seqdec.files.sparse_matrices import to_listing
 from seqdec.files.text.spelling import canonical
 from seqdec.files.yaml.entries import Entries
 
@@ -93,6 +94,12 @@ def _read_matrix(value: Any, folder: Path) -> NDArray[np.uint8]:
     return matrix
 
 
+def _read_checks(value: Any, folder: Path) -> Any:
+    matrix = to_checks(value, folder)
+    (matrix if isinstance(matrix, np.ndarray) else matrix.data).flags.writeable = False
+    return matrix
+
+
 def _rows(matrix: NDArray[np.uint8]) -> list[str]:
     return [row.tobytes().decode() for row in matrix + np.uint8(ord("0"))]
 
@@ -104,6 +111,15 @@ BitMatrix = Annotated[
     reading(_read_matrix),
     pydantic.PlainSerializer(_rows),
     pydantic.WithJsonSchema({"type": ["array", "string"]}),
+]
+# The same for parity checks, which are a csr_array past 4,096 rows or columns.
+CheckMatrix = Annotated[
+    Any,
+    reading(_read_checks),
+    pydantic.PlainSerializer(
+        lambda matrix: (_rows if isinstance(matrix, np.ndarray) else to_listing)(matrix)
+    ),
+    pydantic.WithJsonSchema({"type": ["array", "string", "object"]}),
 ]
 # The same for whole numbers from 0: a list, or a file of them.
 Positions = Annotated[

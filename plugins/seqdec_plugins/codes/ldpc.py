@@ -2,13 +2,25 @@
 
 from functools import cached_property
 from importlib.resources import files
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from seqdec import Code
+from seqdec import Code, SeqdecError
 from seqdec_plugins.codes.sparse_encoder import Bits, SparseEncoder, systematic_encoder
+
+_MAX_GENERATOR_ENTRIES = 2**26
+
+
+def generator_of(code: Code) -> Bits:
+    """The generator matrix of a code that encodes without one."""
+    if code.message_bits * code.codeword_bits > _MAX_GENERATOR_ENTRIES:
+        raise SeqdecError(
+            f"a dense generator matrix of {code.message_bits:,} x {code.codeword_bits:,} would be past the "
+            f"limit of {_MAX_GENERATOR_ENTRIES:,} entries. The code is encoded and decoded without one"
+        )
+    return code.multiply(np.eye(code.message_bits, dtype=np.uint8))
 
 
 def read_table(name: str) -> NDArray[np.intp]:
@@ -17,9 +29,16 @@ def read_table(name: str) -> NDArray[np.intp]:
 
 
 class LdpcCode(Code):
-    """A subclass sets `sparse_checks`. The message is the first information set."""
+    """The codewords of sparse checks. The message is the first information set."""
 
     sparse_checks: Any
+
+    @classmethod
+    def of(cls, checks: Any, name: str) -> Self:
+        """Such a code as a part of another, whose family's name it takes."""
+        code = cls()
+        code.name, code.sparse_checks = name, checks  # type: ignore[misc]
+        return code
 
     @cached_property
     def _encoder(self) -> SparseEncoder:
@@ -34,7 +53,7 @@ class LdpcCode(Code):
         return self.sparse_checks.shape[1]
 
     def build_generator(self) -> Bits:
-        return self.multiply(np.eye(self.message_bits, dtype=np.uint8))
+        return generator_of(self)
 
     def multiply(self, messages: Bits) -> Bits:
         return self._encoder.complete(messages)

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from pydantic import Field
 
 from seqdec import Code, Parent, SeqdecError
-from seqdec_plugins.codes.ldpc import LdpcCode, read_table
+from seqdec_plugins.codes.ldpc import LdpcCode, generator_of, read_table
 from seqdec_plugins.codes.sparse_encoder import Bits, SparseEncoder, lifted
 
 
@@ -30,14 +30,6 @@ _SHIFT_SETS = {
     for power in range(8)
     if factor << power <= _LARGEST_LIFTING
 }
-
-
-class _MotherCode(LdpcCode):
-    """The code before rate matching, without its fillers and the extension bits that are not sent."""
-
-    def __init__(self, checks: Any) -> None:
-        super().__init__()
-        self.name, self.sparse_checks = NrLdpc.name, checks  # type: ignore[misc]
 
 
 class NrLdpc(Code):
@@ -77,7 +69,8 @@ class NrLdpc(Code):
         rows, columns, *shifts = table[table[:, 0] == self.base_graph, 1:].T
         checks = lifted(rows, columns, shifts[_SHIFT_SETS[lifting]], lifting)
 
-        # Each check after the core has a parity bit of its own, and tells nothing unless that is sent.
+        # The mother code has no fillers. A check after the core has a parity bit of its own, and is left out
+        # unless that is sent.
         first_parity, selected = graph.message_columns * lifting, self._select_bits()
         parity = np.union1d(
             np.arange(_CORE_ROWS * lifting), selected[selected >= first_parity] - first_parity
@@ -85,7 +78,7 @@ class NrLdpc(Code):
         kept = np.concatenate([np.arange(size), first_parity + parity])
         interleaved = selected.reshape(self.options.bits_per_symbol, -1).T.ravel()  # Section 5.4.2.2.
         self.parent = Parent(
-            code=_MotherCode(checks[parity][:, kept]),
+            code=LdpcCode.of(checks[parity][:, kept], self.name),
             checks=np.zeros((0, size), np.uint8),
             message_positions=np.arange(size),
             positions=np.searchsorted(kept, interleaved),
@@ -154,7 +147,7 @@ class NrLdpc(Code):
         return self.options.codeword_bits
 
     def build_generator(self) -> Bits:
-        return self.multiply(np.eye(self.message_bits, dtype=np.uint8))
+        return generator_of(self)
 
     def multiply(self, messages: Bits) -> Bits:
         return self.parent.code.multiply(messages).take(self.parent.positions, axis=1)

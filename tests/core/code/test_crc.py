@@ -201,5 +201,7 @@ def test_a_long_frame_needs_no_matrix():
     assert np.array_equal(code.solve(code.multiply(messages)), messages)
     assert code.designed_distance >= 1
     assert "generator" not in vars(code) | vars(code.parent.code)
+    punctured = seqdec.load_code("ccsds-k7", message_bits=40_000, crc="nr-crc24a", send=order[1:])
+    assert np.array_equal(punctured.solve(punctured.multiply(messages)), messages)
     with pytest.raises(seqdec.SeqdecError, match="too long to check"):
-        seqdec.load_code("ccsds-k7", message_bits=40_000, crc="nr-crc24a", send=order[1:])
+        seqdec.load_code("ccsds-k7", message_bits=40_000, crc="nr-crc24a", send=order[:60_000])

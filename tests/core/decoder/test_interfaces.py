@@ -18,7 +18,8 @@ RNG = np.random.default_rng(1)
 def test_the_public_names():
     """Released names can never be taken back, so a change here should be deliberate."""
     assert " ".join(seqdec.__all__) == (
-        "BitMatrix Channel Code ComplexityBound Decision DecodeResult Decoder ErrorBound Options Parent "
+        "BitMatrix Channel CheckMatrix Code "
+        "ComplexityBound Decision DecodeResult Decoder ErrorBound Options Parent "
         "Positions Results SeqdecError SeqdecWarning SoftResult Trellis false_alarm gf2 hookimpl load_bound "
         "load_channel load_code load_decoder load_results register replay run"
     )

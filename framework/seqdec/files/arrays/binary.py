@@ -92,15 +92,14 @@ def read_npy_data(file: IO[bytes], shape: tuple[int, ...], fortran: bool, dtype:
         return np.frombuffer(data, dtype).reshape(shape, order="F" if fortran else "C")
 
 
-def read_array(data: bytes, name: str | None) -> NDArray:
+def read_array(data: bytes, name: str | None, keep_sparse: bool = False) -> Any:
     """The array in a file's bytes. `name` chooses among several."""
     kind, file = array_format(data[:128]), io.BytesIO(data)
     if kind == "npy":
         return _read_npy(file, name)
     with _reading(str(kind)):
-        if kind == "npz":
-            return _read_npz(zipfile.ZipFile(file), name)
-        return _read_mat_apart(data, name)
+        array = _read_npz(zipfile.ZipFile(file), name) if kind == "npz" else _read_mat_apart(data, name)
+        return array if keep_sparse else densify(array)
 
 
 def _read_npy(file: io.BytesIO, name: str | None) -> NDArray:
@@ -117,7 +116,7 @@ def _read_npy(file: io.BytesIO, name: str | None) -> NDArray:
     return arrays[choose_array(list(arrays), name or "1")]
 
 
-def _read_npz(archive: zipfile.ZipFile, name: str | None) -> NDArray:
+def _read_npz(archive: zipfile.ZipFile, name: str | None) -> Any:
     names = [member.removesuffix(".npy") for member in archive.namelist() if member.endswith(".npy")]
     if not names:
         raise SeqdecError("this is a zip archive with no arrays in it; save a spreadsheet as CSV")
@@ -129,26 +128,26 @@ def _read_npz(archive: zipfile.ZipFile, name: str | None) -> NDArray:
     if {"format", "shape", "data"} <= set(names):  # From scipy.sparse.save_npz.
         from scipy import sparse
 
-        require_size(tuple(member("shape").tolist()))
+        require_size((max(member("shape").tolist()),))
         for part in set(names) - {"format"}:  # SciPy would take any size on trust.
             member(part)
         assert archive.fp
         archive.fp.seek(0)
-        return _densify(sparse.load_npz(archive.fp))
+        return _checked(sparse.load_npz(archive.fp))
     return member(choose_array(names, name))
 
 
-def _read_mat_apart(data: bytes, name: str | None) -> NDArray:
+def _read_mat_apart(data: bytes, name: str | None) -> Any:
     """SciPy's reader can crash the interpreter on a damaged file, so it gets a process of its own."""
     command = [sys.executable, "-P", "-m", __name__, *([name] if name else [])]
     child = subprocess.run(command, input=data, capture_output=True)
     if child.returncode:
         said = child.stdout.decode(errors="replace") if child.returncode == 2 else "damaged .mat file"
         raise SeqdecError(said)
-    return read_array(child.stdout, None)
+    return read_array(child.stdout, None, keep_sparse=True)
 
 
-def _read_mat(file: IO[bytes], name: str | None) -> NDArray:
+def _read_mat(file: IO[bytes], name: str | None) -> Any:
     from scipy import io as matlab
 
     if matlab.matlab.matfile_version(file)[0] == 2:
@@ -156,18 +155,19 @@ def _read_mat(file: IO[bytes], name: str | None) -> NDArray:
     found = {name: (shape, kind) for name, shape, kind in matlab.whosmat(file) if kind in _MATLAB_NUMBERS}
     arrays = [name for name, (shape, _) in found.items() if math.prod(shape) > 1]
     shape, kind = found[chosen := choose_array(list(found) if name else arrays, name)]
-    require_size(shape)
+    is_sparse = kind == "sparse"
     if kind == "logical":
-        file = _mend_sparse_logical(dict(matlab.matlab.varmats_from_mat(file))[chosen].getvalue())
+        file, is_sparse = _mend_sparse_logical(dict(matlab.matlab.varmats_from_mat(file))[chosen].getvalue())
+    require_size((max(shape),) if is_sparse else shape)
     array = matlab.loadmat(file, variable_names=[chosen])[chosen]
     _require_real(array.dtype)
-    array = array if isinstance(array, np.ndarray) else _densify(array)
+    array = array if isinstance(array, np.ndarray) else _checked(array)
     # MATLAB stores whole numbers in the smallest type that holds them.
     return array.astype(np.float64) if kind in ("double", "single", "sparse") else array
 
 
-def _mend_sparse_logical(data: bytes) -> IO[bytes]:
-    """Octave gives such an array the class uint8, where it should be sparse. `data` holds one array."""
+def _mend_sparse_logical(data: bytes) -> tuple[IO[bytes], bool]:
+    """The one array in `data`, and whether it is sparse. Octave gives a sparse one the class uint8."""
     order = "<" if data[126:128] == b"IM" else ">"
     element = bytearray(data[128:])
 
@@ -181,13 +181,19 @@ def _mend_sparse_logical(data: bytes) -> IO[bytes]:
         offset += 8 if word(offset) >> 16 else 8 + -(-word(offset + 4) // 8) * 8
     if word(16) & 0xFF == _UINT8_CLASS and word(offset) & 0xFFFF == _INT32:  # Row indices, and not bytes.
         struct.pack_into(f"{order}I", element, 16, word(16) & ~0xFF | _SPARSE_CLASS)
-    return io.BytesIO(data[:128] + element)
+    return io.BytesIO(data[:128] + element), word(16) & 0xFF == _SPARSE_CLASS
 
 
-def _densify(matrix: Any) -> NDArray:
+def _checked(matrix: Any) -> Any:
     if hasattr(matrix, "check_format"):
         matrix.check_format(full_check=True)
-    return matrix.toarray()
+    _require_real(matrix.dtype)
+    return matrix
+
+
+def densify(array: Any) -> NDArray:
+    require_size(array.shape)
+    return array if isinstance(array, np.ndarray) else array.toarray()
 
 
 def choose_array(names: list[str], name: str | None) -> str:
@@ -210,12 +216,14 @@ def require_size(shape: tuple[int, ...]) -> None:
         raise SeqdecError(f"an array of shape {shape} is past the limit of {MAX_VALUES:,} values")
 
 
-if __name__ == "__main__":  # From a .mat file on standard input to a .npy file on standard output.
+if __name__ == "__main__":  # From a .mat file on standard input to a .npy or .npz file on standard output.
     try:
         with _reading("mat"):
             found = _read_mat(io.BytesIO(sys.stdin.buffer.read()), next(iter(sys.argv[1:]), None))
     except SeqdecError as refusal:
         sys.stdout.buffer.write(str(refusal).encode(errors="replace"))
         sys.exit(2)
-    np.save(converted := io.BytesIO(), found)
+    from scipy.sparse import save_npz
+
+    (np.save if isinstance(found, np.ndarray) else save_npz)(converted := io.BytesIO(), found)
     sys.stdout.buffer.write(converted.getbuffer())

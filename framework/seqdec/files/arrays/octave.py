@@ -4,13 +4,13 @@ import io
 import math
 import re
 import warnings
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from seqdec.errors import SeqdecError, SeqdecWarning
-from seqdec.files.arrays.binary import choose_array, require_size
+from seqdec.files.arrays.binary import choose_array, densify, require_size
 from seqdec.files.text.encoding import decode_text
 
 _START = re.compile(r"^[#%] name: (.+)\n[#%] type: (?:global )?(.+)$", re.MULTILINE)
@@ -28,7 +28,7 @@ def is_octave(head: bytes) -> bool:
     return bool(start) and (text.startswith("# Created by Octave") or bool(re.search("matrix|scalar", text)))
 
 
-def read_octave(text: str, name: str | None) -> NDArray:
+def read_octave(text: str, name: str | None, keep_sparse: bool = False) -> Any:
     """The array of that name. Without a name: the only array, or all of them stacked, with a warning."""
     parts = _START.split(text)
     every = map(_Variable, map(str.strip, parts[1::3]), map(str.strip, parts[2::3]), parts[3::3])
@@ -41,10 +41,11 @@ def read_octave(text: str, name: str | None) -> NDArray:
             warnings.warn(doubt, SeqdecWarning, 2)
             return np.concatenate(arrays)
     chosen = choose_array([variable.name for variable in variables], name)
-    return _array({variable.name: variable for variable in variables}[chosen])
+    array = _array({variable.name: variable for variable in variables}[chosen])
+    return array if keep_sparse else densify(array)
 
 
-def _array(variable: _Variable) -> NDArray:
+def _array(variable: _Variable) -> Any:
     if re.search("complex|permutation", variable.kind):
         raise SeqdecError(f"{variable.name} is a {variable.kind}; save it as a full matrix of real numbers")
     try:
@@ -55,7 +56,7 @@ def _array(variable: _Variable) -> NDArray:
         raise SeqdecError(f"the array {variable.name} is damaged or cut short ({cause})") from None
 
 
-def _parse(kind: str, body: str) -> NDArray:
+def _parse(kind: str, body: str) -> Any:
     sizes = {key: int(size) for key, size in re.findall(r"^[#%] (\w+): (\d+)", body[:200], re.MULTILINE)}
     if "ndims" in sizes:  # The shape, then the values column by column.
         _, _, sides, rest = body.split("\n", 3)
@@ -69,16 +70,18 @@ def _parse(kind: str, body: str) -> NDArray:
         if numbers.size != math.prod(shape):
             raise ValueError(f"{numbers.size:,} values for the shape {shape}")
         return numbers.reshape(shape)
-    require_size(shape)
-    array = np.zeros(shape)
     if "diagonal" in kind:
+        require_size(shape)
+        array = np.zeros(shape)
         np.fill_diagonal(array, numbers.reshape(min(shape)))
         return array
+    from scipy.sparse import coo_array
+
+    require_size((max(shape),))
     rows, columns, values = numbers.reshape(sizes["nnz"], 3).T
     if not (np.isin(rows, np.arange(shape[0]) + 1) & np.isin(columns, np.arange(shape[1]) + 1)).all():
         raise ValueError(f"a place lies outside the shape {shape}")
-    array[rows.astype(int) - 1, columns.astype(int) - 1] = values
-    return array
+    return coo_array((values, (rows.astype(int) - 1, columns.astype(int) - 1)), shape=shape)
 
 
 def _numbers(text: str) -> NDArray:
