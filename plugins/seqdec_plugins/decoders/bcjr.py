@@ -17,6 +17,7 @@ from seqdec_plugins.structure.parents import inner_code
 _FAINT = 2.0**-26
 # A trellis with fewer states costs too little to be worth splitting.
 _FEW_STATES = 2**12
+_MAX_GENERATOR_ENTRIES = 2**24
 
 
 class Bcjr(Ml):
@@ -25,6 +26,8 @@ class Bcjr(Ml):
     name = "bcjr"
 
     def objection(self, code: Code) -> str | None:
+        if not inner_code(code).trellis and code.message_bits * code.codeword_bits > _MAX_GENERATOR_ENTRIES:
+            return f"it finds a trellis from a generator matrix of up to {_MAX_GENERATOR_ENTRIES:,} entries"
         if self._blocks and (reason := self._too_large([self._blocks.bare])):
             return reason
         return self._too_large(self._without_priors) or super().objection(code)

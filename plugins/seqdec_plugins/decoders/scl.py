@@ -9,7 +9,7 @@ from pydantic import Field
 from seqdec import Code, Parent, gf2
 from seqdec_kernels.common.search import Search
 from seqdec_kernels.polar.successive_list import SuccessiveList, Tree
-from seqdec_kernels.polar.tree import transform
+from seqdec_kernels.polar.tree import MAX_LENGTH, transform
 from seqdec_plugins.codes.block import Bits
 from seqdec_plugins.codes.linear import Linear
 from seqdec_plugins.codes.polar import PolarCode
@@ -37,7 +37,7 @@ class Scl(CompiledDecoder):
     def objection(self, code: Code) -> str | None:
         listed = _listed_code(code)[0]
         if isinstance(listed, PolarCode | ReedMuller | Linear) and listed.codeword_bits.bit_count() == 1:
-            return None
+            return f"it takes up to {MAX_LENGTH:,} bits" if listed.codeword_bits > MAX_LENGTH else None
         return (
             "it needs a polar, PAC, 5G or Reed-Muller code, or a matrix whose length is a power of two. "
             "The decoder ml takes every code"

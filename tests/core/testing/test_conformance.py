@@ -8,13 +8,18 @@ from seqdec.registry.discovery import registry
 BUILT_IN = [
     name for kind in ("code", "family", "channel", "decoder", "bound") for name in registry().entries[kind]
 ]
+# These families have no code in the catalogue.
+KEYS = {
+    "reed-muller": "(order=1, variables=4)",
+    "nr-ldpc": "(message_bits=40, codeword_bits=120)",
+    "wifi-ldpc": "(codeword_bits=648, message_bits=540)",
+    "lte-turbo": "(message_bits=40)",
+}
 
 
 @pytest.mark.parametrize("name", BUILT_IN)
 def test_every_built_in_conforms(name, cli):
-    rows = cli(
-        "check", "reed-muller(order=1, variables=4)" if name == "reed-muller" else name, "--format", "json"
-    ).json
+    rows = cli("check", name + KEYS.get(name, ""), "--format", "json").json
     assert len(rows) >= 3
     assert all(row["passed"] for row in rows)
 
