@@ -7,9 +7,10 @@ from numpy.typing import NDArray
 from pydantic import Field
 
 from seqdec import Code, Parent, gf2
+from seqdec_kernels.common.block_search import MAX_LENGTH
 from seqdec_kernels.common.search import Search
 from seqdec_kernels.polar.successive_list import SuccessiveList, Tree
-from seqdec_kernels.polar.tree import MAX_LENGTH, transform
+from seqdec_kernels.polar.tree import transform
 from seqdec_plugins.codes.block import Bits
 from seqdec_plugins.codes.linear import Linear
 from seqdec_plugins.codes.polar import PolarCode

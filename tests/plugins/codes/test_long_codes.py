@@ -187,3 +187,9 @@ def test_bad_long_matrices(key, content, message):
 def test_bad_lists_of_ones(listing, message):
     with pytest.raises(SeqdecError, match=message):
         seqdec.load_code({"family": "linear", "parity_check": listing})
+
+
+def test_scl_takes_every_block_code_of_a_polar_length_but_the_long_ones():
+    seqdec.load_decoder("scl", seqdec.load_code({"family": "linear", "parity_check": CHECKS[:50, :4096]}))
+    with pytest.raises(SeqdecError, match="up to 4,096 bits"):
+        seqdec.load_decoder("scl", seqdec.load_code({"family": "linear", "parity_check": CHECKS[:50, :8192]}))
