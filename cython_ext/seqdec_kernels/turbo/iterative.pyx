@@ -30,7 +30,7 @@ cdef extern from "turbo/iterative_loops.h" nogil:
     ctypedef struct IterativeRoutines:
         int is_ordinary(const double*, int64_t) nogil
         void load(const Group*, const double**) nogil
-        void iterate(const Group*) nogil
+        void iterate(const Group*, int) nogil
 
     const IterativeRoutines* iterative_routines(int lanes)
 
@@ -145,9 +145,9 @@ cdef class Iterative:
                 self.frames[lane] = self.rescaled + lane * length
         loops.load(&self.group, self.frames)
         while running:
-            loops.iterate(&self.group)
-            spend(&self.budget, self.group.steps << self.group.memory)
             iteration += 1
+            loops.iterate(&self.group, self.checks.shape[0] > 0 or iteration == self.iterations)
+            spend(&self.budget, self.group.steps << self.group.memory)
             failing = self.failing_lanes()
             passing = ~failing if self.checks.shape[0] else 0
             finished = running if iteration == self.iterations else running & passing

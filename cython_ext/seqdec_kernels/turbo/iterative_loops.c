@@ -9,23 +9,10 @@
 #include "common/lanes.h"
 
 #include "common/frames_in_lanes.h"
+#include "shape.h"
 
 #define IMPOSSIBLE 0x1p120f
-#define UNROLLED _Pragma("GCC unroll 16")
-enum { MAX_STATES = 256, NORMALISE_EVERY = 8, TILE = 64 };
-
-/* The routines below are inlined, and the compiler specialises them for whatever is constant in this. */
-typedef struct {
-    int states, log_map;
-    int feedback, forward; /* Zero, if `labels` is to be read instead. */
-    const uint8_t *labels;
-} Shape;
-
-INLINE int label(Shape shape, int branch) {
-    if (!shape.feedback)
-        return shape.labels[branch];
-    return 2 * __builtin_parity(branch & shape.feedback) + __builtin_parity(branch & shape.forward);
-}
+enum { NORMALISE_EVERY = 8, TILE = 64 };
 
 INLINE floats clamp(floats x, float size) { return minimum(maximum(x, broadcast(-size)), broadcast(size)); }
 
@@ -85,8 +72,8 @@ INLINE void forward(Shape shape, const floats *inputs, const floats *parities, i
         if (stride)
             copy(shape, kept, alpha);
         UNROLLED for (int to = 0; to < states; to++)
-            next[to] = either(shape, alpha[to / 2] + costs.branch[label(shape, to)],
-                              alpha[(to + states) / 2] + costs.branch[label(shape, to + states)]);
+            next[to] = either(shape, alpha[to >> 1] + costs.branch[label(shape, to)],
+                              alpha[(to + states) >> 1] + costs.branch[label(shape, to + states)]);
         copy(shape, alpha, next);
         if (step % NORMALISE_EVERY == 0)
             normalise(shape, alpha);
@@ -109,7 +96,7 @@ INLINE void join(Shape shape, const floats *alpha, const floats *beta, const uin
 }
 
 /* One encoder's half of an iteration. */
-INLINE void decode_side(Shape shape, const Group *group, int side) {
+INLINE void decode_side(Shape shape, const Group *group, int side, int decide) {
     const int states = shape.states;
     const int64_t steps = group->steps, window = group->window, last = (steps - 1) / window;
     const floats *channel = (floats *)group->received + side * steps, *parities = channel + 2 * steps;
@@ -150,7 +137,7 @@ INLINE void decode_side(Shape shape, const Group *group, int side) {
                       KNOWN / 4);
             if (step < message_bits) {
                 others[partners[step]] = channel[step] + scale * extrinsic;
-                if (side) { /* The channel breaks a tie, so that no codeword is preferred. */
+                if (decide) { /* The channel breaks a tie, so that no codeword is preferred. */
                     const floats sum = input + extrinsic;
                     decisions[partners[step]] = less_bits(blend(sum == 0, channel[step], sum), (floats){0});
                 }
@@ -162,8 +149,8 @@ INLINE void decode_side(Shape shape, const Group *group, int side) {
                 posteriors[2 * steps + step] = parities[step] + clamp(of_parity, KNOWN / 4);
             }
             UNROLLED for (int from = 0; from < states; from++)
-                next[from] = either(shape, beta[2 * from % states] + costs.branch[label(shape, 2 * from)],
-                                    beta[2 * from % states + 1] + costs.branch[label(shape, 2 * from + 1)]);
+                next[from] = either(shape, beta[2 * from & (states - 1)] + costs.branch[label(shape, 2 * from)],
+                                    beta[(2 * from + 1) & (states - 1)] + costs.branch[label(shape, 2 * from + 1)]);
             copy(shape, beta, next);
             if (step % NORMALISE_EVERY == 0)
                 normalise(shape, beta);
@@ -172,9 +159,10 @@ INLINE void decode_side(Shape shape, const Group *group, int side) {
 }
 
 #define SPECIALISED(name, ...) \
-    ROUTINE void name(const Group *group, int side) { decode_side((Shape){__VA_ARGS__, group->labels}, group, side); }
+    ROUTINE void name(const Group *group, int side, int decide) { \
+        decode_side((Shape){__VA_ARGS__, group->labels}, group, side, decide); \
+    }
 
-enum { LTE_FEEDBACK = 0xD, LTE_FORWARD = 0xB }; /* UMTS and cdma2000 have these too. */
 SPECIALISED(max_log_lte, 8, 0, LTE_FEEDBACK, LTE_FORWARD)
 SPECIALISED(max_log_4, 4, 0, 0, 0)
 SPECIALISED(max_log_8, 8, 0, 0, 0)
@@ -183,17 +171,17 @@ SPECIALISED(max_log_any, 1 << group->memory, 0, 0, 0)
 SPECIALISED(log_map_8, 8, 1, 0, 0)
 SPECIALISED(log_map_any, 1 << group->memory, 1, 0, 0)
 
-ROUTINE void iterate(const Group *group) {
+ROUTINE void iterate(const Group *group, int decide) {
     const int memory = group->memory;
-    void (*decode)(const Group *, int) = max_log_any;
+    void (*decode)(const Group *, int, int) = max_log_any;
     if (group->log_map)
         decode = memory == 3 ? log_map_8 : log_map_any;
     else if (group->feedback == LTE_FEEDBACK && group->forward == LTE_FORWARD)
         decode = max_log_lte;
     else if (2 <= memory && memory <= 4)
         decode = memory == 2 ? max_log_4 : memory == 3 ? max_log_8 : max_log_16;
-    decode(group, 0);
-    decode(group, 1);
+    decode(group, 0, 0);
+    decode(group, 1, decide);
 }
 
 ROUTINE int is_ordinary(const double *llr, int64_t count) {

@@ -29,7 +29,7 @@ typedef struct {
 typedef struct {
     int (*is_ordinary)(const double *llr, int64_t count); /* Whether the sizes are as above. */
     void (*load)(const Group *group, const double *const *frames);
-    void (*iterate)(const Group *group);
+    void (*iterate)(const Group *group, int decide); /* Only with `decide` does it write the decisions. */
 } IterativeRoutines;
 
 VERSIONS(IterativeRoutines, iterative_routines)

@@ -12,10 +12,23 @@ from seqdec_kernels.turbo.iterative import Iterative
 from seqdec_plugins.codes.turbo import TurboCode
 from seqdec_plugins.decoders.base.compiled import KernelDecision
 from seqdec_plugins.structure.concatenation import Concatenation
-from seqdec_plugins.structure.parents import inner_code, parent_of
+from seqdec_plugins.structure.parents import checks_of, inner_code, parent_of
 
 # A kernel that holds no more is kept for the next batch.
 _LIGHT_BYTES = 2**25
+
+
+def unless_turbo_code(code: Code) -> str | None:
+    """A decoder's objection."""
+    if isinstance(inner_code(code), TurboCode):
+        return None
+    return "it needs a code of the family turbo or lte-turbo, which must not be extended"
+
+
+def concatenation_of(code: Code) -> Concatenation:
+    inner = inner_code(code)
+    assert isinstance(inner, TurboCode)
+    return inner.concatenation
 
 
 class Turbo(Decoder):
@@ -43,15 +56,11 @@ class Turbo(Decoder):
         return vars(self) | {"_idle_kernels": []}
 
     def objection(self, code: Code) -> str | None:
-        if isinstance(inner_code(code), TurboCode):
-            return None
-        return "it needs a code of the family turbo or lte-turbo, which must not be extended"
+        return unless_turbo_code(code)
 
     @cached_property
     def _parts(self) -> Concatenation:
-        inner = inner_code(self.code)
-        assert isinstance(inner, TurboCode)
-        return inner.concatenation
+        return concatenation_of(self.code)
 
     @property
     def steps_per_iteration(self) -> int:
@@ -61,8 +70,7 @@ class Turbo(Decoder):
     @cached_property
     def _checks(self) -> tuple[NDArray[np.uint8], NDArray[np.intp]]:
         """The checks of the CRC, and the positions in the codeword that shortening has made zero."""
-        parent = parent_of(self.code)
-        checks = parent.checks if parent else np.zeros((0, self.code.message_bits), np.uint8)
+        checks = checks_of(self.code)
         single = np.count_nonzero(checks, axis=1) == 1
         return checks[~single], self._parts.systematic[0, checks[single].argmax(axis=1)]
 

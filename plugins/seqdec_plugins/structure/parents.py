@@ -1,5 +1,8 @@
 """The plainer code inside a code, if it has one."""
 
+import numpy as np
+from numpy.typing import NDArray
+
 from seqdec import Code, Parent
 
 
@@ -14,3 +17,8 @@ def inner_code(code: Code) -> Code:
 
 def count_checks(code: Code) -> int:
     return len(parent.checks) if (parent := parent_of(code)) else 0
+
+
+def checks_of(code: Code) -> NDArray[np.uint8]:
+    """The checks on the inner code's message; there may be none."""
+    return parent.checks if (parent := parent_of(code)) else np.zeros((0, code.message_bits), np.uint8)
