@@ -16,6 +16,7 @@ cdef extern from "ldpc/belief_propagation_loops.h" nogil:
         int columns, rows, least_weight, most_weight
         const int32_t* row_starts
         const int32_t* edge_columns
+        const int32_t* rows_alike
         int lifting, layers, blocks, short_block
         const int32_t* layer_rows
         const int32_t* layer_starts
@@ -65,7 +66,8 @@ cdef object new_array(int axes, cnp.npy_intp count, cnp.npy_intp width, int kind
 
 
 def are_starts(starts, total):
-    return len(starts) > 0 and starts[0] == 0 and starts[len(starts) - 1] == total and (np.diff(starts) >= 0).all()
+    steps = np.diff(starts)
+    return starts[0] == 0 and steps.sum() == total and (steps >= 0).all()
 
 
 def are_below(values, limit):
@@ -88,8 +90,8 @@ cdef class BeliefPropagation:
         cdef Graph* own = &self.graph
         positions, weights = np.asarray(message_positions), np.diff(graph.row_starts)
         if not (
-            iterations > 0 and 0 < scale <= 1 and 0 < graph.columns < 2**24 and len(graph.edge_columns) < 2**31
-            and are_starts(graph.row_starts, len(graph.edge_columns))
+            iterations > 0 and 0 < scale <= 1 and 0 < graph.columns < 2**24
+            and len(graph.edge_columns) < 2**31 and are_starts(graph.row_starts, len(graph.edge_columns))
             and are_below(graph.edge_columns, graph.columns) and are_below(positions, graph.columns)
         ):
             raise ValueError("the graph's tables or the settings are inconsistent")
@@ -97,27 +99,33 @@ cdef class BeliefPropagation:
         own.columns, own.rows = graph.columns, len(weights)
         own.least_weight, own.most_weight = weights.min(initial=2), weights.max(initial=0)
         own.row_starts, own.edge_columns = self.keep(graph.row_starts), self.keep(graph.edge_columns)
+        rows, ends = np.arange(own.rows), np.flatnonzero(np.diff(weights, append=-1)) + 1
+        own.rows_alike = self.keep(ends[np.searchsorted(ends, rows, "right")] - rows)
         if graph.circulants:
             self.keep_circulants(graph.circulants)
         firsts = np.flatnonzero(np.diff(positions, prepend=-2) != 1)
         own.message_length, own.runs = len(positions), len(firsts)
-        own.message_runs = self.keep(np.column_stack([positions[firsts], np.diff(firsts, append=len(positions))]))
-        self.settings = Settings(sum_product=sum_product, flooding=flooding, iterations=iterations, scale=scale)
+        counts = np.diff(firsts, append=len(positions))
+        own.message_runs = self.keep(np.column_stack([positions[firsts], counts]))
+        self.settings = Settings(sum_product, flooding, iterations, scale)
         self.layout = LAYOUTS.index(layout)
 
     cdef keep_circulants(self, form):
         cdef Graph* own = &self.graph
         sizes, weights = np.diff(form.block_starts), np.diff(form.layer_starts)
         if not (
-            form.lifting > 0 and len(sizes) * (form.lifting + 32) < 2**27 and -1 <= form.short_block < len(sizes)
+            form.lifting > 0 and len(sizes) * (form.lifting + 32) < 2**27
+            and -1 <= form.short_block < len(sizes)
             and are_starts(form.block_starts, own.columns) and are_below(sizes - 1, form.lifting)
-            and are_starts(form.layer_starts, len(form.edge_blocks)) and are_below(weights, own.most_weight + 2)
+            and are_starts(form.layer_starts, len(form.edge_blocks))
+            and are_below(weights, own.most_weight + 2)
             and len(form.layer_rows) == len(weights) and are_below(form.layer_rows - 1, form.lifting)
             and len(form.edge_shifts) == len(form.edge_blocks)
             and are_below(form.edge_shifts, form.lifting) and are_below(form.edge_blocks, len(sizes))
         ):
             raise ValueError("the graph's circulants are inconsistent")
-        own.lifting, own.layers, own.blocks, own.short_block = form.lifting, len(weights), len(sizes), form.short_block
+        own.lifting, own.short_block = form.lifting, form.short_block
+        own.layers, own.blocks = len(weights), len(sizes)
         own.layer_rows, own.layer_starts = self.keep(form.layer_rows), self.keep(form.layer_starts)
         own.edge_blocks, own.edge_shifts = self.keep(form.edge_blocks), self.keep(form.edge_shifts)
         own.block_starts = self.keep(form.block_starts)

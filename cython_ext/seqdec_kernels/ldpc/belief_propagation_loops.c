@@ -13,6 +13,8 @@
 
 typedef enum { INTEGER_MIN_SUM, FLOAT_MIN_SUM, SUM_PRODUCT } Arithmetic;
 
+typedef VECTOR(int16_t, 2 * LANES) shorts;
+
 /* Code that serves both kinds of value holds them as `ints`, and counts in bytes. */
 enum { VECTOR_BYTES = sizeof(ints) };
 INLINE int value_bytes(Arithmetic kind) { return kind == INTEGER_MIN_SUM ? 2 : 4; }
@@ -74,8 +76,8 @@ INLINE int prefers_rows(const Pass *pass, Arithmetic kind) {
         if (prefers_rows(pass, kind))                                                              \
             return with_row_per_lane(pass, kind);                                                  \
         if (kind != INTEGER_MIN_SUM && pass->settings->flooding)                                   \
-            return with_frame_per_lane(pass, kind, 1);                                             \
-        return with_frame_per_lane(pass, kind, 0);                                                 \
+            return with_frame_per_lane(pass, kind, FLOODING);                                      \
+        return with_frame_per_lane(pass, kind, ALONG_ROWS);                                        \
     }
 PASS_IN(integer_min_sum_pass, INTEGER_MIN_SUM)
 PASS_IN(float_min_sum_pass, FLOAT_MIN_SUM)

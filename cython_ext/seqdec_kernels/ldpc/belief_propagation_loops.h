@@ -6,6 +6,7 @@
 typedef struct {
     int columns, rows, least_weight, most_weight;
     const int32_t *row_starts, *edge_columns;
+    const int32_t *rows_alike; /* How many rows from each on have its weight. */
 
     /* As layers of rows and blocks of columns, of up to `lifting` each: see Circulants in tanner_graph.py.
      * `lifting` is 0 if the matrix has no such form, and `short_block` is -1 if no row lacks a bit. */

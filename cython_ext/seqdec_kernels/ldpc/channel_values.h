@@ -41,21 +41,60 @@ INLINE double largest_size(const double *llr, int count, int *zeros) {
     return largest;
 }
 
-/* It returns whether integers do the frame justice: few LLRs are within four steps of zero, and none is
- * 2^24 times smaller than the largest. */
-ROUTINE int to_integers(const double *restrict llr, int count, int16_t *restrict values) {
+/* Of the sizes in a frame, in steps: how many are below 4, and how many below 2^-15. */
+typedef struct {
+    ints coarse, lost;
+} Small;
+
+INLINE ints rounded(const double *llr, double factor, Small *small) {
+#if LANES == 8
+    const __m128 low = _mm256_cvtpd_ps(_mm256_loadu_pd(llr) * factor);
+    const floats scaled = _mm256_set_m128(_mm256_cvtpd_ps(_mm256_loadu_pd(llr + 4) * factor), low);
+#else
+    VECTOR(double, LANES) wide;
+    memcpy(&wide, llr, sizeof wide);
+    const floats scaled = __builtin_convertvector(wide * factor, floats);
+#endif
+    const floats size = (floats)((ints)scaled & INT32_MAX);
+    small->coarse -= size < 4, small->lost -= size < 0x1p-15f;
+    /* Evenly spaced LLRs often fall on a half. They must round alike at any scale. */
+    const floats raised = (floats)((ints)maximum(size + 0.501f, broadcast(1)) & (size > 0));
+    return __builtin_convertvector((floats)((ints)raised | ((ints)scaled & INT32_MIN)), ints);
+}
+
+INLINE shorts packed(ints low, ints high) {
+#if LANES == 8
+    return (shorts)_mm256_permute4x64_epi64(_mm256_packs_epi32((__m256i)low, (__m256i)high), 0xD8);
+#else
+    const VECTOR(int16_t, LANES) halves[2] = {__builtin_convertvector(low, VECTOR(int16_t, LANES)),
+                                              __builtin_convertvector(high, VECTOR(int16_t, LANES))};
+    return (shorts)load(halves);
+#endif
+}
+
+/* It fills whole vectors, and returns whether integers do the frame justice: few LLRs are within four steps of
+ * zero, and none is 2^24 times smaller than the largest. */
+ROUTINE int to_integers(const double *llr, int count, shorts *values) {
     int zeros, coarse = 0, lost = 0;
     const double largest = largest_size(llr, count, &zeros), factor = INTEGER_PEAK / largest;
     if (!(largest > 1e-305 && largest < INFINITY))
         return 0;
-    for (int i = 0; i < count; i++) {
-        const float scaled = (float)(llr[i] * factor), size = fabsf(scaled);
-        /* Evenly spaced LLRs often fall on a half. They must round alike at any scale. */
-        const float rounded = size + 0.501f, least = size > 0 ? 1 : 0;
-        values[i] = (int16_t)(int32_t)copysignf(rounded > least ? rounded : least, scaled);
-        coarse += size < 4;
-        lost += size < 0x1p-15f;
+    Small small = {{0}, {0}};
+    double rest[2 * LANES];
+    for (int done = 0; done < count; done += 2 * LANES) {
+        const double *next = llr + done;
+        if (count - done < 2 * LANES) {
+            for (int i = 0; i < 2 * LANES; i++)
+                rest[i] = done + i < count ? next[i] : largest;
+            next = rest;
+        }
+        __builtin_prefetch((const void *)((uintptr_t)(llr + done) + 8 * (size_t)count), 0, 2); /* The next frame. */
+        __builtin_prefetch((const void *)((uintptr_t)(llr + done) + 8 * (size_t)count + 64), 0, 2);
+        const ints low = rounded(next, factor, &small);
+        *values++ = packed(low, rounded(next + LANES, factor, &small));
     }
+    for (int lane = 0; lane < LANES; lane++)
+        coarse += small.coarse[lane], lost += small.lost[lane];
     return lost == zeros && coarse - zeros <= 2 + count / 32;
 }
 

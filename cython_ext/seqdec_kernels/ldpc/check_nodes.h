@@ -1,8 +1,6 @@
 /* The update of one check in each lane. Each bit tells the check its a-posteriori value less the check's last
  * message, and the check answers each bit from what the other bits told it. */
 
-typedef VECTOR(int16_t, 2 * LANES) shorts;
-
 #if LANES == 16
 #define ON_SHORTS(operation, ...) (shorts) _mm512_##operation##_epi16(__VA_ARGS__)
 #define RAW(a) (__m512i)(a)
@@ -42,15 +40,31 @@ INLINE shorts negated_where_negative(shorts a, shorts sign) {
 #endif
 }
 
-/* What stays the same from one check to the next. The value of column c is at posteriors + c * stride. */
+/* Some checks of equal weight, which are updated in turn. Edge i of a check reads its bit at
+ * source + reads[i], and writes it at target + writes[i]. */
 typedef struct {
-    char *posteriors;
-    const char *previous; /* Flooding reads these, and adds to the posteriors. */
-    int stride, flooding;
+    int count, weight;
+    const char *source;
+    char *target;
+    const int32_t *reads, *writes;
+    ints *messages;
     ints kept;       /* Zero in the lanes of new frames, whose old messages do not count. */
     ints scale;      /* Of min-sum. For integers it is the share to take off, in units of 2^-15. */
+    ints last_lanes; /* All ones in the lanes of the last check that matter. */
     floats *scratch; /* Three vectors for each edge of a check. */
 } Checks;
+
+/* The next check has the next offsets, or with ALONG_BLOCKS the next vector at the same offsets.
+ * With FLOODING its answers are added to the target, which is then not the source. */
+typedef enum { ALONG_ROWS, ALONG_BLOCKS, FLOODING } Walk;
+
+INLINE void advance(Checks *checks, Walk walk, int weight) {
+    checks->messages += weight;
+    if (walk == ALONG_BLOCKS)
+        checks->source += VECTOR_BYTES, checks->target += VECTOR_BYTES;
+    else
+        checks->writes = checks->reads += weight;
+}
 
 INLINE ints scale_in(Arithmetic kind, double scale) {
     if (kind == INTEGER_MIN_SUM)
@@ -58,26 +72,35 @@ INLINE ints scale_in(Arithmetic kind, double scale) {
     return (ints)broadcast((float)scale);
 }
 
+#define UNROLLED _Pragma("GCC unroll 10")
+/* Left alone, a compiler turns the unrolled chains into trees, and runs out of registers. */
+#if defined(__x86_64__)
+#define IN_ORDER(a, b, c) __asm__("" : "+v"(a), "+v"(b), "+v"(c))
+#else
+#define IN_ORDER(a, b, c)
+#endif
+
 /* It returns all the sizes that it met, ORed. Nothing has overflowed if those are within INTEGER_LIMIT. */
-INLINE ints update_integers(Checks checks, const int32_t *columns, int weight, shorts *messages) {
+INLINE ints update_integers(Checks checks, int weight, shorts *told) {
+    shorts *const messages = (shorts *)checks.messages;
     shorts least = (shorts){0} + INTEGER_LIMIT, second = least, parity = {0}, sizes = {0};
-    for (int i = 0; i < weight; i++) {
-        const shorts posterior = (shorts)load(checks.posteriors + (ptrdiff_t)columns[i] * checks.stride);
-        const shorts told = minus(posterior, messages[i] & (shorts)checks.kept), size = size_of(told);
-        messages[i] = told, parity ^= told, sizes |= size;
+    UNROLLED for (int i = 0; i < weight; i++) {
+        const shorts value = minus((shorts)load(checks.source + checks.reads[i]), messages[i] & (shorts)checks.kept);
+        const shorts size = size_of(value);
+        told[i] = value, parity ^= value, sizes |= size;
         second = smaller(second, larger(least, size)), least = smaller(least, size);
+        IN_ORDER(parity, sizes, second);
     }
     shorts answers[2] = {least, second};
     for (int i = 0; i < 2; i++) {
         const shorts scaled = minus(answers[i], share_of(answers[i], (shorts)checks.scale));
         answers[i] = negated_where_negative(larger(scaled, smaller(answers[i], (shorts){0} + 1)), parity);
     }
-    const shorts difference = answers[0] ^ answers[1];
-    for (int i = 0; i < weight; i++) {
-        const shorts told = messages[i];
-        const shorts answer = negated_where_negative(answers[0] ^ (difference & (size_of(told) == least)), told);
-        messages[i] = answer;
-        store(checks.posteriors + (ptrdiff_t)columns[i] * checks.stride, (ints)plus(told, answer));
+    UNROLLED for (int i = 0; i < weight; i++) {
+        const shorts value = told[i];
+        const shorts size = (shorts)blend((ints)(size_of(value) == least), (floats)answers[1], (floats)answers[0]);
+        const shorts answer = messages[i] = negated_where_negative(size, value);
+        store(checks.target + checks.writes[i], (ints)plus(value, answer));
     }
     return (ints)sizes;
 }
@@ -120,13 +143,13 @@ INLINE Parity with_bit(Parity bits, floats odds, int is_long) {
 
 INLINE floats float_size(floats a) { return (floats)((ints)a & INT32_MAX); }
 
-INLINE void update_floats(Arithmetic kind, Checks checks, const int32_t *columns, int weight, floats *messages) {
-    const char *source = checks.flooding ? checks.previous : checks.posteriors;
+INLINE void update_floats(Arithmetic kind, Walk walk, Checks checks, int weight) {
+    floats *const messages = (floats *)checks.messages;
     const floats smallest = broadcast(SMALLEST_MESSAGE), zero = {0};
     floats least = broadcast(LARGEST_MESSAGE), second = least;
     ints parity = {0};
     for (int i = 0; i < weight; i++) {
-        const floats posterior = (floats)load(source + (ptrdiff_t)columns[i] * checks.stride);
+        const floats posterior = (floats)load(checks.source + checks.reads[i]);
         const floats told = posterior - (floats)((ints)messages[i] & checks.kept), size = float_size(told);
         messages[i] = told, parity ^= (ints)told;
         second = minimum(second, maximum(least, size)), least = minimum(least, size);
@@ -159,24 +182,45 @@ INLINE void update_floats(Arithmetic kind, Checks checks, const int32_t *columns
         if (kind == SUM_PRODUCT)
             size = minimum(size, maximum(shift + log_ratio(before[i].even, before[i].odd), smallest));
         const floats answer = messages[i] = (floats)((ints)size | ((parity ^ (ints)told) & INT32_MIN));
-        char *posterior = checks.posteriors + (ptrdiff_t)columns[i] * checks.stride;
-        store(posterior, (ints)((checks.flooding ? (floats)load(posterior) : told) + answer));
+        char *posterior = checks.target + checks.writes[i];
+        store(posterior, (ints)((walk == FLOODING ? (floats)load(posterior) : told) + answer));
     }
 }
 
-/* It returns the sizes that `overflows` looks at. */
-INLINE ints update_check(Arithmetic kind, Checks checks, const int32_t *columns, int weight, ints *messages) {
+enum { FEW_EDGES = 10 };
+
+INLINE ints update_each(Arithmetic kind, Walk walk, Checks checks, int weight, int in_registers) {
+    shorts told[FEW_EDGES];
+    ints sizes = {0}, latest = {0};
+    if (walk != ALONG_BLOCKS)
+        checks.writes = checks.reads;
+    for (int check = 0; check < checks.count; check++, advance(&checks, walk, weight))
+        if (kind == INTEGER_MIN_SUM)
+            sizes |= latest, latest = update_integers(checks, weight, in_registers ? told : (shorts *)checks.messages);
+        else
+            update_floats(kind, walk, checks, weight);
+    return sizes | (latest & checks.last_lanes);
+}
+
+/* It returns the sizes that `overflows` looks at. Each small weight has its own code, without loops. */
+INLINE ints update_checks(Arithmetic kind, Walk walk, Checks checks) {
+#define WITH_WEIGHT(weight) \
+    case weight:            \
+        return update_each(kind, walk, checks, weight, 1);
     if (kind == INTEGER_MIN_SUM)
-        return update_integers(checks, columns, weight, (shorts *)messages);
-    update_floats(kind, checks, columns, weight, (floats *)messages);
-    return (ints){0};
+        switch (checks.weight) {
+            WITH_WEIGHT(3) WITH_WEIGHT(4) WITH_WEIGHT(5) WITH_WEIGHT(6)
+            WITH_WEIGHT(7) WITH_WEIGHT(8) WITH_WEIGHT(9) WITH_WEIGHT(FEW_EDGES)
+        }
+    return update_each(kind, walk, checks, checks.weight, 0);
 }
 
 /* The sign bit is set in the lanes where this check fails. */
-INLINE ints parity_of(const char *posteriors, int stride, const int32_t *columns, int weight) {
+INLINE ints parity_of(const char *source, const int32_t *reads, int weight) {
     ints parity = {0};
+#pragma GCC unroll 4
     for (int i = 0; i < weight; i++)
-        parity ^= load(posteriors + (ptrdiff_t)columns[i] * stride);
+        parity ^= load(source + reads[i]);
     return parity;
 }
 

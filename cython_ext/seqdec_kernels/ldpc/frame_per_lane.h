@@ -8,30 +8,47 @@ INLINE void copy_values(Arithmetic kind, char *restrict to, int to_stride, const
 }
 
 /* Which of these lanes fail a check. */
-INLINE uint32_t failing_lanes(const Graph *graph, Arithmetic kind, const ints *posteriors, uint32_t lanes) {
+INLINE uint32_t failing_lanes(const Graph *graph, Arithmetic kind, const ints *posteriors, const int32_t *offsets,
+                              uint32_t lanes) {
     const int32_t *starts = graph->row_starts;
     ints failures = {0};
     for (int row = 0; row < graph->rows; row++) {
         const int weight = starts[row + 1] - starts[row];
-        failures |= parity_of((const char *)posteriors, VECTOR_BYTES, graph->edge_columns + starts[row], weight);
+        failures |= parity_of((const char *)posteriors, offsets + starts[row], weight);
         if (row % 32 == 31 && !(lanes & ~negative_lanes(kind, failures)))
             break;
     }
     return lanes & negative_lanes(kind, failures);
 }
 
-INLINE int with_frame_per_lane(Pass *pass, Arithmetic kind, int flooding) {
+/* One iteration. It returns the sizes that `overflows` looks at. */
+INLINE ints update_rows(const Graph *graph, Arithmetic kind, Walk walk, Checks checks) {
+    const int32_t *const starts = graph->row_starts;
+    ints sizes = {0};
+    for (int row = 0; row < graph->rows; row += checks.count) {
+        checks.weight = starts[row + 1] - starts[row], checks.count = graph->rows_alike[row];
+        sizes |= update_checks(kind, walk, checks);
+        checks.reads += checks.count * checks.weight, checks.messages += checks.count * checks.weight;
+    }
+    return sizes;
+}
+
+INLINE int with_frame_per_lane(Pass *pass, Arithmetic kind, Walk walk) {
     const Graph *graph = pass->graph;
-    const int32_t *starts = graph->row_starts;
-    const int bytes = value_bytes(kind), columns = graph->columns, edges = starts[graph->rows];
+    const int bytes = value_bytes(kind), columns = graph->columns, edges = graph->row_starts[graph->rows];
+    const int flooding = walk == FLOODING;
     const size_t state = (size_t)edges + (flooding ? 3 : 1) * (size_t)columns;
-    ints *const messages = allocate_vectors(state + 3 * (size_t)graph->most_weight + vectors_for((size_t)columns * bytes));
+    const size_t scratch_vectors = 3 * (size_t)graph->most_weight, value_vectors = vectors_for(columns * bytes);
+    ints *const messages = allocate_vectors(state + scratch_vectors + value_vectors + vectors_for(4 * (size_t)edges));
     if (!messages)
         return NO_MEMORY;
     memset(messages, 0, state * VECTOR_BYTES);
     ints *posteriors = messages + edges, *previous = posteriors + flooding * columns;
     ints *const channel = previous + flooding * columns, *const scratch = messages + state;
-    char *const values = (char *)(scratch + 3 * (size_t)graph->most_weight);
+    char *const values = (char *)(scratch + scratch_vectors);
+    int32_t *const offsets = (int32_t *)(scratch + scratch_vectors + value_vectors);
+    for (int edge = 0; edge < edges; edge++)
+        offsets[edge] = graph->edge_columns[edge] * VECTOR_BYTES;
     const ints scale = scale_in(kind, pass->settings->scale);
 
     int64_t frames[2 * LANES], iterations[2 * LANES];
@@ -57,13 +74,11 @@ INLINE int with_frame_per_lane(Pass *pass, Arithmetic kind, int flooding) {
             ints *const latest = posteriors;
             posteriors = memcpy(previous, channel, (size_t)columns * VECTOR_BYTES), previous = latest;
         }
-        const Checks checks = {(char *)posteriors, (char *)previous, VECTOR_BYTES, flooding, kept, scale, (floats *)scratch};
-        const int32_t *const edge_columns = graph->edge_columns;
-        ints sizes = {0};
-        for (int row = 0, rows = graph->rows; row < rows; row++)
-            sizes |= update_check(kind, checks, edge_columns + starts[row], starts[row + 1] - starts[row], messages + starts[row]);
-
-        const uint32_t overflowed = overflows(kind, sizes), failing = failing_lanes(graph, kind, posteriors, busy);
+        const Checks checks = {.source = (char *)previous, .target = (char *)posteriors, .reads = offsets,
+                               .messages = messages, .kept = kept, .scale = scale, .last_lanes = ~(ints){0},
+                               .scratch = (floats *)scratch};
+        const uint32_t overflowed = overflows(kind, update_rows(graph, kind, walk, checks));
+        const uint32_t failing = failing_lanes(graph, kind, posteriors, offsets, busy);
         uint32_t ripe = (~failing | overflowed) & busy;
         for (int lane = 0; lane < lanes_of(kind); lane++)
             if (busy >> lane & 1)

@@ -1,5 +1,6 @@
 """How a code is cut from a plainer one, whose structure a decoder can search."""
 
+import itertools
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Generic, TypeVar
@@ -10,6 +11,40 @@ from numpy.typing import NDArray
 from seqdec.arrays import Bits, Floats
 
 Code = TypeVar("Code", bound=Any)  # base.py defines the class, and imports this module.
+
+Indices = NDArray[np.intp]
+# Copying a run of so many values takes less time than picking them one by one.
+_LONG_RUN = 32
+
+
+def _runs(sources: Indices) -> list[tuple[slice, slice]] | None:
+    """Places and their sources, as runs that rise by 1; or None if they are short. A source of -1 is none."""
+    offsets = np.where(sources < 0, -len(sources), sources - np.arange(len(sources)))
+    starts = np.flatnonzero(np.diff(offsets, prepend=-len(sources) - 1)).tolist()
+    if len(starts) * _LONG_RUN > len(sources):
+        return None
+    return [
+        (slice(start, stop), slice(sources[start], sources[start] + stop - start))
+        for start, stop in itertools.pairwise([*starts, len(sources)])
+    ]
+
+
+class _Picker:
+    """Takes these columns of an array, with zeros for those of -1."""
+
+    def __init__(self, sources: Indices) -> None:
+        self._sources, self._absent, self._runs = sources, np.flatnonzero(sources < 0), _runs(sources)
+
+    def __call__(self, rows: NDArray) -> NDArray:
+        if self._runs is None:
+            picked = rows.take(self._sources, axis=-1)
+            if self._absent.size:
+                picked[..., self._absent] = 0
+            return picked
+        picked = np.empty((*rows.shape[:-1], len(self._sources)), rows.dtype)
+        for places, sources in self._runs:
+            picked[..., places] = 0 if sources.start < 0 else rows[..., sources]
+        return picked
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,11 +78,16 @@ class Parent(Generic[Code]):
         return turns
 
     @cached_property
-    def _sources(self) -> NDArray[np.intp]:
-        """Where each of the parent's bits is first sent, or -1."""
+    def _first_copies(self) -> _Picker:
+        """From the sent bits to the parent's, each where it is first sent."""
         sources = np.full(self.code.codeword_bits, -1, np.intp)
         sources[self._turns[0][0]] = self._turns[0][1]
-        return sources
+        return _Picker(sources)
+
+    @cached_property
+    def _selections(self) -> tuple[_Picker, _Picker]:
+        message, codeword = np.arange(self.code.message_bits), np.arange(self.code.codeword_bits)
+        return _Picker(message[self.message_positions]), _Picker(codeword[self.positions])
 
     @cached_property
     def _in_order(self) -> bool:
@@ -66,16 +106,13 @@ class Parent(Generic[Code]):
         return summed
 
     def _add(self, llr: Floats) -> Floats:
-        (positions, _), *others = self._turns
-        summed = llr.take(self._sources, axis=1)
-        if len(positions) < len(self._sources):
-            summed[:, self._sources < 0] = 0
+        summed = self._first_copies(llr)
         with np.errstate(over="ignore", invalid="ignore"):
-            for positions, sent in others:
+            for positions, sent in self._turns[1:]:
                 summed[:, positions] += llr.take(sent, axis=1)
         return summed
 
     def select(self, messages: Bits, codewords: Bits) -> tuple[Bits, Bits]:
         """The child's messages and codewords, from the parent's."""
-        sent = codewords if self._in_order else codewords.take(self.positions, axis=-1)
-        return messages.take(self.message_positions, axis=-1), sent
+        of_message, of_codeword = self._selections
+        return of_message(messages), codewords if self._in_order else of_codeword(codewords)

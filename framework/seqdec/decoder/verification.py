@@ -30,8 +30,11 @@ def answers(searched: SearchedCode, decision: Decision, llr: Floats, size: int =
     certified, cost = _each(name, "certified", decision.certified, count, _FLAGS), decision.discrepancy
     message, codeword = _words(searched, decision, count * size, declined)
     if declined is not None:  # Such a row may hold any bits, and the user gets a codeword all the same.
-        codeword, cost, certified = codeword.copy(), None, certified & ~failed
+        codeword, certified = codeword.copy(), certified & ~failed
         codeword[declined] = searched.code.encode(message[declined])
+        if cost is not None:
+            cost = _each(name, "discrepancy", cost, count * size, _COSTS).copy()
+            cost[declined] = discrepancy(llr[failed].repeat(size, axis=0), codeword[declined])
     if cost is None or searched.has_repeats:
         cost = discrepancy(llr[:, np.newaxis], codeword.reshape(count, size, -1)).ravel()
     return {
