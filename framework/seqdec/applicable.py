@@ -1,11 +1,12 @@
 """Decoders, bounds and channels say what they apply to."""
 
 import inspect
+import warnings
 from typing import ClassVar
 
 from seqdec.channel import Channel
 from seqdec.code.base import Code, parent_of
-from seqdec.errors import SeqdecError
+from seqdec.errors import SeqdecError, SeqdecWarning, quote
 from seqdec.plugin import Plugin, label_of
 
 
@@ -22,6 +23,8 @@ def require_code(plugin: Applicable, code: Code) -> None:
     if not isinstance(code, Code):
         raise SeqdecError(f"expected a code from seqdec.load_code, got {type(code).__name__}", key="code")
     if reason := _lacks_trellis(plugin, code) or plugin.objection(code):
+        if not isinstance(reason, str):
+            reason = f"its `objection` gives no reason; {_no_clause(reason)}"
         raise SeqdecError(f"{plugin.name} does not apply to {label_of(code)}: {reason}")
 
 
@@ -45,17 +48,26 @@ def require_channel(plugin: Applicable, channel: Channel) -> None:
         )
 
 
-def can_object(channel: Channel) -> bool:
-    """False for a channel that is older than `Channel.objection`, and uses that name for something else."""
+def channel_refusal(channel: Channel, code: Code) -> SeqdecError | None:
+    """The error to raise if the channel objects to this code.
+
+    A channel that is older than `Channel.objection` may use that name for something else, so what only
+    comes close to the contract gets a warning.
+    """
     member = inspect.getattr_static(channel, "objection")
     if not inspect.isfunction(getattr(member, "__func__", member)):
-        return False
-    return [name.lstrip("_") for name in inspect.signature(channel.objection).parameters] in (["code"], [""])
-
-
-def channel_refusal(channel: Channel, code: Code) -> SeqdecError | None:
-    """The error to raise if the channel objects to this code."""
-    reason = channel.objection(code) if can_object(channel) else None
-    if not (reason and isinstance(reason, str)):
         return None
-    return SeqdecError(f"the channel {channel.name} does not apply to {label_of(code)}: {reason}")
+    names = [name.lstrip("_") for name in inspect.signature(channel.objection).parameters]
+    ignored = f"`objection` of the channel {channel.name} is ignored"
+    if names not in (["code"], [""]):
+        if names:
+            warnings.warn(f"{ignored}: its one argument must be named `code`", SeqdecWarning, 2)
+    elif isinstance(reason := channel.objection(code), str) and reason:
+        return SeqdecError(f"the channel {channel.name} does not apply to {label_of(code)}: {reason}")
+    elif reason:
+        warnings.warn(f"{ignored}: {_no_clause(reason)}", SeqdecWarning, 2)
+    return None
+
+
+def _no_clause(reason: object) -> str:
+    return f'it returned {quote(reason)}, where a clause such as "it needs ..." or None is expected'

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from seqdec.errors import SeqdecError, SeqdecWarning
+from seqdec.registry.discovery import registry
 from seqdec.registry.loading import load_bound, load_code
 from seqdec.reports import notebook, rows
 from seqdec.reports.comparison import Limit, comparison_rows
@@ -80,6 +81,13 @@ class Results(StoredResults):
 def _limit(results: StoredResults, rate: float) -> Limit | None:
     """The tightest of the run's floors; without one, its first other limit, or else the default."""
     limits = {value.bound: value.definition for value in results.bounds if value.is_limit}
+    used = [("bound", value.definition["name"], value.revision) for value in results.bounds if value.is_limit]
+    used.append(("family", results.experiment.get("code", {}).get("family"), results.code.revision))
+    for kind, name, revision in used:
+        if registry().has_changed_hands(kind, name, revision):
+            other = f"the {kind} {name} was from {revision}, and another now has that name"
+            warnings.warn(f"the limit could not be solved: {other}", SeqdecWarning, stacklevel=3)
+            return None
     floors = {
         value.bound: value.definition for value in results.bounds if value.is_limit and value.kind == "floor"
     }

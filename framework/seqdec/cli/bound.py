@@ -6,7 +6,15 @@ from typing import Annotated
 import typer
 
 from seqdec.cli.common.applicable_plugins import applicable_plugins
-from seqdec.cli.common.options import CodeArgument, FormatOption, SetOption, open_code, plugin_spec, settings
+from seqdec.cli.common.options import (
+    CodeArgument,
+    FormatOption,
+    SetOption,
+    code_spec,
+    open_code,
+    plugin_spec,
+    settings,
+)
 from seqdec.cli.common.output import Format, show, show_data
 from seqdec.errors import SeqdecError
 
@@ -46,7 +54,7 @@ def command(
                 lines.append(f"For the limits on all codes of its size, give --bound one of {limits}")
             raise SeqdecError("\n  ".join(lines))
     experiment = load_experiments(
-        {"code": code, "ebn0_db": ebn0, "decoders": [], "bounds": specs}, settings(overrides)
+        {"code": code_spec(code), "ebn0_db": ebn0, "decoders": [], "bounds": specs}, settings(overrides)
     )
     assert isinstance(experiment, Experiment)
     with closing(open_pool(1, None)) as pool, watching() as watcher:

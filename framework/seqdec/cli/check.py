@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from seqdec.cli.common.options import FormatOption, plugin_spec
+from seqdec.cli.common.options import FormatOption, code_spec, plugin_spec
 from seqdec.cli.common.output import Format, say, show, show_data
 
 
@@ -27,7 +27,7 @@ def command(
     from seqdec.reports.text import table
     from seqdec.testing.findings import findings_for
 
-    findings = findings_for(plugin_spec(name), codes)
+    findings = findings_for(plugin_spec(name), [*map(code_spec, codes or [])])
     rows = [
         {
             "check": found.check,
@@ -46,7 +46,7 @@ def command(
                 (f"FAILED on {found.subject}: {found.problem}" for found in own if found.problem), None
             )
             note = next((f"note on {found.subject}: {found.note}" for found in own if found.note), None)
-            lines.append([title, problem or note or f"passed ({len(own)})"])
+            lines.append([title, problem or note or "passed" + f" on {len(own)} codes" * (len(own) > 1)])
         show(table(name, ["check", "result"], lines, left=2))
     else:
         show_data(format, rows, rows)

@@ -54,9 +54,9 @@ def command(code: CodeArgument, format: FormatOption = Format.table, overrides: 
 
 
 def _standing(bound: "Bound", code: "Code") -> str:
-    from seqdec.bound import kind_of
+    from seqdec.bound import is_proved, kind_of
 
-    proof = "proved" if bound.proved(code) else "estimate"
+    proof = "proved" if is_proved(bound, code) else "estimate"
     return {
         "upper": proof,
         "floor": f"floor for this size ({proof})",

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from seqdec.arrays import Bits
 from seqdec.code.base import Code, parent_of
 from seqdec.code.deriving_keys import DerivingKeys
+from seqdec.code.extended import Extended
 from seqdec.code.parent import Parent
 from seqdec.code.probing import MAX_MATRIX_ENTRIES
 from seqdec.code.recovery import Recovery
@@ -128,10 +129,8 @@ class Derived(Code):
 
     def describe(self) -> dict[str, str]:
         base = self.base
-        lines = {
-            "derived from": f"{base.name} ({base.codeword_bits}, {base.message_bits})",
-            **base.describe(),
-        }
+        length = base.codeword_bits - isinstance(base, Extended)
+        lines = {"derived from": f"{base.name} ({length}, {base.message_bits})", **base.describe()}
         if self.crc:
             lines["outer crc" if "crc" in map(str.lower, lines) else "crc"] = self.crc.summary()
         if count := self._message.start:

@@ -1,6 +1,7 @@
 """From what a search returned to complete, checked answers for the user's code."""
 
 import itertools
+import warnings
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from seqdec import gf2
 from seqdec.arrays import Bits, Floats, as_bits, as_frames, discrepancy
 from seqdec.decoder.result import Decision, SoftResult
 from seqdec.decoder.searched_code import SearchedCode
-from seqdec.errors import SeqdecError
+from seqdec.errors import SeqdecError, SeqdecWarning
 
 Fields = dict[str, NDArray]
 LISTED = ("message", "codeword", "discrepancy")
@@ -128,6 +129,11 @@ def _counted(name: str, field: str, rows: NDArray, count: int) -> NDArray:
 def _each(name: str, field: str, values: Any, count: int, dtype: np.dtype) -> NDArray:
     """A value for each frame, from that or from one for all."""
     array = np.asarray(values, dtype)
+    if array is not values and field == "effort" and (array != values).any():
+        advice = "Count in whole numbers of a smaller `effort_unit`"
+        warnings.warn(
+            f"{name} returned a fractional effort, which is rounded down. {advice}", SeqdecWarning, 2
+        )
     if array.ndim == 1 and len(array) == count:
         return array
     if array.ndim:

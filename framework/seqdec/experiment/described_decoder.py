@@ -25,8 +25,10 @@ def described_decoder(bound: Bound, code: Code) -> dict[str, Any]:
             name, options = _settled(spec)
             settings = ", ".join(f"{key}={value}" for key, value in options.items())
             fields = {"decoder": f"{name}({settings})", "decoder_options": options}
-        elif isinstance(given, Mapping):
-            fields = {"decoder": str(spec["name"])}
+        else:
+            given = str(spec["name"]) if isinstance(given, Mapping) else given
+            fields = {"decoder": given}
+            registry().find("decoder", spec["name"])
     except SeqdecError as error:
         problem = f"the bound {bound.name} describes the decoder {given}: {error}"
         if isinstance(given, Mapping):

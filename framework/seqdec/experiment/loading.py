@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from seqdec.errors import SeqdecError, quote, suggest
-from seqdec.experiment.keys import SuiteKeys
+from seqdec.experiment.keys import ExperimentKeys, SuiteKeys
 from seqdec.experiment.model import Comparison, Experiment
 from seqdec.experiment.resolution import resolve
 from seqdec.files.options import parse_options
@@ -60,13 +60,20 @@ def _base_of(name: Any, keys: Entries, folder: Path) -> tuple[str, Entries]:
         code = Entries(keys["code"]) if isinstance(keys["code"], Mapping) else {"name": keys["code"]}
         title = code.get("name") or code.get("family")
         return Path(title).stem if isinstance(title, str) else "experiment", Entries()
-    if keys.keys() & _CODE_KEYS:
-        try:
-            find_file("experiment", str(name), folder)
-        except SeqdecError:
-            if not suggest(str(name), registry().entries["experiment"]).startswith("Did"):  # Else a slip.
-                return str(name), Entries()
+    if keys.keys() & _CODE_KEYS and _is_title(str(name), keys, folder):
+        return str(name), Entries()
     return _read(str(name), folder)
+
+
+def _is_title(name: str, keys: Entries, folder: Path) -> bool:
+    """A built-in that yields does so to a title too, if the entry has the sweep to stand alone."""
+    has_sweep = bool(keys.keys() - ExperimentKeys.model_fields.keys())
+    known = registry().entries["experiment"]
+    yielding = {key: entry.value for key, entry in known.items() if entry.yields and has_sweep}
+    try:
+        return find_file("experiment", name, folder) == yielding.get(name.strip().lower())
+    except SeqdecError:
+        return not suggest(name, known.keys() - yielding.keys()).startswith("Did")  # Else a slip.
 
 
 def _read(source: Source, folder: Path) -> tuple[str, Entries]:

@@ -72,6 +72,11 @@ class Registry:
         """Whether a plugin has taken this name from a built-in."""
         return (kind, name) in self.built_ins and not is_built_in(self.entries[kind][name].origin)
 
+    def has_changed_hands(self, kind: str, name: str, origin: str) -> bool:
+        """Whether a name that `origin` held has since passed from a built-in to a plugin, or back."""
+        built_in = self.built_ins.get((kind, name))
+        return bool(built_in and built_in.yields) and is_built_in(origin) == self.has_yielded(kind, name)
+
     def kinds_named(self, name: str) -> list[str]:
         """Where no kind is given, a built-in yields to a plugin of any kind."""
         named = [found[name] for found in self.entries.values() if name in found]
@@ -96,6 +101,11 @@ class Registry:
         except (Exception, SystemExit) as error:
             self.problems.append(f"the plugin {point.name} from {origin} failed to load: {error!r}")
             return
+        if not any(hook.get_hookimpls() for hook in vars(implemented).values()):
+            self.problems.append(
+                f"the plugin {point.name} from {origin} offers nothing: its entry point, {point.value}, must "
+                "name a module with a hook such as register_plugins, marked with @seqdec.hookimpl"
+            )
         if is_built_in(origin):
             self.weight_counter = implemented
         for entry in offered:

@@ -1,5 +1,6 @@
 """From a name, a path or a mapping to a plugin that is ready to use."""
 
+import inspect
 import re
 import warnings
 from collections.abc import Mapping
@@ -40,7 +41,12 @@ def load_code(code: Spec | PathLike[str], /, **overrides: Any) -> Code:
             hints = [key for key in entries if suggest(key, ["family"]).startswith("Did")]
             found = f" Did you mean it by {quote(hints[0])}?" if hints else ""
             raise SeqdecError(f"a code needs the key 'family', or the 'name' of another code.{found}")
-    built = build_code(_find("family", entries, "family"), entries)
+    family = _find("family", entries, "family")
+    for name in ("designed_distance", "sparse_checks"):
+        if inspect.isfunction(getattr(family, name, None)):
+            mistake = f"`{name}` of the family {family.name} is a method, but decoders read it as a value"
+            warnings.warn(f"{mistake}. Add @property", SeqdecWarning, stacklevel=2)
+    built = build_code(family, entries)
     built.title = title
     with entries.locating():
         _ = built.message_bits  # Builds the matrix, so that a bad one fails here.

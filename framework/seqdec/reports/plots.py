@@ -1,10 +1,12 @@
 """Figures fit for a paper. They use no global Matplotlib state."""
 
 import io
+import math
 import warnings
 from collections.abc import Sequence
 from itertools import cycle
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from matplotlib import colormaps, rc_context
@@ -32,6 +34,13 @@ from seqdec.results.store import write_whole
 
 KINDS = ("effort", "error_rate", "effort_tail")
 _MOST_TAILS = 7
+_MOST_LEGEND_ROWS_INSIDE = 7
+_LEGEND_ROW_INCHES = 0.172
+# Markers are open, so that they hide no frame error rate, and dashes are left to the bounds.
+_PART_STYLES: dict[str, dict[str, Any]] = {
+    "detected": {"markersize": 7.5, "linestyle": ""},
+    "undetected": {"linewidth": 0.6},
+}
 
 
 class NotebookFigure(Figure):
@@ -81,10 +90,26 @@ def overview(runs: Sequence[StoredResults], kind: str) -> Figure:
 def _finish(panel: Axes, legend: Legend) -> None:
     if legend:
         handles, labels = zip(*legend, strict=True)
-        panel.legend(handles, list(map(literal, labels)), fontsize=8, handlelength=3, framealpha=0.85)
+        place = _room_below(panel, labels) if len(labels) > _MOST_LEGEND_ROWS_INSIDE else {}
+        panel.legend(
+            handles, list(map(literal, labels)), fontsize=8, handlelength=3, framealpha=0.85, **place
+        )
     panel.set_axisbelow(True)
     panel.grid(which="major", color="0.85", linewidth=0.6)
     panel.grid(which="minor", color="0.95", linewidth=0.4)
+
+
+def _room_below(panel: Axes, labels: Sequence[str]) -> dict[str, Any]:
+    """Lengthens the sheet for a legend that would cover the curves, and says where that goes."""
+    sheet: Any = panel.figure
+    columns = 2 if max(map(len, labels)) <= 32 else 1
+    height, margins = sheet.get_figheight(), sheet.subplotpars
+    needed = 0.65 + _LEGEND_ROW_INCHES * math.ceil(len(labels) / columns)
+    more = max(0, needed - margins.bottom * height)
+    sheet.set_figheight(height + more)
+    bottom, top = ((edge * height + more) / (height + more) for edge in (margins.bottom, margins.top))
+    sheet.subplots_adjust(bottom=bottom, top=top)
+    return {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "borderaxespad": 4.5, "ncols": columns}
 
 
 def _prefixes(runs: Sequence[StoredResults]) -> list[str]:
@@ -118,9 +143,9 @@ def _draw_sweep(panel: Axes, runs: Sequence[StoredResults], kind: str) -> Legend
                         f"{prefix}{curve.label}, {'simulated' if kind == 'effort' else 'FER'}{unit}{cut}",
                     )
                 )
-                for (name, part), line in zip(split.get(curve.label, {}).items(), ("--", "-."), strict=False):
+                for name, part in split.get(curve.label, {}).items():
                     handle = draw_simulated(
-                        panel, part, color=colour, marker=marker, markerfacecolor="white", linestyle=line
+                        panel, part, color=colour, marker=marker, markerfacecolor="none", **_PART_STYLES[name]
                     )
                     legend.append((handle, f"{prefix}{curve.label}, {name}"))
                 if len(runs) == 1 and sum(other.role == "simulated" for other in bit_curves) == 1:
@@ -154,14 +179,14 @@ def _draw_sweep(panel: Axes, runs: Sequence[StoredResults], kind: str) -> Legend
 
 
 def _detected_and_undetected(results: StoredResults) -> dict[str, dict[str, Curve]]:
-    """By decoder, for those that decline some frames."""
+    """By decoder, for those that have errors of both sorts."""
     pairs = zip(
         *(curves_of(results, f"{name}_error_rate") for name in ("detected", "undetected")), strict=True
     )
     return {
         detected.label: {"detected": detected, "undetected": undetected}
         for detected, undetected in pairs
-        if positive(detected)
+        if positive(detected) and positive(undetected)
     }
 
 

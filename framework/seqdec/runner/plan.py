@@ -8,7 +8,7 @@ from functools import partial
 from importlib import metadata
 from pathlib import Path
 
-from seqdec.bound import kind_of, quantity_of
+from seqdec.bound import is_proved, kind_of, quantity_of
 from seqdec.decoder.compat import effort_unit_of
 from seqdec.experiment.described_decoder import described_decoder
 from seqdec.experiment.model import Experiment
@@ -79,7 +79,7 @@ class Plan:
                     revision=recipe.revision
                     + f" spectrum {spectrum[:8]}" * bool(experiment.code.options.spectrum),
                     quantity=quantity_of(bound),
-                    proved=bool(bound.proved(experiment.code)),
+                    proved=is_proved(bound, experiment.code),
                     kind=kind_of(bound),
                     **described,
                 )

@@ -6,13 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from seqdec.bound import Bound, ComplexityBound, kind_of
+from seqdec.bound import BOUND_KINDS, Bound, ComplexityBound, ErrorBound, is_proved, kind_of, unknown_kind
 from seqdec.code.base import Code
 from seqdec.plugin import label_of, parse_label
 from seqdec.registry.loading import load_channel, load_decoder
 from seqdec.testing.common import (
     NOT_APPLICABLE,
     STANDARD_ERRORS,
+    Note,
     Suite,
     some_messages,
 )
@@ -21,6 +22,11 @@ from seqdec.testing.common import (
 def values_are_finite(bound: Bound, code: Code) -> str | None:
     values = [bound.evaluate(code, ebn0_db) for ebn0_db in (-10, 3, 30, 3)]
     return None if values[1] == values[3] else "two evaluations differ"
+
+
+def kind_is_known(bound: Bound, code: Code) -> str | None:
+    kind = type(bound).kind if isinstance(bound, ErrorBound) else "upper"
+    return NOT_APPLICABLE if isinstance(kind, str) and kind in BOUND_KINDS else Note(unknown_kind(kind))
 
 
 def _simulated(bound: Bound, code: Code) -> Iterator[tuple[float, Any, str]]:
@@ -42,7 +48,7 @@ def _simulated(bound: Bound, code: Code) -> Iterator[tuple[float, Any, str]]:
 
 
 def proved_bounds_lie_above_simulation(bound: Bound, code: Code) -> str | None:
-    if kind_of(bound) != "upper" or not bound.proved(code):
+    if kind_of(bound) != "upper" or not is_proved(bound, code):
         return NOT_APPLICABLE
     for value, sample, complaint in _simulated(bound, code):
         least = sample.mean() - STANDARD_ERRORS * sample.std() / math.sqrt(len(sample))
@@ -52,7 +58,7 @@ def proved_bounds_lie_above_simulation(bound: Bound, code: Code) -> str | None:
 
 
 def proved_floors_lie_below_simulation(bound: Bound, code: Code) -> str | None:
-    if kind_of(bound) != "floor" or not bound.proved(code):
+    if kind_of(bound) != "floor" or not is_proved(bound, code):
         return NOT_APPLICABLE
     for value, wrong, complaint in _simulated(bound, code):
         # The spread is the floor's own, since a sample with no errors shows none.
@@ -61,4 +67,9 @@ def proved_floors_lie_below_simulation(bound: Bound, code: Code) -> str | None:
     return None
 
 
-CHECKS: Suite = [values_are_finite, proved_bounds_lie_above_simulation, proved_floors_lie_below_simulation]
+CHECKS: Suite = [
+    values_are_finite,
+    kind_is_known,
+    proved_bounds_lie_above_simulation,
+    proved_floors_lie_below_simulation,
+]

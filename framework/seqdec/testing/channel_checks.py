@@ -5,7 +5,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from seqdec.applicable import can_object, channel_refusal
+from seqdec.applicable import channel_refusal
 from seqdec.arrays import Bits, Floats
 from seqdec.channel import Channel
 from seqdec.code.base import Code
@@ -116,16 +116,9 @@ def snr_is_per_code_bit(channel: Channel, length: int) -> str | None:
     )
 
 
-def objection_is_asked(channel: Channel, length: int) -> str | None:
-    if can_object(channel):
-        return NOT_APPLICABLE
-    return Note("experiments ignore its `objection`, which is not a method of the one argument `code`")
-
-
 CHECKS: Suite = [
     randomness_comes_from_the_generator,
     codewords_are_untouched,
     llrs_are_calibrated,
     snr_is_per_code_bit,
-    objection_is_asked,
 ]

@@ -91,6 +91,8 @@ def sparse_checks_hold(code: Code) -> str | None:
 
 
 def designed_distance_is_honest(code: Code) -> str | None:
+    if callable(code.designed_distance):
+        return "`designed_distance` must be a number or a property, not a method"
     if code.message_bits <= BRUTE_FORCE_BITS:
         words = all_codewords(code)
         words = words[1:] ^ words[0]

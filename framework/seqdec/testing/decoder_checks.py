@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,8 @@ from seqdec.code.base import Code
 from seqdec.decoder.base import Decoder, NotOffered
 from seqdec.decoder.compat import why_limits_are_unused
 from seqdec.decoder.false_alarm import false_alarm
+from seqdec.decoder.searched_code import searched_code
+from seqdec.errors import SeqdecError
 from seqdec.files.options import given_options
 from seqdec.registry.loading import load_decoder
 from seqdec.testing.common import (
@@ -91,12 +94,12 @@ def certificates_are_honest(decoder: Decoder, code: Code) -> str | None:
 
 def lists_are_honest(decoder: Decoder, code: Code) -> str | None:
     llr, size = _frames(code)[::4], min(4, 2**code.message_bits)
-    if (
-        code.message_bits > BRUTE_FORCE_BITS
-        or (best := _if_offered(Decoder.decode_list, decoder, llr, size)) is None
-    ):
+    if code.message_bits > BRUTE_FORCE_BITS:
         return NOT_APPLICABLE
-    words = all_codewords(code)
+    if refusal := _refusal(decoder.search_list, searched_code(decoder).inward(llr), size):
+        return refusal
+    # The core's method, since an older plugin may use its name for something else.
+    best, words = Decoder.decode_list(decoder, llr, size), all_codewords(code)
     for frame, (messages, listed) in enumerate(zip(best.message, best.codeword, strict=True)):
         costs = discrepancy(llr[frame], listed)
         if not np.array_equal(code.encode(messages), listed) or not np.allclose(
@@ -113,8 +116,12 @@ def lists_are_honest(decoder: Decoder, code: Code) -> str | None:
 
 def soft_output_fits_clean_frames(decoder: Decoder, code: Code) -> str | None:
     codewords = code.encode(messages := some_messages(code, 8))
-    if (soft := _if_offered(Decoder.soft, decoder, 8.0 - 16.0 * codewords)) is None:
-        return NOT_APPLICABLE
+    clean = 8.0 - 16.0 * codewords
+    if refusal := _refusal(
+        decoder.search_soft, searched_code(decoder).uninverted(clean.copy()), np.zeros(messages.shape)
+    ):
+        return refusal
+    soft = Decoder.soft(decoder, clean)
     for name, llr, bits in (
         ("message", soft.message_llr, messages),
         ("codeword", soft.codeword_llr, codewords),
@@ -122,15 +129,24 @@ def soft_output_fits_clean_frames(decoder: Decoder, code: Code) -> str | None:
         if np.shape(llr) != bits.shape or not (np.sign(llr) == 1.0 - 2.0 * bits).all():
             return f"{name}_llr does not have the signs of the sent bits"
     confidence = np.asarray(soft.confidence)  # NaN says that the decoder gives none.
-    return "a confidence is no probability" if ((confidence < 0) | (confidence > 1)).any() else None
+    if ((confidence < 0) | (confidence > 1)).any():
+        return "a confidence is no probability"
+    with suppress(Exception):  # It may refuse a prior.
+        without, against = (Decoder.soft(decoder, clean / 8, prior) for prior in (None, 6.0 * messages - 3))
+        if np.array_equal(without.message_llr, against.message_llr):
+            return Note("search_soft ignores `prior`: message_llr is the same with one as without")
+    return None
 
 
-def _if_offered(method: Callable[..., Any], *arguments: Any) -> Any:
-    """The method is the core's, since an older plugin may use its name for something else."""
+def _refusal(search: Callable[..., Any], *arguments: Any) -> str | None:
+    """What to report if the decoder does not offer this optional search for its code."""
     try:
-        return method(*arguments)
+        search(*arguments)
     except NotOffered:
-        return None
+        return NOT_APPLICABLE
+    except SeqdecError as error:
+        return Note(f"it is taken as not offered for this code: {error}")
+    return None
 
 
 def limits_lose_no_frame(decoder: Decoder, code: Code) -> str | None:

@@ -12,4 +12,4 @@ class GuidedOsd(BlockDecoder):
     exact = lists = True
 
     def kernel(self, max_effort: int, max_bytes: int) -> Search:
-        return ordered_statistics.GuidedOsd(*self.checks, max_effort, max_bytes, self.code.designed_distance)
+        return ordered_statistics.GuidedOsd(*self.checks, max_effort, max_bytes, self.distance)

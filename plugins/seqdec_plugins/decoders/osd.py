@@ -19,4 +19,4 @@ class Osd(BlockDecoder):
 
     def kernel(self, max_effort: int, max_bytes: int) -> Search:
         order = min(self.options.order, self.code.message_bits)
-        return ordered_statistics.Osd(*self.checks, max_effort, max_bytes, self.code.designed_distance, order)
+        return ordered_statistics.Osd(*self.checks, max_effort, max_bytes, self.distance, order)

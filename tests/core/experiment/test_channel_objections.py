@@ -34,10 +34,20 @@ def test_a_comparison_skips_the_code(cli):
     assert refused.plot(carried).axes[0].get_legend()
 
 
-@pytest.mark.parametrize(
-    "older",
-    ["none", None, property(lambda self: 1 / 0), lambda self: "no", lambda self, value: f"{value:.1f} dB"],
-)
+@pytest.mark.parametrize("older", ["none", None, property(lambda self: 1 / 0), lambda self: "no"])
 def test_an_older_attribute_changes_nothing(older):
     register(older)
     assert counts(run(code="hamming7")) == counts(run(code="hamming7", channel="awgn"))
+
+
+@pytest.mark.parametrize(
+    ("near", "advice"),
+    [
+        (lambda self, value: f"{value:.1f} dB", "must be named `code`"),
+        (lambda self, code: True, "returned True"),
+    ],
+)
+def test_a_near_miss_changes_nothing_but_warns(near, advice):
+    register(near)
+    with pytest.warns(seqdec.SeqdecWarning, match=f"channel pairs is ignored.*{advice}"):
+        assert counts(run(code="hamming7")) == counts(run(code="hamming7", channel="awgn"))

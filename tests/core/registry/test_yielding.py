@@ -154,3 +154,30 @@ def test_a_plugins_family_is_not_checked_on_the_built_ins_codes(cli):
     seqdec.register(new_class("family"))
     add_file("code", "own", "{family: new, generator: [1111]}", "mine 1.0")
     assert {row["subject"] for row in cli("check", "new", "--format", "json").json} == {"own"}
+
+
+@pytest.mark.parametrize("title", ["latest", "latest2"])
+def test_a_title_in_a_suite_inherits_nothing_from_a_newer_experiment(title):
+    add_file("experiment", "latest", "{code: golay24, ebn0_db: 1, decoders: [osd], stop: {max_frames: 8}}")
+    entries = [{"name": title, "code": "hamming7", "ebn0_db": 0}, {"name": "latest", "code": "golay23"}]
+    [alone], [heir] = (seqdec.run({"experiments": [entry]}, workers=1) for entry in entries)
+    assert (alone.simulations[0].decoder, heir.simulations[0].decoder) == ("ml", "osd")
+
+
+@pytest.mark.parametrize("kind", ["family", "bound"])
+@pytest.mark.parametrize("built_in_first", [True, False])
+def test_a_stored_limit_is_not_solved_by_a_namesake(kind, built_in_first):
+    model = registry().find(kind, {"family": "linear", "bound": "meta-converse"}[kind]).value
+    built_in = Entry(kind, "new", type("New", (model,), {"name": "new"}), BUILT_IN)
+    plugin = Entry(kind, "new", type("New", (model,), {"name": "new"}), "script")
+    first, second = (built_in, plugin) if built_in_first else (plugin, built_in)
+    keys = (
+        {"bounds": ["new"]} if kind == "bound" else {"code": {"family": "new", "generator": ["1110", "0111"]}}
+    )
+    registry().add(first)
+    results = seqdec.run(RUN | {"decoders": ["ml"]} | keys, workers=1)
+    assert results.at_error_rate()
+    del registry().entries[kind]["new"]
+    registry().add(second)
+    with pytest.warns(seqdec.SeqdecWarning, match=f"could not be solved: the {kind} new was from"):
+        results.at_error_rate()

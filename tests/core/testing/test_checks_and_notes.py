@@ -65,9 +65,9 @@ def test_a_channel_is_checked_on_a_code_that_it_takes():
     testing.check_channel(picky, codes=["golay24"])
 
 
-def test_an_objection_that_is_ignored_is_noted(capsys):
-    testing.check_channel(qpsk(objection=lambda self, other: None))
-    assert "experiments ignore its `objection`" in capsys.readouterr().err
+def test_an_objection_that_is_ignored_is_reported():
+    with pytest.warns(seqdec.SeqdecWarning, match="`objection` of the channel mine is ignored"):
+        testing.check_channel(qpsk(objection=lambda self, other: None))
 
 
 class Plain(seqdec.Decoder):
@@ -85,6 +85,23 @@ def test_soft_output_needs_no_confidence(cli):
 
     rows = cli("check", "plain", "--code", "hamming7", "--format", "json").json
     assert [row["passed"] for row in rows if row["check"].startswith("soft")] == [True]
+    assert any("ignores `prior`" in str(row["note"]) for row in rows)
+
+
+def test_soft_output_that_uses_the_prior_gets_no_note(capsys):
+    testing.check_decoder("bcjr", codes=["hamming7"])
+    assert not capsys.readouterr().err
+
+
+@pytest.mark.parametrize("hook", ["search_list", "search_soft"])
+def test_an_optional_search_may_refuse_but_not_answer_wrongly(hook, capsys):
+    def refuse(self, llr, other):
+        raise seqdec.SeqdecError("plain gives none")
+
+    testing.check_decoder(type("Older", (Plain,), {hook: refuse}), codes=["hamming7"])
+    assert "not offered for this code: plain gives none" in capsys.readouterr().err
+    with pytest.raises(AssertionError, match="must return a seqdec"):
+        testing.check_decoder(type("Wrong", (Plain,), {hook: lambda *_: None}), codes=["hamming7"])
 
 
 def test_a_search_within_that_is_never_called_is_noted(capsys):

@@ -1,5 +1,6 @@
 """The arguments and options that several commands take."""
 
+from os.path import isfile
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -14,7 +15,9 @@ if TYPE_CHECKING:
 FormatOption = Annotated[
     Format, typer.Option("--format", case_sensitive=False, help="How to print the result.")
 ]
-CodeArgument = Annotated[str, typer.Argument(metavar="CODE", help="A catalogue name or a YAML file.")]
+CodeArgument = Annotated[
+    str, typer.Argument(metavar="CODE", help="A catalogue name, a YAML file, or FAMILY(KEY=VALUE, ...).")
+]
 SetOption = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="Override a key of the code. May be repeated."),
@@ -41,7 +44,18 @@ def plugin_spec(text: str) -> dict[str, Any]:
     return parse_label(text)
 
 
+def code_spec(text: str) -> str | dict[str, Any]:
+    """A name or a file, or a code or a family with keys: golay24(shorten=2), reed-muller(order=1, ...)."""
+    from seqdec.registry.discovery import registry
+
+    if not ("(" in text and text.rstrip().endswith(")")) or isfile(text):  # noqa: PTH113
+        return text
+    spec = plugin_spec(text)
+    kinds = registry().kinds_named(spec["name"].lower())
+    return {"family": spec.pop("name"), **spec} if "family" in kinds and "code" not in kinds else spec
+
+
 def open_code(name: str, overrides: list[str] | None) -> "Code":
     from seqdec.registry.loading import load_code
 
-    return load_code(name, **settings(overrides))
+    return load_code(code_spec(name), **settings(overrides))
