@@ -1,6 +1,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
+def without_nan(frames: NDArray[np.floating]) -> NDArray[np.float64]: ...
+
 class Search:
     def is_light(self) -> bool: ...
     def decode(

@@ -37,6 +37,17 @@ cdef cnp.ndarray as_doubles(array, int axes):
     return cnp.PyArray_FROMANY(array, cnp.NPY_DOUBLE, axes, axes, cnp.NPY_ARRAY_CARRAY_RO)
 
 
+def without_nan(frames):
+    """The frames as contiguous float64. For a few frames this is quicker than NumPy's search for NaN."""
+    cdef cnp.ndarray llr = as_doubles(frames, 2)
+    cdef const double* values = <double*>data(llr)
+    cdef Py_ssize_t place
+    for place in range(cnp.PyArray_SIZE(llr)):
+        if values[place] != values[place]:
+            raise FloatingPointError("llr has NaN")
+    return llr
+
+
 cdef class Search:
     """A decoder with its working memory. Only one thread may use it at a time.
 

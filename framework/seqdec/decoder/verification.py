@@ -15,6 +15,7 @@ from seqdec.errors import SeqdecError, SeqdecWarning
 
 Fields = dict[str, NDArray]
 LISTED = ("message", "codeword", "discrepancy")
+_ARRAY = np.ndarray
 _BITS, _FLAGS, _COUNTS, _COSTS = map(np.dtype, (np.uint8, np.bool_, np.int64, np.float64))
 
 
@@ -115,7 +116,7 @@ def _words(
 
 
 def _rows(name: str, field: str, values: Any, trusted: bool, shape: tuple[int, int]) -> Bits:
-    if trusted and type(values) is np.ndarray and values.shape == shape and values.dtype is _BITS:
+    if trusted and type(values) is _ARRAY and values.shape == shape and values.dtype is _BITS:
         return values
     return _counted(name, field, as_bits(values, f"the {field} from {name}", shape[1])[0], shape[0])
 
@@ -128,8 +129,10 @@ def _counted(name: str, field: str, rows: NDArray, count: int) -> NDArray:
 
 def _each(name: str, field: str, values: Any, count: int, dtype: np.dtype) -> NDArray:
     """A value for each frame, from that or from one for all."""
+    if type(values) is _ARRAY and values.dtype is dtype and values.ndim == 1 and len(values) == count:
+        return values
     array = np.asarray(values, dtype)
-    if array is not values and field == "effort" and (array != values).any():
+    if field == "effort" and (array != values).any():
         advice = "Count in whole numbers of a smaller `effort_unit`"
         warnings.warn(
             f"{name} returned a fractional effort, which is rounded down. {advice}", SeqdecWarning, 2

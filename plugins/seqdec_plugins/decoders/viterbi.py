@@ -1,6 +1,5 @@
 """The Viterbi algorithm. seqdec_kernels/viterbi/__init__.py says which kernel runs when."""
 
-import math
 from functools import cached_property
 from typing import Any
 
@@ -8,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seqdec import Code
-from seqdec_kernels.common.search import Search
+from seqdec_kernels.common.search import Search, without_nan
 from seqdec_kernels.viterbi import fused_viterbi, rounded_viterbi, tabled_viterbi, vector_viterbi, viterbi
 from seqdec_plugins.decoders.base.compiled import CompiledDecoder, KernelDecision
 from seqdec_plugins.decoders.base.stream import Stream, open_stream
@@ -78,9 +77,10 @@ class Viterbi(TrellisDecoder):
         wanted = self.options.shortcut
         return self.tabled or (wanted and rounded_viterbi.rounds_well(registers_of(self.trellis), room))
 
-    def _worth_rounding(self, frames: int) -> bool:
+    @cached_property
+    def _most_unrounded(self) -> float:
         """A few frames would pay for all lanes, where the float32 pass can put states side by side."""
-        return self.rounds and frames > (0 if self.tabled else 4 if self.branches < 2**16 else 32)
+        return (0 if self.tabled else 4 if self.branches < 2**16 else 32) if self.rounds else np.inf
 
     @cached_property
     def _idle_rounding_kernels(self) -> list[rounded_viterbi.RoundedViterbi]:
@@ -94,9 +94,10 @@ class Viterbi(TrellisDecoder):
     def find(
         self, llr: NDArray[np.floating], limits: NDArray[np.float64] | None = None, size: int = 0
     ) -> KernelDecision:
-        if self._worth_rounding(len(llr)):
+        if len(llr) > self._most_unrounded:
             return self._in_integers(llr)
-        return self.run_kernel(self.budget, _as_float64(llr), limits, size)
+        checked: Any = without_nan(llr) if self.rounds else llr  # Otherwise the core has looked.
+        return self.run_kernel(self.budget, checked, limits, size)
 
     def _attempt(self, llr: NDArray[np.floating]) -> tuple[NDArray[Any], ...]:
         if self.tabled:
@@ -121,14 +122,8 @@ class Viterbi(TrellisDecoder):
         left = (~proved).nonzero()[0]
         for start in range(0, len(left), _MOST_FRAMES_AGAIN):
             rows = left[start : start + _MOST_FRAMES_AGAIN]
-            found.put(rows, self.run_kernel(self.budget, _as_float64(llr[rows]), None))
+            found.put(rows, self.run_kernel(self.budget, without_nan(llr[rows]), None))
         return found
 
     def stream(self) -> Stream:
         return open_stream(self.code, self.max_bytes)
-
-
-def _as_float64(llr: NDArray[np.floating]) -> NDArray[np.float64]:
-    if math.isnan(llr.item(llr.argmin())):
-        raise FloatingPointError("llr has NaN")
-    return llr.astype(np.float64, copy=False)

@@ -35,8 +35,8 @@ class KernelDecision(Decision):
         if fields:
             own.update(fields)
         else:
-            own["message"], own["codeword"], own["discrepancy"], own["effort"] = arrays[:4]
-            own["certified"], own["exhausted"] = arrays[4:]
+            own["message"], own["codeword"], own["discrepancy"], own["effort"], certified, exhausted = arrays
+            own["certified"], own["exhausted"] = certified, exhausted
 
     def updated(self, **changes: ArrayLike) -> "KernelDecision":
         """In place, since nobody else has it yet."""
