@@ -8,6 +8,7 @@ from seqdec.cli.common.options import CodeArgument, FormatOption, SetOption, ope
 from seqdec.cli.common.output import Format, say, show, show_data, working
 
 _EFFORT_TO_A_WEIGHT, _OPEN_ENDED_EFFORT = 1e11, 1e10
+_LONGEST_BLOCK = 4096
 
 
 def command(
@@ -26,6 +27,7 @@ def command(
     overrides: SetOption = None,
 ) -> None:
     """Count the codewords of each low weight, exactly. Exits 1 if the budget ends before --up-to."""
+    from seqdec.code.base import trellis_within
     from seqdec.plugin import label_of
     from seqdec.registry.discovery import registry
 
@@ -50,7 +52,10 @@ def command(
     if interrupted:
         raise typer.Exit(130)
     if found.complete_to < min(up_to or loaded.codeword_bits, loaded.codeword_bits):
-        say(f"Weight {found.complete_to + 1} and above need a --max-effort over {max_effort:.3g}.", "yellow")
+        advice = f"Weight {found.complete_to + 1} and above need a --max-effort over {max_effort:.3g}."
+        if loaded.codeword_bits > _LONGEST_BLOCK and not trellis_within(loaded):
+            advice = f"A code of over {_LONGEST_BLOCK:,} bits needs a trellis for its weights to be counted."
+        say(advice, "yellow")
         if loaded.options.spectrum:
             say("The code's file gives a spectrum, which is not used here. seqdec info shows its start.")
         if up_to:

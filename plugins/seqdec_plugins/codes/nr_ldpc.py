@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from seqdec import Code, Parent, SeqdecError
 from seqdec_plugins.codes.ldpc import LdpcCode, generator_of, read_table
@@ -49,6 +49,13 @@ class NrLdpc(Code):
         """Where in the circular buffer the sent bits start."""
         bits_per_symbol: int = Field(1, ge=1, le=10)
         """The modulation order, for the bit interleaver: 1, 2, 4, 6, 8 or 10."""
+
+        @field_validator("redundancy_version", mode="before")
+        @classmethod
+        def _refuse_several(cls, value: Any) -> Any:
+            if isinstance(value, list | tuple):
+                raise ValueError("expected one number: nr-ldpc does not cover HARQ combining")
+            return value
 
     # The core refuses these keys with the name of what they ask for.
     _uncovered_keys = (

@@ -142,6 +142,7 @@ def test_the_base_graph_follows_the_payload_and_the_rate(size, sent, crc, graph)
         (100, 90, {}, "HARQ"),
         (1000, 1100, {"redundancy_version": 1}, "tell only .* HARQ"),
         (100, 200, {"harq": True}, "does not cover HARQ combining"),
+        (100, 200, {"redundancy_version": [0, 2]}, "does not cover HARQ combining"),
         (100, 200, {"limited_buffer": 150}, "does not cover limited-buffer"),
         (100, 201, {"bits_per_symbol": 3}, "1, 2, 4"),
         (100, 201, {"bits_per_symbol": 2}, "do not fill"),

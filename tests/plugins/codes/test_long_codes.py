@@ -193,3 +193,13 @@ def test_scl_takes_every_block_code_of_a_polar_length_but_the_long_ones():
     seqdec.load_decoder("scl", seqdec.load_code({"family": "linear", "parity_check": CHECKS[:50, :4096]}))
     with pytest.raises(SeqdecError, match="up to 4,096 bits"):
         seqdec.load_decoder("scl", seqdec.load_code({"family": "linear", "parity_check": CHECKS[:50, :8192]}))
+
+
+def test_spectrum_says_that_no_effort_would_do(cli):
+    Path("long.yaml").write_text(json.dumps(FAMILIES["nr-ldpc"]))
+    assert "needs a trellis" in cli("spectrum", "long.yaml").err
+
+
+def test_a_short_matrix_may_list_its_ones():
+    Path("h.yaml").write_text("{family: linear, parity_check: {columns: 4, ones: [0 1, [1, 2, 3]]}}")
+    assert seqdec.load_code("h.yaml").parity_check.tolist() == [[1, 1, 0, 0], [0, 1, 1, 1]]
