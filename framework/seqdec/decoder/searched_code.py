@@ -53,7 +53,7 @@ class SearchedCode:
             searched, sent = np.zeros((len(llr), self.width)), searched
             searched[:, self.sent] = sent
         searched = searched.view()
-        searched.setflags(False)  # Read-only. The keyword would take twice as long.
+        searched.setflags(write=False)
         return searched
 
     def inward_limits(self, limits: Floats, llr: Floats) -> Floats:
