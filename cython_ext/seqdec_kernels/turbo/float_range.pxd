@@ -41,7 +41,9 @@ cdef inline void rescale(
     for index in range(2 * BIAS):
         if shifts[index]:
             present[levels] = index - BIAS
-            places[levels] = levels and places[levels - 1] + min(index - BIAS - present[levels - 1], WIDEST_GAP)
+            places[levels] = 0
+            if levels:
+                places[levels] = places[levels - 1] + min(present[levels] - present[levels - 1], WIDEST_GAP)
             anchor = places[levels] if index == BIAS else anchor
             levels += 1
 
@@ -51,7 +53,9 @@ cdef inline void rescale(
         places[level] = (places[level] - anchor) * REACH // span
         shifts[BIAS + present[level]] = places[level] - present[level]
     for bit in range(count):
-        rescaled[bit] = llr[bit] if isinf(llr[bit]) else ldexp(llr[bit], shifts[BIAS + exponent_of(llr[bit])])
+        rescaled[bit] = llr[bit]
+        if not isinf(llr[bit]):
+            rescaled[bit] = ldexp(llr[bit], shifts[BIAS + exponent_of(llr[bit])])
 
     level = 0
     for index in range(2 * FLOAT_BIAS):  # A result goes back as the nearest of the frame's LLRs does.

@@ -79,7 +79,7 @@ cdef class LagrangianSearch(Search):
     cdef int radius          # The search is for words that cost less than 2 to this power.
     cdef double unit         # Every finite cost is a multiple of this; or it is zero.
     cdef int64_t threshold   # A node with this bound or more holds no word that is wanted.
-    cdef int64_t node_effort, fixed_bytes
+    cdef int64_t node_effort
     cdef int32_t inherited[NODES]
     # An open node has been bounded, and waits to be split. Its `state` is the number of its record in
     # `saved`, its `level` is the bit to split on, and its `parent` is its bound.
@@ -106,7 +106,6 @@ cdef class LagrangianSearch(Search):
         # A unit is four branches, which take about as long in vectors as one does in the other searches.
         self.node_effort = (1 + 2 * ROUNDS) * steps * states
         self.make_room(1)
-        self.fixed_bytes = self.held_bytes
 
     def __dealloc__(self):
         free(self.open.items)
@@ -138,9 +137,7 @@ cdef class LagrangianSearch(Search):
                 break
         self.radius = exponent_of(smallest) + 2 * exponent_of(self.length)
         self.radius = min(self.radius, self.enough_for_small_bits(llr))
-        if self.found.limit < INFINITY:
-            # A count must meet each word only once, so it has only one radius.
-            self.radius = min(INT_MAX if self.found.tally else self.radius, exponent_of(self.found.limit))
+        self.prefer_limit()
 
     cdef void choose_next_radius(self, const double* llr) noexcept nogil:
         cdef double radius = ldexp(1, self.radius), following = INFINITY
@@ -157,8 +154,13 @@ cdef class LagrangianSearch(Search):
                 return
             self.radius = exponent_of(following)
         self.radius += GROWTH_BITS
-        if self.found.limit < INFINITY:
-            self.radius = min(self.radius, exponent_of(self.found.limit))
+        self.prefer_limit()
+
+    cdef void prefer_limit(self) noexcept nogil:
+        """A radius that holds the limit is the last. A count must meet each word once, so it has no other."""
+        cdef double limit = self.found.limit
+        if limit < INFINITY and (self.found.tally or exponent_of(limit) <= self.radius + GROWTH_BITS):
+            self.radius = exponent_of(limit)
 
     cdef int enough_for_small_bits(self, const double* llr) noexcept nogil:
         """A radius for all words that contradict only LLRs below the present one."""
@@ -199,7 +201,7 @@ cdef class LagrangianSearch(Search):
         while count and self.threshold:
             effort = (count + 7) // 8 * 8 * self.node_effort  # A vector costs the same, however full it is.
             held = (self.records + count) * (self.message_length * sizeof(SavedBit) + 2 * sizeof(Node))
-            if not affords(&self.budget, effort, self.fixed_bytes + held):
+            if not affords(&self.budget, effort, self.held_bytes + held):
                 return EXHAUSTED
             spend(&self.budget, effort)
             lagrangian_routines(self.vector.lanes).ascend(&self.relaxation, count)
@@ -218,7 +220,7 @@ cdef class LagrangianSearch(Search):
         return cost_of(self.channel[index], value) - counted
 
     cdef int settle(self, int lane) except -1 nogil:
-        """Prunes a node whose shares are known; or tries its likeliest word, fixes bits, and leaves it open."""
+        """Prunes a node by its shares; or else tries its likeliest word, fixes bits, and leaves it open."""
         cdef int64_t index, gap, score, best_score = INT64_MIN, bound = self.relaxation.paths[lane]
         cdef int32_t chosen = -1, free_bits = 0
         cdef Bit* bit
@@ -243,7 +245,8 @@ cdef class LagrangianSearch(Search):
                     bit.llr[lane], self.draft.message[index] = FIXED if gap > 0 else -FIXED, gap < 0
                     continue
                 # The best bit to split on is one that stays in doubt while the trellises disagree about it.
-                score = llabs(bit.extrinsic[0][lane] - bit.extrinsic[1][lane]) - 4 * <int64_t>bit.firmness[lane]
+                score = llabs(bit.extrinsic[0][lane] - bit.extrinsic[1][lane])
+                score -= 4 * <int64_t>bit.firmness[lane]
                 free_bits += 1
                 if score > best_score:
                     best_score, chosen = score, index
@@ -253,7 +256,8 @@ cdef class LagrangianSearch(Search):
         bound = max(bound, self.inherited[lane])
         reserve(&self.open, 1)
         # Of nodes with equal bounds, that with the fewest free bits comes first.
-        heap_push(&self.open, Node(bound + free_bits / (self.message_length + 1.0), self.save(lane), chosen, bound))
+        cdef double priority = bound + free_bits / (self.message_length + 1.0)
+        heap_push(&self.open, Node(priority, self.save(lane), chosen, bound))
         return 0
 
     cdef void try_draft(self) noexcept nogil:

@@ -3,7 +3,7 @@
  * A pass goes through one trellis, and meets the metrics that the pass before left from the other end. So at
  * each step it knows the message bit's min-marginal, and can change the bit's share before it goes on. The
  * trellis keeps three quarters of the belief, and leaves the rest for the other. The change is then
- * over-relaxed, which halves the search. Any shares give a valid bound, so none of this affects exactness.
+ * over-relaxed, which about halves a hard search. Any shares give a valid bound, so none of this affects exactness.
  */
 #include "lagrangian_loops.h"
 
