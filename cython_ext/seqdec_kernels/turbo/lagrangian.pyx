@@ -4,8 +4,8 @@ Each message bit's LLR is split into a share for each trellis and a remainder. A
 of its two paths under the shares, plus that of its message under the remainders. Minimising the three parts
 separately gives a lower bound for any shares, which are the multipliers of a Lagrangian relaxation.
 
-The bounds are exact sums of integers, from LLRs whose sizes were rounded down. The unit suits a radius, which
-grows until it holds the answer. Only the bounds are rounded: words are compared by their true discrepancies.
+The bounds are exact sums of integers, and the LLRs are rounded so that no bound is too high. The integers'
+scale suits a radius, which grows until it holds the answer. Words are compared by their true discrepancies.
 """
 
 import numpy as np
@@ -14,6 +14,7 @@ from libc.limits cimport INT_MAX
 from libc.math cimport INFINITY, ceil, fabs, floor, fmin, fmod, frexp, ldexp
 from libc.stdint cimport INT64_MIN, int32_t, int64_t, uint8_t
 from libc.stdlib cimport free, llabs
+from libc.string cimport memcpy
 
 from seqdec_kernels.common.budget cimport affords, spend
 from seqdec_kernels.common.heap cimport heap_pop, heap_push
@@ -76,6 +77,11 @@ cdef class LagrangianSearch(Search):
     cdef const uint8_t[:, ::1] checks
     cdef const uint8_t[::1] shortened
     cdef int32_t* channel
+    cdef int32_t* rounded    # The same values, in the order of the codeword.
+    cdef uint8_t* reference  # The best codeword that has been tried.
+    cdef double reference_cost
+    cdef bint new_reference
+    cdef int64_t excess
     cdef int radius          # The search is for words that cost less than 2 to this power.
     cdef double unit         # Every finite cost is a multiple of this; or it is zero.
     cdef int64_t threshold   # A node with this bound or more holds no word that is wanted.
@@ -101,6 +107,8 @@ cdef class LagrangianSearch(Search):
         relaxation.message_bits, relaxation.steps = encoders.message_bits, steps
         relaxation.interleaver = encoders.partners[1]
         relaxation.channel = self.channel = <int32_t*>self.allocate(4 * steps * sizeof(int32_t))
+        self.rounded = <int32_t*>self.allocate(self.length * sizeof(int32_t))
+        self.reference = <uint8_t*>self.allocate(self.length)
         relaxation.bits = <Bit*>self.allocate(encoders.message_bits * sizeof(Bit))
         relaxation.metrics = <int32_t*>self.allocate(2 * (steps + 1) * states * MAX_LANES * sizeof(int32_t))
         # A unit is four branches, which take about as long in vectors as one does in the other searches.
@@ -116,6 +124,7 @@ cdef class LagrangianSearch(Search):
         return self.held_bytes + self.capacity * self.message_length * sizeof(SavedBit) < 1 << 22
 
     cdef int gather(self, const double* llr) except -1 nogil:
+        self.reference_cost = INFINITY
         self.choose_first_radius(llr)
         while self.radius != FINISHED:
             if self.search_radius(llr) == EXHAUSTED:
@@ -179,18 +188,31 @@ cdef class LagrangianSearch(Search):
             scaled = floor(ldexp(limit, RADIUS_BITS - self.radius)) + 1
         self.threshold = <int64_t>fmin(max(scaled, 1), 1 << RADIUS_BITS) if self.found.limit > 0 else 0
 
-    cdef int32_t rounded(self, double llr) noexcept nogil:
-        cdef int32_t size = <int32_t>fmin(ldexp(fabs(llr), RADIUS_BITS - self.radius), 1 << RADIUS_BITS)
-        return -size if llr < 0 else size
+    cdef void round_llrs(self, const double* llr) noexcept nogil:
+        """Sizes go down; but up where the reference word pays them, and all bounds give that excess back.
 
-    cdef int search_radius(self, const double* llr) except -1 nogil:
-        cdef int64_t step, side, effort, held, steps = self.relaxation.steps
-        cdef int lane, count = 1
-        cdef Bit* bit
+        So rounding takes nothing from the reference's own bound, however long the code is.
+        """
+        cdef int64_t bit, step, side, steps = self.relaxation.steps
+        cdef double exact, size, excess = 0
+        for bit in range(self.length):
+            exact = fmin(ldexp(fabs(llr[bit]), RADIUS_BITS - self.radius), 1 << RADIUS_BITS)
+            size = floor(exact)
+            if self.reference_cost < INFINITY and self.reference[bit] != (llr[bit] < 0):
+                size = ceil(exact)
+                excess += size - exact
+            self.rounded[bit] = <int32_t>(-size if llr[bit] < 0 else size)
+        self.excess, self.new_reference = <int64_t>ceil(excess * (1 + 1e-9)), False
         for side in range(2):
             for step in range(steps):
-                self.channel[side * steps + step] = self.rounded(llr[self.encoders.systematic[side][step]])
-                self.channel[(2 + side) * steps + step] = self.rounded(llr[self.encoders.parity[side][step]])
+                self.channel[side * steps + step] = self.rounded[self.encoders.systematic[side][step]]
+                self.channel[(2 + side) * steps + step] = self.rounded[self.encoders.parity[side][step]]
+
+    cdef int search_radius(self, const double* llr) except -1 nogil:
+        cdef int64_t step, effort, held
+        cdef int lane, count = 1
+        cdef Bit* bit
+        self.round_llrs(llr)
         for step in range(self.message_length):
             bit = self.relaxation.bits + step
             bit.llr[0] = FIXED if self.shortened[step] else self.channel[step]
@@ -204,6 +226,8 @@ cdef class LagrangianSearch(Search):
             if not affords(&self.budget, effort, self.held_bytes + held):
                 return EXHAUSTED
             spend(&self.budget, effort)
+            if self.new_reference:
+                self.round_llrs(llr)
             lagrangian_routines(self.vector.lanes).ascend(&self.relaxation, count)
             for lane in range(count):
                 self.settle(lane)
@@ -221,7 +245,7 @@ cdef class LagrangianSearch(Search):
 
     cdef int settle(self, int lane) except -1 nogil:
         """Prunes a node by its shares; or else tries its likeliest word, fixes bits, and leaves it open."""
-        cdef int64_t index, gap, score, best_score = INT64_MIN, bound = self.relaxation.paths[lane]
+        cdef int64_t index, gap, score, best_score = INT64_MIN, bound = self.relaxation.paths[lane] - self.excess
         cdef int32_t chosen = -1, free_bits = 0
         cdef Bit* bit
         for index in range(self.message_length):
@@ -273,6 +297,9 @@ cdef class LagrangianSearch(Search):
                 return
         self.encoders.encode_one(message, self.draft.codeword)
         self.draft.discrepancy = self.vector.discrepancy(self.draft.llr, self.draft.codeword, self.length)
+        if self.draft.discrepancy < self.reference_cost:
+            memcpy(self.reference, self.draft.codeword, self.length)
+            self.reference_cost, self.new_reference = self.draft.discrepancy, True
         self.offer()
         self.set_threshold()
 
