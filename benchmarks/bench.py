@@ -23,6 +23,7 @@ import scaling
 import seqdec
 import soft_output
 import streams
+import turbo
 from measure import ROUNDS, draw_frames, in_yardsticks, line, peak_megabytes, timed
 from peers import polar_lists
 from seqdec_kernels.common import simd
@@ -170,7 +171,7 @@ def main(wanted: list[str]) -> None:
         for measure in [*scaling.MEASURES, *streams.MEASURES, *soft_output.MEASURES, *receivers.MEASURES]:
             if chosen(measure.__name__):
                 line(measure.__doc__, *pool.submit(measure, K7).result())
-    for table in receivers.TABLES:
+    for table in [*receivers.TABLES, *turbo.TABLES]:
         if chosen(table.__name__):
             columns = str(table.__doc__).split(" | ")
             print()

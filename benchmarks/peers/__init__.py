@@ -59,6 +59,18 @@ def itpp(code: seqdec.Code, llr: np.ndarray) -> Call:
     return _native("itpp.cpp", "itpp", code, llr)
 
 
+def itpp_turbo(code: seqdec.Code, llr: np.ndarray, iterations: int, scale: float) -> Call:
+    """Scaled max-log decoding of an LTE turbo code."""
+    decode = compiled("itpp_turbo.cpp", "itpp", "libitpp-dev").decode
+    messages = np.zeros((len(llr), code.message_bits), np.uint8)
+
+    def call() -> np.ndarray:
+        decode(code.message_bits, iterations, ctypes.c_double(scale), len(llr), llr.ctypes, messages.ctypes)
+        return messages
+
+    return call
+
+
 def libosmocore(code: seqdec.Code, llr: np.ndarray) -> Call:
     soft = np.clip(np.round(llr * 40 / np.abs(llr).mean()), -127, 127).astype(np.int8)
     return _native("osmocom.c", "osmocore", code, soft)

@@ -95,7 +95,6 @@ INLINE int update_layers(const Tracks *tracks, Arithmetic kind, Checks checks) {
     return overflows(kind, sizes) != 0;
 }
 
-/* The last layers were updated last, and the first are the likeliest to fail. */
 INLINE int layers_hold(const Tracks *tracks, Arithmetic kind) {
     for (int layer = 0; layer < tracks->graph->layers; layer++) {
         const int weight = find_layer(tracks, kind, layer, 0), bytes = layer_bytes(tracks->graph, kind, layer);
@@ -119,7 +118,7 @@ INLINE int with_row_per_lane(Pass *pass, Arithmetic kind) {
     ints *const messages = allocate_vectors(state + 4 * weight + value_vectors + vectors_for(4 * (blocks + 2 * weight)));
     if (!messages)
         return NO_MEMORY;
-    memset(messages, 0, (state + 4 * weight + value_vectors) * VECTOR_BYTES);
+    memset(messages + edges, 0, (state - edges + 4 * weight + value_vectors) * VECTOR_BYTES);
     char *const values = (char *)(messages + state + 4 * weight);
     int32_t *const origins = (int32_t *)(values + value_vectors * VECTOR_BYTES);
     Tracks tracks = {graph, (char *)(messages + edges), track_vectors * VECTOR_BYTES, period, origins};
@@ -131,11 +130,12 @@ INLINE int with_row_per_lane(Pass *pass, Arithmetic kind) {
         memset(tracks.missing + lap * period + present, 255, period - present);
     }
     Checks checks = {.source = tracks.start, .target = tracks.start, .reads = tracks.reads, .writes = tracks.writes,
-                     .messages = messages, .scale = scale_in(kind, pass->settings->scale),
+                     .messages = messages, .kept = ~(ints){0}, .scale = scale_in(kind, pass->settings->scale),
                      .scratch = (floats *)(messages + state)};
 
     int outcome = DONE;
     for (int64_t frame; outcome == DONE && (frame = take_frame(pass, kind, values)) >= 0;) {
+        memset(messages, 0, edges * VECTOR_BYTES);
         for (int block = 0; block < blocks; block++) {
             copy_vectors(track_of(&tracks, block), values + starts[block] * bytes, (starts[block + 1] - starts[block]) * bytes);
             origins[block] = 0;
@@ -143,7 +143,6 @@ INLINE int with_row_per_lane(Pass *pass, Arithmetic kind) {
         for (int64_t iteration = 1; outcome == DONE; iteration++) {
             if (interrupted(pass, edges + value_vectors))
                 outcome = INTERRUPTED;
-            checks.kept = (ints){0} - (iteration > 1);
             if (update_layers(&tracks, kind, checks)) {
                 defer(pass, frame);
                 break;

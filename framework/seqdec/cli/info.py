@@ -44,13 +44,17 @@ def command(code: CodeArgument, format: FormatOption = Format.table, overrides: 
     }
     stages: list[Any] = next((decoder.stages for decoder in decoders[0] if decoder.name == "ml"), [])
     if format == Format.table:
-        budgets = [
-            f"{stage.name}, with an effort of at most {stage.options.max_effort:,}" for stage in stages
-        ]
-        _show_facts({"stages_of_ml": "\nthen ".join(budgets) or "none"} | uses)
+        _show_facts({"stages_of_ml": "\nthen ".join(map(_stage_in_words, stages)) or "none"} | uses)
     else:
         document = quick | slow | uses | {"stages": [stage.name for stage in stages]}
         show_data(format, document, [document])
+
+
+def _stage_in_words(stage: Any) -> str:
+    options = stage.options
+    if stage.effort_unit == "iterations":
+        return f"{stage.name} by {options.rule}, for at most {options.iterations} iterations"
+    return f"{stage.name}, with an effort of at most {options.max_effort:,}"
 
 
 def _standing(bound: "Bound", code: "Code") -> str:

@@ -70,7 +70,7 @@ def from_scipy(matrix: Any) -> Ones:
         raise SeqdecError(
             f"row {places.row[at] + 1}, column {places.col[at] + 1} is {places.data[at]}, not 0 or 1"
         )
-    require_size(*matrix.shape, places.nnz)
+    require_size(matrix.shape[0], matrix.shape[1], places.nnz)
     return Ones(matrix.shape, places.row, places.col)
 
 

@@ -18,7 +18,8 @@ _MAX_DENSE_LENGTH = 8192
 def encoding_matches_the_generator(code: Code) -> str | None:
     messages = some_messages(code, 33)
     if is_long(code):  # No generator is built, so a codeword is compared with the sum of two others.
-        expected = code.multiply(messages ^ messages[::-1] ^ 1) ^ code.multiply(messages[::-1] ^ 1)
+        others = np.roll(messages, 1, axis=0)
+        expected = code.multiply(np.bitwise_xor(messages, others)) ^ code.multiply(others)
     elif code.generator.shape != (code.message_bits, code.codeword_bits):
         return f"the generator has shape {code.generator.shape}, not (message_bits, codeword_bits)"
     else:

@@ -79,20 +79,20 @@ class Linear(BlockCode):
 
     @cached_property
     def message_bits(self) -> int:
-        return (self._long_code or super()).message_bits
+        return self._long_code.message_bits if self._long_code else super().message_bits
 
     @cached_property
     def codeword_bits(self) -> int:
-        return (self._long_code or super()).codeword_bits
+        return self._long_code.codeword_bits if self._long_code else super().codeword_bits
 
     def build_generator(self) -> Bits:
-        return (self._long_code or super()).build_generator()
+        return self._long_code.build_generator() if self._long_code else super().build_generator()
 
     def multiply(self, messages: Bits) -> Bits:
-        return (self._long_code or super()).multiply(messages)
+        return self._long_code.multiply(messages) if self._long_code else super().multiply(messages)
 
     def solve(self, words: Bits) -> Bits:
-        return (self._long_code or super()).solve(words)
+        return self._long_code.solve(words) if self._long_code else super().solve(words)
 
     @cached_property
     def sparse_checks(self) -> Any:

@@ -10,6 +10,7 @@ from pydantic import Field
 from seqdec import Code, Decoder, SeqdecError, SoftResult, gf2
 from seqdec_kernels.ldpc.belief_propagation import BeliefPropagation
 from seqdec_plugins.decoders.base.compiled import KernelDecision
+from seqdec_plugins.decoders.base.iterative import IterativeDecoder, with_prior
 from seqdec_plugins.structure.parents import inner_code, parent_of
 from seqdec_plugins.structure.tanner_graph import (
     TannerGraph,
@@ -19,12 +20,10 @@ from seqdec_plugins.structure.tanner_graph import (
 )
 
 
-class Bp(Decoder):
+class Bp(IterativeDecoder):
     """Belief propagation on the sparse checks of an LDPC code, by sum-product or min-sum. Not ML."""
 
     name = "bp"
-    on_parent = True
-    effort_unit = "iterations"
 
     class Options(Decoder.Options):
         rule: Literal["sum-product", "min-sum"] = "sum-product"
@@ -100,20 +99,8 @@ class Bp(Decoder):
                 ) from None
         if parent := parent_of(self.code):
             llr, positions = parent.gather(llr), positions[parent.message_positions]
-        if prior.any():
-            llr = llr.copy()
-            llr[:, positions] = _combined(llr[:, positions], prior)
-        posteriors = self._kernel.decode(llr, soft=True)[-1]
+        posteriors = self._kernel.decode(with_prior(llr, positions, prior), soft=True)[-1]
         return SoftResult(
             message_llr=posteriors.take(positions, axis=1),
             codeword_llr=posteriors.take(parent.positions, axis=1) if parent else posteriors,
         )
-
-
-def _combined(llr: NDArray[np.float64], prior: NDArray[np.float64]) -> NDArray[np.float64]:
-    """An overflow must not pass for a known bit. Known bits that contradict each other tell nothing."""
-    with np.errstate(over="ignore", invalid="ignore"):
-        total = llr + prior
-    return np.where(
-        np.isinf(llr) | np.isinf(prior), np.where(np.isnan(total), 0, total), np.nan_to_num(total)
-    )

@@ -7,10 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field
 
-from seqdec import Code, Decision, Decoder, SeqdecError, SoftResult
+from seqdec import Code, Decoder, SeqdecError, SoftResult
 from seqdec_kernels.turbo.iterative import Iterative
 from seqdec_plugins.codes.turbo import TurboCode
 from seqdec_plugins.decoders.base.compiled import KernelDecision
+from seqdec_plugins.decoders.base.iterative import IterativeDecoder, with_prior
 from seqdec_plugins.structure.concatenation import Concatenation
 from seqdec_plugins.structure.parents import checks_of, inner_code, parent_of
 
@@ -31,12 +32,10 @@ def concatenation_of(code: Code) -> Concatenation:
     return inner.concatenation
 
 
-class Turbo(Decoder):
+class Turbo(IterativeDecoder):
     """Iterative decoding of a turbo code, by the max-log or the log-MAP algorithm. Not ML."""
 
     name = "turbo"
-    on_parent = True
-    effort_unit = "iterations"
 
     class Options(Decoder.Options):
         rule: Literal["max-log", "log-map"] = "max-log"
@@ -48,7 +47,7 @@ class Turbo(Decoder):
 
     def __init__(self, code: Code, **options: Any) -> None:
         super().__init__(code, **options)
-        if self.options.rule == "log-map" and self.options.scale != Turbo.Options().scale:
+        if self.options.rule == "log-map" and self.options.scale != Turbo.Options.model_fields["scale"].default:
             raise SeqdecError("it is for the rule max-log, and log-map has none", key="scale")
         self._idle_kernels: list[Iterative] = []
 
@@ -90,10 +89,8 @@ class Turbo(Decoder):
             self._idle_kernels.append(kernel)
         return arrays
 
-    def find(
-        self, llr: NDArray[np.float64], limits: NDArray[np.float64] | None = None, size: int = 0
-    ) -> KernelDecision:
-        """As a stage of `ml`. The word of a failed frame is the parent's, but does not pass the checks."""
+    def search(self, llr: NDArray[np.float64]) -> KernelDecision:
+        """The word of a failed frame is the parent's, but does not pass the checks."""
         message, codeword, discrepancy, iterations, failed, _ = self._run(llr, soft=False)
         if (zeros := self._checks[1]).size:  # The kernel did not see the LLRs that came for these.
             discrepancy += np.maximum(-llr[:, zeros], 0).sum(axis=1)
@@ -101,27 +98,12 @@ class Turbo(Decoder):
         found = KernelDecision((message, codeword, discrepancy, iterations, certified, exhausted))
         return found.updated(failed=failed)
 
-    def search(self, llr: NDArray[np.float64]) -> Decision:
-        return self.find(llr)
-
     def search_soft(self, llr: NDArray[np.float64], prior: NDArray[np.float64]) -> SoftResult:
         parent = parent_of(self.code)
         message = self._parts.systematic[0, parent.message_positions if parent else np.arange(prior.shape[1])]
         llr = parent.gather(llr) if parent else llr
-        if prior.any():
-            llr = llr.copy()
-            llr[:, message] = _combined(llr[:, message], prior)
-        posteriors = self._run(llr, soft=True)[-1]
+        posteriors = self._run(with_prior(llr, message, prior), soft=True)[-1]
         return SoftResult(
             message_llr=posteriors.take(message, axis=1),
             codeword_llr=posteriors.take(parent.positions, axis=1) if parent else posteriors,
         )
-
-
-def _combined(llr: NDArray[np.float64], prior: NDArray[np.float64]) -> NDArray[np.float64]:
-    """An overflow must not pass for a known bit. Known bits that contradict each other tell nothing."""
-    with np.errstate(over="ignore", invalid="ignore"):
-        total = llr + prior
-    return np.where(
-        np.isinf(llr) | np.isinf(prior), np.where(np.isnan(total), 0, total), np.nan_to_num(total)
-    )

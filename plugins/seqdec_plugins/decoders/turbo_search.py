@@ -5,12 +5,12 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from seqdec import Code, gf2
+from seqdec import Code
 from seqdec_kernels.common.search import Search
 from seqdec_kernels.turbo.lagrangian import LagrangianSearch
-from seqdec_plugins.decoders.base.compiled import CompiledDecoder, KernelDecision
+from seqdec_plugins.decoders.base.compiled import CompiledDecoder, KernelDecision, discrepancy_of
 from seqdec_plugins.decoders.turbo import Turbo, concatenation_of, unless_turbo_code
-from seqdec_plugins.structure.parents import checks_of, inner_code
+from seqdec_plugins.structure.parents import checks_of, inner_code, passing_checks
 
 # What the kernel holds for each branch of the two trellises, before it has any nodes.
 _BYTES_PER_BRANCH = 64
@@ -49,11 +49,9 @@ class TurboSearch(CompiledDecoder):
     ) -> KernelDecision:
         """As `find`, and never worse than the word in `start` for each frame, unless that is no codeword."""
         inner = inner_code(self.code)
-        message = inner.solve(start)
-        message[gf2.multiply(message, checks_of(self.code).T).any(axis=1)] = 0
+        message = passing_checks(self.code, inner.solve(start))
         codeword = inner.multiply(message)
-        with np.errstate(over="ignore"):
-            cost = np.where((llr < 0) != codeword, np.abs(llr), 0).sum(axis=1)
+        cost = discrepancy_of(llr, codeword)
         found = super().find(llr, cost if limits is None else np.minimum(cost, limits))
         kept = cost <= found.discrepancy
         found.message[kept], found.codeword[kept] = message[kept], codeword[kept]

@@ -30,10 +30,12 @@ def valid_checks(code: Code) -> Any:
     Otherwise None: a family that is older than that attribute may use its name for something else. The
     rank of a large matrix is taken on trust.
     """
+    if (given := code.sparse_checks) is None:
+        return None
     from scipy import sparse  # SciPy takes longer to import than most commands do to run.
 
-    given, length = code.sparse_checks, code.codeword_bits
-    if given is None or not sparse.issparse(given) or given.shape[1:] != (length,):
+    length = code.codeword_bits
+    if not sparse.issparse(given) or given.shape[1:] != (length,):
         return None
     checks = sparse.csr_array(sparse.csr_array(given, copy=True) != 0, dtype=np.uint8)
     checks = checks[np.flatnonzero(np.diff(checks.indptr))]

@@ -4,7 +4,7 @@ import signal
 import numpy as np
 import pytest
 from support import all_codewords, awkward_frames, best_costs, cost, noisy
-from turbo_codes import POLYNOMIALS, lte, turbo
+from turbo_codes import POLYNOMIALS, lte, table, turbo
 
 import seqdec
 from seqdec import SeqdecError
@@ -75,6 +75,37 @@ def test_it_agrees_with_ordered_statistics_on_the_shortest_lte_code():
     found, other = search(code).decode(llr), seqdec.load_decoder("guided-osd", code).decode(llr)
     assert found.certified.all() and other.certified.all()
     assert np.array_equal(found.message, other.message)
+
+
+@pytest.mark.parametrize("size", [256, 2048])
+@pytest.mark.parametrize("margin", [-1e-7, 1e-7])
+def test_on_a_long_code_it_finds_a_neighbour_that_wins_by_a_hair(size, margin):
+    code = lte(size)
+    messages, llr = noisy(code, 2.5, 1)
+    sent = code.encode(messages)
+    rows = code.encode(np.eye(size, dtype=np.uint8))
+    flips = rows[rows.sum(axis=1).argmin()]
+    # The sent word now leads its neighbour by the margin, and each bit between them is in doubt.
+    leads = np.resize([0.7, -0.7], flips.sum())
+    llr[0, flips == 1] = (leads - leads.mean() + margin) * (1.0 - 2.0 * sent[0, flips == 1])
+    for start in (sent, sent ^ flips, 0 * sent):
+        found = search(code).find_from(llr, None, start)
+        assert found.certified.all()
+        assert np.array_equal(found.codeword, sent if margin > 0 else sent ^ flips)
+
+
+@pytest.mark.parametrize(("size", "ebn0_db", "frames"), [(40, 1, 1500), (48, 1.5, 2500)])
+def test_it_matches_the_published_ml_error_rates(size, ebn0_db, frames):
+    rates = {
+        (int(row["message_bits"]), float(row["ebn0_db"])): row["fer"] for row in table("turbo-ml-rates.csv")
+    }
+    code, expected = lte(size), float(rates[size, ebn0_db]) * frames
+    messages, llr = noisy(code, ebn0_db, frames)
+    found = search(code).decode(llr)
+    assert found.certified.all()
+    # The published rate is taken to rest on 100 errors.
+    deviation = np.sqrt(expected + expected**2 / 100)
+    assert abs((found.message != messages).any(axis=1).sum() - expected) < 3 * deviation
 
 
 def test_a_frame_has_one_answer_and_effort_on_every_instruction_set_and_in_any_batch():

@@ -1,3 +1,4 @@
+import hashlib
 import pickle
 
 import numpy as np
@@ -23,11 +24,12 @@ def test_lte_reproduces_the_published_vectors():
         assert np.array_equal(lte(len(row["message"])).encode(bits(row["message"])), bits(row["codeword"]))
 
 
-def test_lte_has_a_permutation_for_each_size_of_the_standard():
-    sizes = [*range(40, 512, 8), *range(512, 1024, 16), *range(1024, 2048, 32), *range(2048, 6145, 64)]
-    assert list(INTERLEAVERS) == sizes
-    for size in sizes:
-        assert np.array_equal(np.sort(lte(size).concatenation.interleaver), np.arange(size))
+def test_lte_agrees_with_itpp_at_every_size():
+    digests = {int(row["message_bits"]): row["digest"] for row in table("lte-turbo-digests.csv")}
+    assert list(digests) == list(INTERLEAVERS) and len(digests) == 188
+    for size, digest in digests.items():
+        message = np.unpackbits(np.frombuffer(hashlib.shake_128(b"%d" % size).digest(size // 8), np.uint8))
+        assert hashlib.sha256(lte(size).encode(message)).hexdigest()[:16] == digest, size
 
 
 @pytest.mark.parametrize(("feedback", "forward"), POLYNOMIALS)

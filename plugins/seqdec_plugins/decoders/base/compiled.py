@@ -13,7 +13,7 @@ from pydantic import Field
 
 from seqdec import Decision, Decoder
 from seqdec_kernels.common.search import Search
-from seqdec_plugins.structure.parents import parent_of
+from seqdec_plugins.structure.parents import inner_code, parent_of
 
 _ARRAYS = ("message", "codeword", "discrepancy", "effort", "certified", "exhausted")
 
@@ -43,11 +43,16 @@ class KernelDecision(Decision):
         self.__dict__.update(changes)
         return self
 
-    def put(self, frames: NDArray, later: "KernelDecision") -> None:
+    def put(self, frames: NDArray | slice, later: "KernelDecision") -> None:
         """Replace the answers to these frames."""
         for name in _ARRAYS:
             whole, part = getattr(self, name), getattr(later, name)
             whole.reshape(len(self.effort), -1)[frames] = part.reshape(len(later.effort), -1)
+
+
+def discrepancy_of(llr: NDArray[np.float64], words: NDArray[np.uint8]) -> NDArray[np.float64]:
+    with np.errstate(over="ignore"):
+        return np.where((llr < 0) != words, np.abs(llr), 0).sum(axis=1)
 
 
 class CompiledDecoder(Decoder):
@@ -104,8 +109,20 @@ class CompiledDecoder(Decoder):
         self, llr: NDArray[np.float64], limits: NDArray[np.float64] | None = None, size: int = 0
     ) -> KernelDecision:
         """The best word below each limit, or with a `size` the best so many. Stages of `ml` run by this."""
-        found = self.run_kernel(self.budget, llr, limits, size)
-        return found if found.message.shape[1] else found.updated(message=self.code.solve(found.codeword))
+        return self.with_messages(self.run_kernel(self.budget, llr, limits, size))
+
+    def find_from(
+        self, llr: NDArray[np.float64], limits: NDArray[np.float64] | None, start: NDArray[np.uint8]
+    ) -> KernelDecision:
+        """As `find`, given the best word of the stages before it. Most searches gain nothing from that."""
+        return self.find(llr, limits)
+
+    def with_messages(self, found: KernelDecision) -> KernelDecision:
+        """A kernel that works from parity checks gives only codewords."""
+        if found.message.shape[1]:
+            return found
+        searched = inner_code(self.code) if self.on_parent else self.code
+        return found.updated(message=searched.solve(found.codeword))
 
     def search(self, llr: NDArray[np.float64]) -> Decision:
         return self.find(llr)

@@ -60,14 +60,22 @@ class Ml(Decoder):
 
 
 def _in_turn(
-    stages: Stages, llr: NDArray[np.float64], limits: NDArray[np.float64] | None, size: int
+    stages: Stages,
+    llr: NDArray[np.float64],
+    limits: NDArray[np.float64] | None,
+    size: int,
+    start: NDArray[np.uint8] | None = None,
 ) -> KernelDecision:
-    """Each stage gets the frames on which the one before it ran out of budget, or failed."""
-    found = stages[0].find(llr, limits, size)
+    """Each stage gets the frames that the one before it could not finish, and their best words so far."""
+    found = stages[0].find(llr, limits, size) if start is None else stages[0].find_from(llr, limits, start)
     if len(stages) == 1:
         return found
     left = np.flatnonzero(found.exhausted | np.asarray(found.failed))
     if left.size:
-        later = _in_turn(stages[1:], llr[left], None if limits is None else limits[left], size)
-        found.put(left, later.updated(effort=later.effort + found.effort[left]))
+        rows = left if left.size < len(llr) else slice(None)
+        start = None if size else found.codeword[rows]
+        later = _in_turn(stages[1:], llr[rows], None if limits is None else limits[rows], size, start)
+        # After a search that has spent the budget, iterations may improve the word but leave the effort.
+        counts = stages[1].effort_unit != "iterations" or not stages[0].exact
+        found.put(rows, later.updated(effort=found.effort[rows] + later.effort * counts))
     return found if found.failed is False else found.updated(failed=False)

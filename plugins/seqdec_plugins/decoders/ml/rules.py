@@ -1,27 +1,32 @@
 """Which decoders `ml` tries on a code, and for how long. Only counts decide, never a clock."""
 
-from collections.abc import Callable
-from typing import NamedTuple
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
 
 from seqdec import SeqdecError
 from seqdec_plugins.decoders.base.compiled import CompiledDecoder
+from seqdec_plugins.decoders.base.iterative import IterativeDecoder
 from seqdec_plugins.decoders.bidirectional import Bidirectional
+from seqdec_plugins.decoders.bp import Bp
+from seqdec_plugins.decoders.branch_and_cut import BranchAndCut
 from seqdec_plugins.decoders.checked_viterbi import CheckedViterbi
-from seqdec_plugins.decoders.guided_osd import GuidedOsd
+from seqdec_plugins.decoders.guided_osd import GuidedOsd, GuidedOsdOnParent
 from seqdec_plugins.decoders.list_viterbi import ListViterbi
 from seqdec_plugins.decoders.ml.task import Task
 from seqdec_plugins.decoders.polar_search import PolarSearch
+from seqdec_plugins.decoders.turbo import Turbo
+from seqdec_plugins.decoders.turbo_search import TurboSearch
 from seqdec_plugins.decoders.two_trees import TwoTrees
 from seqdec_plugins.decoders.viterbi import Viterbi
 
-Stages = list[CompiledDecoder]
+Stages = list[CompiledDecoder | IterativeDecoder]
 
 
 class Stage(NamedTuple):
-    decoder: type[CompiledDecoder]
+    decoder: type[CompiledDecoder | IterativeDecoder]
     share: Callable[[Task], int] | None = None
-    """Its part of the budget; by default, all that the stages before it leave."""
-    shortcut: bool = False
+    """Its part of the budget; by default, all that the stages before it leave. Iterations take none."""
+    options: Mapping[str, Any] = {}
     as_block: bool = False
 
 
@@ -37,6 +42,18 @@ def _trees_share(task: Task) -> int:
     return min(2**18, task.budget // 64)
 
 
+def _patience(task: Task, reach: float) -> int:
+    """The longer the code, the less a long search helps, so the search gives up sooner.
+
+    `reach` is 1 at the size where that begins. A budget above the default raises the limit in proportion.
+    """
+    return min(task.budget, int(max(task.budget, 10**10) * max(reach**4, 0.001)))
+
+
+SHORTCUT = {"shortcut": True}
+# Sum-product needs true LLRs. Min-sum does not, and it decodes some frames that sum-product cannot.
+BOTH_BP = [Stage(Bp, options={"rule": "min-sum"}), Stage(Bp)]
+
 # The first rule of the code's kind that holds, and all of whose stages take the code, is used.
 # fmt: off
 RULES = [
@@ -47,6 +64,14 @@ RULES = [
 
     Rule("block", [Stage(GuidedOsd)]),
 
+    Rule("short ldpc", [Stage(GuidedOsd)], lambda t: t.budget >= 10**8),
+    Rule("short ldpc", [Stage(GuidedOsdOnParent), Stage(Bp)]),
+    Rule("short ldpc", [Stage(GuidedOsd)]),
+    Rule("ldpc", [*BOTH_BP, Stage(BranchAndCut, lambda t: _patience(t, 150 / t.checks))]),
+    Rule("ldpc", BOTH_BP),
+    Rule("turbo", [Stage(Turbo), Stage(TurboSearch, lambda t: _patience(t, 110 / t.bits))]),
+    Rule("turbo", [Stage(Turbo)]),
+
     # A convolutional code with a CRC.
     Rule("crc", [Stage(GuidedOsd)], lambda t: t.bits <= 8),
     Rule("crc", [Stage(CheckedViterbi, lambda t: t.branches), Stage(ListViterbi)],
@@ -56,14 +81,14 @@ RULES = [
 
     # A search is cheap on clean frames, and a Viterbi pass costs the same on all. So where that is much,
     # search first, for about as long as the pass would take.
-    Rule("small trellis", [Stage(Viterbi, shortcut=True)]),
-    Rule("large trellis", [Stage(TwoTrees, lambda t: t.viterbi_time), Stage(Viterbi, shortcut=True)]),
-    Rule("large trellis", [Stage(Bidirectional, lambda t: t.viterbi_time, shortcut=True),
-                           Stage(Viterbi, shortcut=True)]),
+    Rule("small trellis", [Stage(Viterbi, options=SHORTCUT)]),
+    Rule("large trellis", [Stage(TwoTrees, lambda t: t.viterbi_time), Stage(Viterbi, options=SHORTCUT)]),
+    Rule("large trellis", [Stage(Bidirectional, lambda t: t.viterbi_time, options=SHORTCUT),
+                           Stage(Viterbi, options=SHORTCUT)]),
 
     # A hard tail-biting frame takes `viterbi` many passes, and `list-viterbi` few.
     Rule("small tail-biting", [Stage(ListViterbi)], lambda t: not t.vectorised and t.memory >= 3),
-    Rule("small tail-biting", [Stage(Viterbi, shortcut=True)]),
+    Rule("small tail-biting", [Stage(Viterbi, options=SHORTCUT)]),
     Rule("large tail-biting", [Stage(Viterbi, lambda t: 2 * t.branches), Stage(ListViterbi)],
          lambda t: t.bits > 64 and t.budget > 8 * t.branches and t.vectorised),
     Rule("large tail-biting", [Stage(ListViterbi, lambda t: t.budget - 2 * t.branches)],
@@ -73,14 +98,14 @@ RULES = [
                                Stage(ListViterbi)],
          lambda t: 4 * t.memory < t.bits <= 64),
     Rule("large tail-biting", [Stage(GuidedOsd)], lambda t: t.bits <= 64),
-    Rule("large tail-biting", [Stage(Viterbi, shortcut=True)]),
+    Rule("large tail-biting", [Stage(Viterbi, options=SHORTCUT)]),
 
     # A Viterbi pass does not fit the memory, or the budget.
     Rule("beyond viterbi", [Stage(TwoTrees, _trees_share), Stage(Bidirectional)],
          lambda t: t.is_worthwhile(_trees_share(t))),
-    Rule("beyond viterbi", [Stage(Bidirectional, shortcut=True)]),
+    Rule("beyond viterbi", [Stage(Bidirectional, options=SHORTCUT)]),
     Rule("beyond viterbi", [Stage(GuidedOsd)]),
-    Rule("beyond viterbi", [Stage(Viterbi, shortcut=True)]),
+    Rule("beyond viterbi", [Stage(Viterbi, options=SHORTCUT)]),
 ]
 # fmt: on
 
@@ -94,11 +119,12 @@ def stages_for(task: Task) -> Stages:
 
 
 def _built(wanted: list[Stage], task: Task) -> Stages:
-    stages, left = [], task.budget
+    stages: Stages = []
+    left = task.budget
     for stage in wanted:
-        share = stage.share(task) if stage.share else left
-        options = {"shortcut": True} if stage.shortcut else {}
-        built = (task.as_block() if stage.as_block else task).build(stage.decoder, share, **options)
+        iterative = issubclass(stage.decoder, IterativeDecoder)
+        share = 0 if iterative else stage.share(task) if stage.share else left
+        built = (task.as_block() if stage.as_block else task).build(stage.decoder, share, **stage.options)
         if built is None:
             return []
         stages.append(built)
@@ -107,10 +133,14 @@ def _built(wanted: list[Stage], task: Task) -> Stages:
 
 
 def stages_for_lists(task: Task, stages: Stages) -> Stages:
-    """The same, but that `list-viterbi` stands in for `viterbi`, and `bidirectional` for `two-trees`."""
+    """The same, with a stand-in for each stage that gives no lists."""
     listing = [stage for stage in stages if stage.lists]
     if stages[-1].lists:
         return listing
+    if task.trellis is None:
+        if osd := task.build(GuidedOsdOnParent if stages[-1].on_parent else GuidedOsd, task.budget):
+            return [osd]
+        raise SeqdecError("the code is too long for a list")
     if last := task.build(ListViterbi, task.budget):
         first = task.build(Bidirectional, stages[0].budget) if isinstance(stages[0], TwoTrees) else None
         return [*([first] if first else listing), last]

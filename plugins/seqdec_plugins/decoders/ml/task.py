@@ -6,20 +6,27 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from seqdec import Code, SeqdecError
+from seqdec import Code, Decoder, SeqdecError
+from seqdec_kernels.common.block_search import MAX_LENGTH
 from seqdec_plugins.codes.linear import Linear
+from seqdec_plugins.codes.turbo import TurboCode
 from seqdec_plugins.decoders.base.compiled import CompiledDecoder
 from seqdec_plugins.decoders.viterbi import Viterbi
 from seqdec_plugins.structure import polar_tree
 from seqdec_plugins.structure.parents import count_checks, inner_code
 from seqdec_plugins.structure.registers import count_branches, registers_of
+from seqdec_plugins.structure.tanner_graph import valid_checks
 
 # How many branches a Viterbi pass covers in the time that a search takes for one.
 _VECTOR_SPEEDUP, _TABLED_SPEEDUP, _PLAIN_SPEEDUP = 256, 64, 16
 # With less effort than this for each message bit, a search would seldom finish.
 _LEAST_SEARCH_EFFORT = 8
+# Up to so many checks, or so many message bits, ordered statistics beat linear programming.
+_SHORT_CHECKS, _SHORT_MESSAGE = 64, 48
+# A matrix with more ones in a column, on average, is not that of an LDPC code.
+_MOST_COLUMN_WEIGHT = 8
 
-Built = TypeVar("Built", bound=CompiledDecoder)
+Built = TypeVar("Built", bound=Decoder)
 
 
 @dataclass
@@ -35,8 +42,10 @@ class Task:
 
     def build(self, kind: type[Built], max_effort: int, **options: Any) -> Built | None:
         """None if that decoder does not take the code, or the budget."""
+        if issubclass(kind, CompiledDecoder):
+            options |= {"max_effort": max_effort, "max_memory_mb": self.max_memory_mb}
         try:
-            return kind(self.code, max_effort=max_effort, max_memory_mb=self.max_memory_mb, **options)
+            return kind(self.code, **options)
         except SeqdecError:
             return None
 
@@ -49,13 +58,33 @@ class Task:
     @cached_property
     def kind(self) -> str:
         if self.trellis is None:
-            return "polar" if polar_tree.suits_tree(self.code) else "block"
+            return self._block_kind
         if count_checks(self.code):
             return "crc"
         if self._viterbi is None or self.branches > self.budget:
             return "beyond viterbi"
         size = "large" if self.is_worthwhile(self.viterbi_time) else "small"
         return f"{size} {'tail-biting' if self.trellis.termination == 'tail-biting' else 'trellis'}"
+
+    @property
+    def _block_kind(self) -> str:
+        if isinstance(inner_code(self.code), TurboCode):
+            return "turbo"
+        if polar_tree.suits_tree(self.code):
+            return "polar"
+        checks = valid_checks(inner_code(self.code))
+        if checks is None or (checks.nnz > _MOST_COLUMN_WEIGHT * checks.shape[1] and self._fits_osd):
+            return "block"
+        short = self.checks <= _SHORT_CHECKS or self.bits <= _SHORT_MESSAGE
+        return "short ldpc" if short and self._fits_osd else "ldpc"
+
+    @property
+    def _fits_osd(self) -> bool:
+        return self.code.codeword_bits <= MAX_LENGTH
+
+    @property
+    def checks(self) -> int:
+        return max(self.code.codeword_bits - self.bits, 1)
 
     @property
     def is_high_rate_plain(self) -> bool:

@@ -1,0 +1,67 @@
+"""Belief propagation, beside the package ldpc and IT++."""
+
+from collections import Counter
+from collections.abc import Iterator
+from functools import partial
+
+import peers
+import seqdec
+from measure import draw_frames, timed
+from peers.ldpc_decoders import itpp_ldpc, ldpc_package
+
+K7 = {"family": "convolutional", "generators": [171, 133], "message_bits": 100}
+FAMILIES = {"Wi-Fi": "wifi-ldpc", "5G": "nr-ldpc"}
+# Each is a code, Eb/N0, and the options of bp.
+ROWS = [
+    ("CCSDS", 128, 64, 4, {"rule": "min-sum"}),
+    ("CCSDS", 128, 64, 4, {}),
+    ("Wi-Fi", 648, 540, 4, {"rule": "min-sum"}),
+    ("Wi-Fi", 648, 540, 4, {}),
+    ("Wi-Fi", 648, 540, 3.5, {"schedule": "flooding"}),
+    ("Wi-Fi", 1944, 972, 2, {"rule": "min-sum"}),
+    ("5G", 2048, 1024, 2.5, {"rule": "min-sum"}),
+    ("5G", 16896, 8448, 2, {"rule": "min-sum"}),
+    ("5G", 16896, 8448, 2, {}),
+]
+BATCHES, BATCH_VALUES, YARDSTICK_FRAMES = 16, 900_000, 200
+PEERS = [ldpc_package, itpp_ldpc]
+
+
+def measure_row(decoder: seqdec.Decoder, ebn0_db: float) -> list[str]:
+    """The batches are as large as a simulation's. The peers get the first one."""
+    code, k7 = decoder.code, seqdec.load_code(K7)
+    size, compared = BATCH_VALUES // code.codeword_bits, []
+    decoder.decode(draw_frames(code, ebn0_db, size)[1])
+    sums: Counter[str] = Counter()
+    for seed in reversed(range(BATCHES)):
+        messages, llr = draw_frames(code, ebn0_db, size, seed)
+        seconds, result = timed(partial(decoder.decode, llr))
+        errors = (result.message != messages).any(axis=1).sum()
+        sums.update(ours=seconds, errors=errors, iterations=result.effort.sum())
+        try:
+            sums.update(yardstick=timed(peers.itpp(k7, draw_frames(k7, 2, YARDSTICK_FRAMES)[1]))[0])
+        except peers.MissingPeer:
+            continue
+    frames = BATCHES * size
+    ours, yardstick = sums["ours"] / frames, sums["yardstick"] / (BATCHES * YARDSTICK_FRAMES)
+    for peer in PEERS:
+        try:
+            seconds, decoded = timed(peer(decoder, llr))
+            theirs = (decoded != messages).any(axis=1).sum()
+            compared.append(f"{seconds / size / ours:,.0f} times; {errors:,} : {theirs:,} of {size:,}")
+        except peers.MissingPeer as how:
+            compared.append(f"missing: {how}")
+    cells = [f"{frames:,}", f"{ours * 1e6:,.2f}", f"{ours / yardstick:.3g}" if yardstick else ""]
+    return [*cells, f"{sums['iterations'] / frames:.1f}", f"{sums['errors']:,}", *compared]
+
+
+def ldpc_rows() -> Iterator[list[str]]:
+    """bp on | frames | us | in Y | iterations | errors | ldpc's time; errors, ours : its | IT++'s"""
+    for name, length, size, ebn0_db, options in ROWS:
+        keys = {"family": FAMILIES.get(name), "codeword_bits": length, "message_bits": size}
+        code = seqdec.load_code(keys if name in FAMILIES else "ccsds-ldpc128")
+        label = ", ".join([f"{name} ({length},{size})", f"{ebn0_db} dB", *options.values()])
+        yield [label, *measure_row(seqdec.load_decoder("bp", code, **options), ebn0_db)]
+
+
+TABLES = [ldpc_rows]

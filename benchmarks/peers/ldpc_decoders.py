@@ -1,0 +1,56 @@
+"""Other people's belief propagation. Each gets the parent's checks and LLRs, and returns the call to time."""
+
+import ctypes
+
+import numpy as np
+from scipy import sparse, special
+
+import seqdec
+from peers import Call, _python_package, compiled
+from seqdec_plugins.structure.parents import inner_code
+
+
+def _searched(code: seqdec.Code, llr: np.ndarray) -> tuple[seqdec.Code, np.ndarray]:
+    return inner_code(code), np.ascontiguousarray(code.parent.gather(llr) if code.parent else llr)
+
+
+def ldpc_package(ours: seqdec.Decoder, llr: np.ndarray) -> Call:
+    """With our rule, scale and iterations. It has no layers, and its serial schedule is far slower."""
+    code, llr = _searched(ours.code, llr)
+    checks = sparse.csr_matrix(code.sparse_checks)
+    decoder = _python_package("ldpc").BpDecoder(
+        checks,
+        error_rate=0.1,
+        max_iter=ours.options.iterations,
+        bp_method="minimum_sum" if ours.options.rule == "min-sum" else "product_sum",
+        ms_scaling_factor=ours.options.scale,
+        input_vector_type="syndrome",
+    )
+    hard, doubt = (llr < 0).astype(np.uint8), special.expit(-np.abs(llr))
+    syndromes = np.ascontiguousarray((checks @ hard.T).T % 2, np.uint8)
+
+    def call() -> np.ndarray:
+        flips = np.empty_like(hard)
+        for frame, syndrome in enumerate(syndromes):
+            decoder.update_channel_probs(doubt[frame])
+            flips[frame] = decoder.decode(syndrome)
+        return code.solve(hard ^ flips)
+
+    return call
+
+
+def itpp_ldpc(ours: seqdec.Decoder, llr: np.ndarray) -> Call:
+    """Flooding sum-product, which is all that it has."""
+    code, llr = _searched(ours.code, llr)
+    library = compiled("itpp_ldpc.cpp", "itpp", "libitpp-dev")
+    rows, columns = (np.ascontiguousarray(axis, np.int32) for axis in code.sparse_checks.nonzero())
+    library.make.restype = ctypes.c_void_p
+    shape = map(int, code.sparse_checks.shape)
+    made = library.make(*shape, len(rows), rows.ctypes, columns.ctypes, ours.options.iterations)
+    codewords = np.zeros(llr.shape, np.uint8)
+
+    def call() -> np.ndarray:
+        library.decode(ctypes.c_void_p(made), len(llr), llr.ctypes, codewords.ctypes)
+        return code.solve(codewords)
+
+    return call
