@@ -17,6 +17,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+import ldpc_codes
 import peers
 import receivers
 import scaling
@@ -171,7 +172,7 @@ def main(wanted: list[str]) -> None:
         for measure in [*scaling.MEASURES, *streams.MEASURES, *soft_output.MEASURES, *receivers.MEASURES]:
             if chosen(measure.__name__):
                 line(measure.__doc__, *pool.submit(measure, K7).result())
-    for table in [*receivers.TABLES, *turbo.TABLES]:
+    for table in [*receivers.TABLES, *ldpc_codes.TABLES, *turbo.TABLES]:
         if chosen(table.__name__):
             columns = str(table.__doc__).split(" | ")
             print()

@@ -1,13 +1,15 @@
-"""Belief propagation, beside the package ldpc and IT++."""
+"""LDPC codes: belief propagation beside the package ldpc and IT++, and exact ML beside HiGHS."""
 
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import partial
+from importlib.resources import files
 
 import peers
 import seqdec
-from measure import draw_frames, timed
-from peers.ldpc_decoders import itpp_ldpc, ldpc_package
+from measure import ROUNDS, draw_frames, timed
+from peers.ldpc_decoders import highs, itpp_ldpc, ldpc_package
 
 K7 = {"family": "convolutional", "generators": [171, 133], "message_bits": 100}
 FAMILIES = {"Wi-Fi": "wifi-ldpc", "5G": "nr-ldpc"}
@@ -22,6 +24,14 @@ ROWS = [
     ("5G", 2048, 1024, 2.5, {"rule": "min-sum"}),
     ("5G", 16896, 8448, 2, {"rule": "min-sum"}),
     ("5G", 16896, 8448, 2, {}),
+]
+# Each is a file, Eb/N0, our frames, and how many of them HiGHS gets. It takes minutes on a hard frame.
+EXACT_ROWS = [
+    ("tanner-155-64", 3, 50_000, 20),
+    ("tanner-155-64", 2, 5000, 0),
+    ("wimax-576-480", 4.5, 100_000, 20),
+    ("wimax-576-480", 4, 30_000, 0),
+    ("wimax-1056-880", 4, 30_000, 0),
 ]
 BATCHES, BATCH_VALUES, YARDSTICK_FRAMES = 16, 900_000, 200
 PEERS = [ldpc_package, itpp_ldpc]
@@ -64,4 +74,32 @@ def ldpc_rows() -> Iterator[list[str]]:
         yield [label, *measure_row(seqdec.load_decoder("bp", code, **options), ebn0_db)]
 
 
-TABLES = [ldpc_rows]
+def exact_rows() -> Iterator[list[str]]:
+    """ml on | frames | us | in Y | errors | uncertified | HiGHS's time; errors, ours : its"""
+    k7 = seqdec.load_code(K7)
+    for file, ebn0_db, frames, shared in EXACT_ROWS:
+        path = files("seqdec_experiments") / "published" / f"{file}.qc"
+        code = seqdec.load_code({"family": "linear", "parity_check": str(path)})
+        decoder = seqdec.load_decoder("ml", code)
+        decoder.decode(draw_frames(code, 6, 8)[1])
+        sums: Counter[str] = Counter()
+        for seed in reversed(range(ROUNDS)):
+            messages, llr = draw_frames(code, ebn0_db, frames // ROUNDS, seed)
+            seconds, result = timed(partial(decoder.decode, llr))
+            wrong = (result.message != messages).any(axis=1)
+            sums.update(ours=seconds, errors=wrong.sum(), uncertified=(~result.certified).sum())
+            with suppress(peers.MissingPeer):
+                sums.update(yardstick=timed(peers.itpp(k7, draw_frames(k7, 2, YARDSTICK_FRAMES)[1]))[0])
+        ours, yardstick = sums["ours"] / frames, sums["yardstick"] / (ROUNDS * YARDSTICK_FRAMES)
+        cells = [f"{frames:,}", f"{ours * 1e6:,.1f}", f"{ours / yardstick:.3g}" if yardstick else ""]
+        cells += [str(sums["errors"]), str(sums["uncertified"]), ""]
+        if shared:
+            seconds, decoded = timed(highs(code, llr[:shared]))
+            counts = (
+                f"{wrong[:shared].sum()} : {(decoded != messages[:shared]).any(axis=1).sum()} of {shared}"
+            )
+            cells[-1] = f"{seconds / shared / ours:,.0f} times; {counts}"
+        yield [f"{file}, {ebn0_db} dB", *cells]
+
+
+TABLES = [ldpc_rows, exact_rows]

@@ -173,3 +173,8 @@ def saved_frames(folder):
         if Path(folder, "results.json").exists()
         else 0
     )
+
+
+def published_code(file, **keys):
+    path = files("seqdec_experiments") / "published" / file
+    return seqdec.load_code({"family": "linear", "parity_check": str(path), **keys})

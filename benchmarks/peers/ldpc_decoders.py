@@ -1,9 +1,9 @@
-"""Other people's belief propagation. Each gets the parent's checks and LLRs, and returns the call to time."""
+"""Other people's decoders of LDPC codes. Each returns the call to time."""
 
 import ctypes
 
 import numpy as np
-from scipy import sparse, special
+from scipy import optimize, sparse, special
 
 import seqdec
 from peers import Call, _python_package, compiled
@@ -52,5 +52,22 @@ def itpp_ldpc(ours: seqdec.Decoder, llr: np.ndarray) -> Call:
     def call() -> np.ndarray:
         library.decode(ctypes.c_void_p(made), len(llr), llr.ctypes, codewords.ctypes)
         return code.solve(codewords)
+
+    return call
+
+
+def highs(code: seqdec.Code, llr: np.ndarray) -> Call:
+    """Exact ML as an integer program: the sum of each check's bits is twice an integer."""
+    rows, bits = code.sparse_checks.shape
+    matrix = sparse.hstack([code.sparse_checks, -2 * sparse.eye_array(rows)])
+    program = {
+        "constraints": optimize.LinearConstraint(matrix, 0, 0),
+        "bounds": optimize.Bounds(0, [1] * bits + [bits] * rows),
+        "integrality": 1,
+    }
+
+    def call() -> np.ndarray:
+        words = [optimize.milp(np.r_[frame, [0] * rows], **program).x[:bits] for frame in llr]
+        return code.solve(np.round(words).astype(np.uint8))
 
     return call

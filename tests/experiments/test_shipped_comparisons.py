@@ -61,3 +61,18 @@ def test_the_six_codes_lie_above_the_floors_and_on_the_published_curves():
         [point] = runs[name].simulations
         theirs = Count(int(row["frame_errors"]), int(row["frames"]))
         assert abs(deviation(Count(point.frame_errors, point.frames), theirs)) < 3.3
+
+
+def test_the_ldpc_and_turbo_suite_has_each_code_at_its_size_and_at_published_points():
+    for member in load_experiments("published-ldpc-turbo", {}):
+        size = tuple(map(int, member.name.split("-")[1:]))
+        assert (member.code.codeword_bits, member.code.message_bits) == size
+        assert set(member.points) <= set(member.references[0].points)
+
+
+def test_belief_propagation_lies_above_ml_and_ml_above_the_converse():
+    keys = {"name": "bp-and-ml", "ebn0_db": 2, "stop": {"max_frames": 300}}
+    [results] = seqdec.run({"experiments": [keys]}, workers=1)
+    *iterative, ml = results.simulations
+    assert not ml.uncertified and not below_floors(results)
+    assert all(point.frame_errors > 5 * ml.frame_errors + 10 for point in iterative)

@@ -226,16 +226,14 @@ ROUTINE void search(Solver *s, int has_start) {
     scale_costs(s);
     memset(s->fixed, FREE, s->bits);
     s->stack_top = s->stack, s->size = 0;
-    if (has_start) {
-        ascend(s);
-        if (s->bound >= s->target)
-            return;
-        for (int bit = 0; bit < s->bits; bit++)
-            if (is_settled(s, bit))
-                s->fixed[bit] = s->excess[bit] < 0;
-        if (close_node(s, FIRST_CLOSING) || s->stopped)
-            return;
-    }
+    has_start ? ascend(s) : bound_exactly(s, NULL);
+    if (s->bound >= s->target)
+        return;
+    for (int bit = 0; bit < s->bits; bit++)
+        if (is_settled(s, bit))
+            s->fixed[bit] = s->excess[bit] < 0;
+    if (close_node(s, FIRST_CLOSING) || s->stopped)
+        return;
     start_basis(s);
     if (!bound_node(s, 1))
         deepen(s);

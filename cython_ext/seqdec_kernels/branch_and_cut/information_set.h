@@ -232,6 +232,9 @@ ROUTINE int close_node(Solver *s, double most) {
     set_keys(s, walk.unit);
     for (int place = 0; place < s->size; place++)
         s->keys[s->basic[place]] = (FIRST_LEVEL - 1) * (1 - 2 * fraction(s->value[s->basic[place]]));
+    for (int bit = 0; bit < s->bits; bit++) /* As good as erased, so a check must settle it. */
+        if (s->cost[bit] < s->target >> 16 && s->keys[bit] <= FIRST_LEVEL)
+            s->keys[bit] = 0;
     if (!eliminate(s))
         return 1;
     const int count = list_flips(s);

@@ -47,7 +47,10 @@ class Turbo(IterativeDecoder):
 
     def __init__(self, code: Code, **options: Any) -> None:
         super().__init__(code, **options)
-        if self.options.rule == "log-map" and self.options.scale != Turbo.Options.model_fields["scale"].default:
+        if (
+            self.options.rule == "log-map"
+            and self.options.scale != Turbo.Options.model_fields["scale"].default
+        ):
             raise SeqdecError("it is for the rule max-log, and log-map has none", key="scale")
         self._idle_kernels: list[Iterative] = []
 

@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 from scipy import sparse, stats
-from support import ROOT, awkward_frames, cost, noisy
+from support import ROOT, awkward_frames, cost, noisy, published_code
 
 import seqdec
 from seqdec import testing
@@ -16,13 +16,6 @@ from seqdec_kernels.ldpc.belief_propagation import LAYOUTS, BeliefPropagation
 
 RULES, SCHEDULES = ["sum-product", "min-sum"], ["layered", "flooding"]
 WIFI = {"family": "wifi-ldpc", "codeword_bits": 648, "message_bits": 540}
-# IEEE 802.16e at rate 5/6, for blocks of 96.
-WIMAX_SHIFTS = """
-    1 25 55 -1 47 4 -1 91 84 8 86 52 82 33 5 0 36 20 4 77 80 0 -1 -1
-    -1 6 -1 36 40 47 12 79 47 -1 41 21 12 71 14 72 0 44 49 0 0 0 0 -1
-    51 81 83 4 67 -1 21 -1 31 24 91 61 81 9 86 78 60 88 67 15 -1 -1 0 0
-    50 -1 50 15 -1 36 13 10 11 20 53 90 29 92 57 30 84 92 11 66 80 -1 -1 0
-"""
 
 every_rule = pytest.mark.parametrize("rule", RULES)
 every_schedule = pytest.mark.parametrize("schedule", SCHEDULES)
@@ -37,8 +30,7 @@ def linear(checks, **keys):
 
 
 def wimax():
-    shifts = np.array(WIMAX_SHIFTS.split(), int).reshape(4, 24) // 4
-    return linear(np.block([[np.roll(np.eye(24), s, axis=1) * (s >= 0) for s in row] for row in shifts]))
+    return published_code("wimax-576-480.qc")
 
 
 def irregular(rng):

@@ -3,8 +3,8 @@ import signal
 
 import numpy as np
 import pytest
-from support import all_codewords, awkward_frames, best_costs, cost, noisy
-from turbo_codes import POLYNOMIALS, lte, table, turbo
+from support import all_codewords, awkward_frames, best_costs, cost, noisy, published
+from turbo_codes import POLYNOMIALS, lte, turbo
 
 import seqdec
 from seqdec import SeqdecError
@@ -96,10 +96,8 @@ def test_on_a_long_code_it_finds_a_neighbour_that_wins_by_a_hair(size, margin):
 
 @pytest.mark.parametrize(("size", "ebn0_db", "frames"), [(40, 1, 1500), (48, 1.5, 2500)])
 def test_it_matches_the_published_ml_error_rates(size, ebn0_db, frames):
-    rates = {
-        (int(row["message_bits"]), float(row["ebn0_db"])): row["fer"] for row in table("turbo-ml-rates.csv")
-    }
-    code, expected = lte(size), float(rates[size, ebn0_db]) * frames
+    [row] = published("turbo-ml-error-rates.csv", code=f"lte-{3 * size + 12}-{size}", ebn0_db=ebn0_db)
+    code, expected = lte(size), float(row["frame_error_rate"]) * frames
     messages, llr = noisy(code, ebn0_db, frames)
     found = search(code).decode(llr)
     assert found.certified.all()
