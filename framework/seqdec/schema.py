@@ -4,7 +4,7 @@ from typing import Any
 
 from seqdec.channel import axes_of
 from seqdec.code.families import with_deriving_keys
-from seqdec.experiment.keys import ExperimentKeys, Stop, SuiteKeys
+from seqdec.experiment.keys import ExperimentKeys, RareEvents, Stop, SuiteKeys
 from seqdec.files.references import ReferenceKeys
 from seqdec.files.sweep import Range
 from seqdec.registry.discovery import Entry, registry
@@ -32,6 +32,7 @@ def experiment_schema() -> Schema:
         "decoders": _one_or_many(_plugin("decoder")),
         "bounds": _one_or_many(_plugin("bound")),
         "stop": _keys(Stop),
+        "rare_events": {"anyOf": [{"type": "boolean"}, _keys(RareEvents)]},
         "reference": _one_or_many({"anyOf": [{"type": "string"}, _keys(ReferenceKeys)]}),
         **{axis: {**sweep, "description": "A number, a list, or start:step:stop."} for axis in axes},
     }.items():

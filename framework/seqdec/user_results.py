@@ -29,7 +29,7 @@ class Results(StoredResults):
     """What `seqdec.run` returns and `seqdec.load_results` reads."""
 
     def rows(self) -> dict[str, list[dict[str, Any]]]:
-        """Tidy rows under "simulations" and "bounds", as in the CSV files; ready for a data frame.
+        """Tidy rows under "simulations", "bounds" and any "estimates", as in the CSV files.
 
         One of several `codes` also has the rows of `at_error_rate`, under "comparison".
         """

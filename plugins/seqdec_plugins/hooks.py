@@ -9,6 +9,7 @@ from typing import Any
 from seqdec import Code, hookimpl
 from seqdec_plugins import bounds, channels, codes, decoders
 from seqdec_plugins.weights import counting, summary
+from seqdec_plugins.weights.low_weight_words import low_weight_words
 
 
 @hookimpl
@@ -32,7 +33,7 @@ def register_experiments(register: Callable[[str], object]) -> None:
     register(str(files("seqdec_experiments")))
 
 
-# The two hooks below are internal. They give `seqdec info` and `seqdec spectrum` the weights of any code.
+# The hooks below are internal. They give the core the weights of any code.
 
 
 @hookimpl
@@ -43,3 +44,8 @@ def weight_facts(code: Code) -> dict[str, Any]:
 @hookimpl
 def count_weights(code: Code, up_to: int | None, max_effort: float) -> Iterator[counting.Counted]:
     return counting.count_weights(code, up_to, max_effort)
+
+
+@hookimpl
+def list_words(code: Code) -> tuple[Any, bool]:
+    return low_weight_words(code)

@@ -51,6 +51,17 @@ class Stop(Options):
         return max(self.min_frames, 1, *needs) if needs else self.max_frames
 
 
+class RareEvents(Options):
+    """Estimates of error rates that are too low to count."""
+
+    precision: float = Field(0.1, gt=0, lt=1)
+    """The relative standard error to reach."""
+    overflow: float | None = Field(None, ge=1e-30, lt=1)
+    """Also follow the tail of the effort down to this share of the frames, for seqdec budget."""
+    max_frames: int = Field(10**8, ge=1, le=10**18)
+    """The most frames to decode for one curve, or for one tail."""
+
+
 class ExperimentKeys(Options):
     """An experiment, apart from its sweep, whose key depends on the channel."""
 
@@ -70,6 +81,8 @@ class ExperimentKeys(Options):
     """Each is a name, or a mapping with name and options."""
     stop: Any = None
     """When a point has enough frames. By default, at 100 frame errors."""
+    rare_events: Any = False
+    """Also estimate the error rates by importance sampling and splitting: true, or a mapping."""
     seed: int = Field(0, ge=0, lt=2**64)
     """The same seed gives the same frames."""
     reference: Any = ()

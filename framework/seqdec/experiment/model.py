@@ -8,7 +8,7 @@ from seqdec.bound import Bound
 from seqdec.channel import Channel
 from seqdec.code.base import Code
 from seqdec.decoder.base import Decoder
-from seqdec.experiment.keys import Stop
+from seqdec.experiment.keys import RareEvents, Stop
 from seqdec.files.references import Reference
 from seqdec.plugin import definition_of
 from seqdec.results.model import Membership
@@ -29,6 +29,7 @@ class Experiment:
     references: list[Reference]
     comparison: Membership | None
     skipped: list[str]
+    rare_events: RareEvents | None = None
 
     def ebn0_db(self, point: float) -> float | None:
         if self.axis == "esn0_db":
@@ -46,6 +47,7 @@ class Experiment:
             "bounds": [definition_of(bound) for bound in self.bounds],
             "stop": self.stop.model_dump(exclude_none=True),
             "seed": self.seed,
+            **({"rare_events": self.rare_events.model_dump(exclude_none=True)} if self.rare_events else {}),
         }
 
 

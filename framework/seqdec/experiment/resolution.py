@@ -12,7 +12,7 @@ from seqdec.code.families import family_of
 from seqdec.code.labels import distinct_labels
 from seqdec.decoder.base import Decoder
 from seqdec.errors import SeqdecError, quote, suggest
-from seqdec.experiment.keys import ExperimentKeys, Stop
+from seqdec.experiment.keys import ExperimentKeys, RareEvents, Stop
 from seqdec.experiment.model import Comparison, Experiment
 from seqdec.files.options import parse_options
 from seqdec.files.references import read_references
@@ -82,6 +82,8 @@ def resolve(name: str, entries: Entries, code_overrides: Mapping[str, Any]) -> E
         _stop(keys.stop)
     with entries.locating("codes"):
         stops = {label: _stop(keys.stop, own_stops.get(label)) for label in codes}
+    with entries.locating("rare_events"):
+        rare_events = _rare_events(keys.rare_events, channel.name)
     with entries.locating("reference"):
         specs = keys.reference if isinstance(keys.reference, list | tuple) else [keys.reference]
         references = [
@@ -103,6 +105,7 @@ def resolve(name: str, entries: Entries, code_overrides: Mapping[str, Any]) -> E
             references=references,
             comparison=membership,
             skipped=list(dict.fromkeys(skipped[label])),
+            rare_events=rare_events,
         )
         for label, code in codes.items()
     ]
@@ -116,6 +119,16 @@ def _stop(shared: Any, own: Any = None) -> Stop:
                 f"expected a mapping such as {{max_frames: 1e4}}, got {quote(keys)}", key="stop"
             )
     return parse_options(Stop, Entries(shared or {"frame_errors": 100}, own or {}))
+
+
+def _rare_events(keys: Any, channel: str) -> RareEvents | None:
+    if keys is None or keys is False:
+        return None
+    if keys is not True and not isinstance(keys, Mapping):
+        raise SeqdecError(f"expected true, or a mapping such as {{precision: 0.1}}, got {quote(keys)}")
+    if channel != "awgn":
+        raise SeqdecError(f"rare events are estimated only on the channel awgn, and not on {channel}")
+    return parse_options(RareEvents, Entries({} if keys is True else keys))
 
 
 def _fitting(

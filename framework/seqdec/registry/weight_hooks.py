@@ -1,6 +1,6 @@
-"""How `seqdec info` and `seqdec spectrum` reach the weight counter, since the core imports no plugin.
+"""How `info`, `spectrum` and the estimates of rare events reach the weight counter.
 
-These hooks are internal: only the built-in package implements them, and they may change.
+The core imports no plugin. These hooks are internal: only the built-in package implements them.
 """
 
 from collections.abc import Iterator
@@ -18,3 +18,8 @@ def weight_facts(code: Code) -> dict[str, Any] | None:
 @hookspec(firstresult=True)
 def count_weights(code: Code, up_to: int | None, max_effort: float) -> Iterator[Any] | None:
     """The `counts` by weight, `complete_to` and `effort` so far, each time that they grow."""
+
+
+@hookspec(firstresult=True)
+def list_words(code: Code) -> tuple[Any, bool] | None:
+    """Some codewords of low weight, as rows of bits; and whether they are known to reach the least weight."""

@@ -78,7 +78,7 @@ def compared_curves(runs: Sequence[StoredResults]) -> list[tuple[StoredResults, 
                 label = f"{curve.label} {size_of(results)}" if several_sizes else curve.label
                 shared[label] = results, replace(curve, label=label)
             else:
-                named = several_decoders or curve.role != "simulated"
+                named = several_decoders or curve.role not in ("simulated", "estimated")
                 label = (
                     results.name
                     + f", {curve.label}" * named

@@ -11,9 +11,11 @@ from seqdec.reports.drawing import (
     COLOURS,
     Legend,
     axis_label,
+    draw_estimated,
     draw_line,
     draw_reference,
     draw_simulated,
+    estimated_label,
     literal,
     mark_cut_short,
 )
@@ -42,6 +44,11 @@ def draw_comparison(panel: Axes, runs: Sequence[StoredResults]) -> Legend:
                 panel, curve, color=colour, markerfacecolor="none", markersize=6, zorder=3, **style
             )
             label = curve.label
+        elif curve.role == "estimated":
+            handle, label = (
+                draw_estimated(panel, curve, colour, markers[results.name]),
+                estimated_label(curve),
+            )
         elif curve.role == "reference":
             handle, label = draw_reference(panel, curve, next(hollow_markers)), curve.label
         elif curve.is_limit:
@@ -57,7 +64,8 @@ def draw_comparison(panel: Axes, runs: Sequence[StoredResults]) -> Legend:
     if legend:
         panel.set_yscale("log")
     # A limit falls far below anything that was simulated, and would squeeze the curves together.
-    if seen := [v for _, curve in curves if curve.role == "simulated" for v in curve.values.values() if v]:
+    measured = [curve for _, curve in curves if curve.role in ("simulated", "estimated")]
+    if seen := [value for curve in measured for value in curve.values.values() if value]:
         bottom, top = panel.get_ylim()
         panel.set_ylim(max(bottom, min(seen) / 10), min(top, 1.2))
     panel.margins(x=0.03)

@@ -4,9 +4,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import TypeVar
 
+from seqdec.results.estimates import EffortTail, Estimate
 from seqdec.results.model import BoundValue, Simulation, StoredResults
 
-Record = TypeVar("Record", Simulation, BoundValue)
+Record = TypeVar("Record", Simulation, BoundValue, Estimate, EffortTail)
 AXIS_NAMES = {"ebn0_db": "Eb/N0", "esn0_db": "Es/N0"}
 
 
@@ -14,11 +15,13 @@ AXIS_NAMES = {"ebn0_db": "Eb/N0", "esn0_db": "Es/N0"}
 class Curve:
     label: str
     role: str
-    """simulated or reference; for a bound, what it is."""
+    """simulated, estimated (a rare event) or reference; for a bound, what it is."""
     values: dict[float, float]
     intervals: dict[float, tuple[float, float]] = field(default_factory=dict)
     cut_short: set[float] = field(default_factory=set)
     """The points at which some frames exhausted their budget."""
+    unreliable: set[float] = field(default_factory=set)
+    """The points at which an estimate did not pass its checks."""
     is_limit: bool = False
     """Whether it is about all codes of this size."""
     effort_unit: str | None = None
@@ -53,6 +56,12 @@ def curves_of(results: StoredResults, quantity: str) -> list[Curve]:
         for point in points:
             curve.values[point.point], curve.intervals[point.point] = _measured(point, quantity)
         curves.append(curve)
+    for decoder, estimates in grouped(results.estimates, "decoder").items():
+        if quantity == "frame_error_rate":
+            rates = {one.point: one.frame_error_rate for one in estimates if one.frame_error_rate}
+            intervals = {one.point: one.frame_error_interval for one in estimates}
+            doubted = {one.point for one in estimates if not one.reliable}
+            curves.append(Curve(decoder, "estimated", rates, intervals, unreliable=doubted))
     for bound, values in grouped(
         (value for value in results.bounds if value.quantity == quantity), "bound"
     ).items():

@@ -45,6 +45,21 @@ def draw_simulated(panel: Axes, curve: Curve, **style: Any) -> Any:
     return draw_line(panel, curve, **{"markersize": 4, "linewidth": 1.2, **style})
 
 
+def draw_estimated(panel: Axes, curve: Curve, colour: str, marker: str) -> Any:
+    """Dashed and hollow, so that no estimate passes for a count. One that is not reliable has a ?."""
+    for point, value in positive(curve).items():
+        if point in curve.unreliable:
+            panel.annotate(
+                "?", (point, value), (4, 2), textcoords="offset points", color=colour, weight="bold"
+            )
+    style = {"markerfacecolor": "none", "markersize": 7, "linewidth": 0.9, "dashes": (4, 2)}
+    return draw_simulated(panel, curve, color=colour, marker=marker, **style)
+
+
+def estimated_label(curve: Curve) -> str:
+    return f"{curve.label}, estimated" + " (? is not reliable)" * bool(curve.unreliable & curve.values.keys())
+
+
 def mark_cut_short(panel: Axes, curves: Iterable[Curve]) -> Legend:
     cut = [pair for curve in curves for pair in positive(curve).items() if pair[0] in curve.cut_short]
     if not cut:

@@ -12,6 +12,7 @@ import numpy as np
 from matplotlib import colormaps, rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.ticker import LogFormatter
 
 from seqdec.errors import SeqdecError, suggest
@@ -21,15 +22,17 @@ from seqdec.reports.drawing import (
     COLOURS,
     Legend,
     axis_label,
+    draw_estimated,
     draw_line,
     draw_reference,
     draw_simulated,
+    estimated_label,
     literal,
     mark_cut_short,
     positive,
 )
 from seqdec.results.collection import is_comparison
-from seqdec.results.model import StoredResults
+from seqdec.results.model import Simulation, StoredResults
 from seqdec.results.store import write_whole
 
 KINDS = ("effort", "error_rate", "effort_tail")
@@ -37,6 +40,7 @@ _MOST_TAILS = 7
 _MOST_LEGEND_ROWS_INSIDE = 7
 _LEGEND_ROW_INCHES = 0.172
 # Markers are open, so that they hide no frame error rate, and dashes are left to the bounds.
+_ESTIMATED_TAIL: dict[str, Any] = {"linewidth": 0.5, "markersize": 3.5, "markerfacecolor": "none"}
 _PART_STYLES: dict[str, dict[str, Any]] = {
     "detected": {"markersize": 7.5, "linestyle": ""},
     "undetected": {"linewidth": 0.6},
@@ -128,13 +132,14 @@ def _draw_sweep(panel: Axes, runs: Sequence[StoredResults], kind: str) -> Legend
     units = effort_units(curve for results in runs for curve in curves_of(results, quantity))
     for prefix, results in zip(_prefixes(runs), runs, strict=True):
         curves, colour_of = curves_of(results, quantity), {}
+        marker_of: dict[str, str] = {}
         bit_curves = curves_of(results, "bit_error_rate") if kind == "error_rate" else []
         split = _detected_and_undetected(results) if kind == "error_rate" else {}
         for curve in curves:
             unit = f", in {curve.effort_unit}" * (len(units) > 1)
             if curve.role == "simulated":
                 colour, marker = next(colours), next(markers)
-                colour_of[curve.label] = colour
+                colour_of[curve.label], marker_of[curve.label] = colour, marker
                 handle = draw_simulated(panel, curve, color=colour, marker=marker)
                 cut = ", some frames cut short" * bool(curve.cut_short)
                 legend.append(
@@ -151,6 +156,10 @@ def _draw_sweep(panel: Axes, runs: Sequence[StoredResults], kind: str) -> Legend
                 if len(runs) == 1 and sum(other.role == "simulated" for other in bit_curves) == 1:
                     handle = draw_simulated(panel, bit_curves[0], color=colour, marker=".", linestyle=":")
                     legend.append((handle, f"{curve.label}, BER"))
+            elif curve.role == "estimated":
+                colour = colour_of.get(curve.label) or next(colours)
+                handle = draw_estimated(panel, curve, colour, marker_of.get(curve.label, "o"))
+                legend.append((handle, prefix + estimated_label(curve)))
             elif curve.role == "reference":
                 legend.append((draw_reference(panel, curve, next(hollow_markers)), prefix + curve.label))
             else:
@@ -192,13 +201,15 @@ def _detected_and_undetected(results: StoredResults) -> dict[str, dict[str, Curv
 
 def _draw_tails(panel: Axes, runs: Sequence[StoredResults]) -> Legend:
     groups = [
-        (prefix + decoder, results.axis, points)
+        (prefix + decoder, results, points)
         for prefix, results in zip(_prefixes(runs), runs, strict=True)
         for decoder, points in grouped((p for p in results.simulations if p.effort_sum), "decoder").items()
     ]
     units = {points[0].effort_unit for _, _, points in groups}
     legend: Legend = []
-    for (name, axis, points), line in zip(groups, cycle(["-", "--", ":", "-."])):
+    estimated = 0
+    for (name, results, points), line in zip(groups, cycle(["-", "--", ":", "-."])):
+        axis = results.axis
         picks = np.unique(
             np.linspace(0, len(points) - 1, max(2, _MOST_TAILS // len(groups))).round().astype(int)
         )
@@ -213,12 +224,31 @@ def _draw_tails(panel: Axes, runs: Sequence[StoredResults]) -> Legend:
                 setting = f"{point.point:g} dB" if axis in AXIS_NAMES else f"{axis} = {point.point:g}"
                 setting += f", in {point.effort_unit}" * (len(units) > 1)
                 legend.append((handle, f"{name}, {setting}" if len(groups) > 1 else setting))
+            estimated += _draw_estimated_tail(panel, results, point, colour)
+    if estimated:
+        legend.append(
+            (Line2D([], [], color="0.3", marker="o", **_ESTIMATED_TAIL), "estimated (? is not reliable)")
+        )
     if legend:
         panel.set(xscale="log", yscale="log")
     whose = f" of {literal(groups[0][0])}" if len(groups) == 1 else ""
     unit = f", in {literal(min(units))}" if len(units) == 1 else ""
     panel.set(xlabel=f"effort x{whose}{unit}", ylabel="share of frames that need more than x")
     return legend
+
+
+def _draw_estimated_tail(panel: Axes, results: StoredResults, point: Simulation, colour: Any) -> bool:
+    tails = (
+        tail for tail in results.effort_tails if (tail.decoder, tail.point) == (point.decoder, point.point)
+    )
+    if not (tail := next(tails, None)) or not (steps := [step for step in tail.steps if step[0] and step[1]]):
+        return False
+    efforts, shares, low, high = zip(*steps, strict=True)
+    panel.fill_between(efforts, low, high, color=colour, alpha=0.15, linewidth=0)
+    panel.plot(efforts, shares, color=colour, marker="o", markevery=0.05, **_ESTIMATED_TAIL)
+    if not tail.reliable:
+        panel.annotate("?", (efforts[-1], shares[-1]), color=colour, weight="bold")
+    return True
 
 
 def render(sheet: Figure, format: str, dpi: int = 200) -> bytes:

@@ -7,13 +7,14 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
+from seqdec.results.estimates import Estimate
 from seqdec.results.model import BoundValue, Simulation, StoredResults
 from seqdec.results.store import write_whole
 
 Row = dict[str, Any]
 
 
-def _place(results: StoredResults, record: Simulation | BoundValue) -> Row:
+def _place(results: StoredResults, record: Simulation | BoundValue | Estimate) -> Row:
     return {"ebn0_db": record.ebn0_db, results.axis: record.point}
 
 
@@ -66,8 +67,20 @@ def bound_rows(results: StoredResults) -> list[Row]:
     ]
 
 
+def estimate_rows(results: StoredResults) -> list[Row]:
+    rows = []
+    for estimate in results.estimates:
+        low, high = estimate.frame_error_interval
+        row = {**_names(results), "decoder": estimate.decoder, **_place(results, estimate)}
+        row |= {"frame_error_rate": estimate.frame_error_rate, "frame_error_interval": [low, high]}
+        row |= {"frame_error_low": low, "frame_error_high": high}
+        rows.append(row | {key: value for key, value in vars(estimate).items() if key not in {*row, "point"}})
+    return rows
+
+
 def all_rows(results: StoredResults) -> dict[str, list[Row]]:
-    return {"simulations": simulation_rows(results), "bounds": bound_rows(results)}
+    rows = {"simulations": simulation_rows(results), "bounds": bound_rows(results)}
+    return rows | ({"estimates": estimate_rows(results)} if results.estimates else {})
 
 
 def csv_cell(value: Any) -> Any:

@@ -9,7 +9,9 @@ from rich.table import Table
 
 from seqdec.files.references import QUANTITIES
 from seqdec.reports.curves import AXIS_NAMES, Curve, curves_of, effort_units, grouped
-from seqdec.reports.text import amount, facts, plain, scientific, table
+from seqdec.reports.estimates import estimate_notes, estimate_table
+from seqdec.reports.text import amount, facts, interval, plain, scientific, table
+from seqdec.results.estimates import EffortTail, Estimate
 from seqdec.results.model import BRANCH_METRICS, Simulation, StoredResults
 from seqdec.results.significance import below_floors
 
@@ -38,6 +40,8 @@ def report(results: StoredResults) -> Group:
         if any(point.detected_errors for point in points):
             parts.append(_detection(decoder, axis, points))
         parts.append(_effort(decoder, axis, points))
+        if estimates := grouped(results.estimates, "decoder").get(decoder):
+            parts.append(estimate_table(axis, estimates))
     swept = sorted(
         {record.point for record in results.simulations} | {value.point for value in results.bounds}
     )
@@ -103,10 +107,6 @@ def _short(value: object) -> str:
     return str(value)
 
 
-def _interval(bounds: tuple[float, float]) -> str:
-    return "..".join(scientific(bound, 2) for bound in bounds)
-
-
 def _errors(decoder: str, axis: str, points: list[Simulation]) -> Table:
     columns = [axis[:5], "frames", "errors", "FER", "95% interval", "BER", "95% interval", "ML lower\nbound"]
     rows = [
@@ -115,9 +115,9 @@ def _errors(decoder: str, axis: str, points: list[Simulation]) -> Table:
             amount(point.frames),
             amount(point.frame_errors) if point.frame_errors < 1e5 else scientific(point.frame_errors, 2),
             scientific(point.frame_error_rate),
-            _interval(point.frame_error_interval),
+            interval(point.frame_error_interval),
             scientific(point.bit_error_rate, 2),
-            _interval(point.bit_error_interval),
+            interval(point.bit_error_interval),
             amount(point.ml_errors) if point.ml_errors < 1e5 else scientific(point.ml_errors, 2),
         ]
         for point in points
@@ -134,10 +134,10 @@ def _detection(decoder: str, axis: str, points: list[Simulation]) -> Table:
             f"{point.point:g}",
             amount(point.detected_errors),
             scientific(point.detected_error_rate),
-            _interval(point.detected_error_interval),
+            interval(point.detected_error_interval),
             amount(point.undetected_errors),
             scientific(point.undetected_error_rate),
-            _interval(point.undetected_error_interval),
+            interval(point.undetected_error_interval),
         ]
         for point in points
     ]
@@ -172,7 +172,11 @@ def side_by_side(
         return [*words, *curve.role.split()]
 
     def cell(curve: Curve, point: float) -> str:
-        return write(curve.values.get(point)) + "*" * (point in curve.cut_short)
+        return (
+            write(curve.values.get(point))
+            + "*" * (point in curve.cut_short)
+            + "?" * (point in curve.unreliable)
+        )
 
     groups: list[list[Curve]] = []
     room = 0
@@ -227,6 +231,7 @@ def _notes(results: StoredResults) -> Iterator[str]:
         unseen = not values[0].decoder_options and not any(map(values[0].describes, results.simulations))
         if values[0].quantity == "effort" and unseen:
             yield f"{bound} describes the effort of {values[0].decoder}."
+    yield from estimate_notes(results)
     yield from floor_notes(results)
     yield from (f"Not run: {reason}." for reason in results.skipped)
     yield from (f"Failed: {failure}" for failure in results.failures)
@@ -245,7 +250,11 @@ def floor_notes(results: StoredResults) -> Iterator[str]:
 
 def live_table(results: StoredResults, height: int) -> Table:
     """A line for each point, scrolled to the first that is unfinished."""
-    points = results.simulations
+    points: list[Simulation | Estimate | EffortTail] = [
+        *results.simulations,
+        *results.estimates,
+        *results.effort_tails,
+    ]
     first_open = next(
         (index for index, point in enumerate(points) if point.status == "unfinished"), len(points)
     )
@@ -264,11 +273,18 @@ def live_table(results: StoredResults, height: int) -> Table:
             point.decoder[:16],
             f"{point.point:g}",
             amount(point.frames),
-            amount(point.frame_errors),
-            scientific(point.frame_error_rate),
-            amount(point.effort_mean),
+            *_live_figures(point),
             {"unfinished": "", "failed": "failed"}.get(point.status, "done"),
         ]
         for point in points[start : start + height]
     ]
     return table(results.name, columns, rows, left=1)
+
+
+def _live_figures(point: Simulation | Estimate | EffortTail) -> list[str]:
+    if isinstance(point, Simulation):
+        return [amount(point.frame_errors), scientific(point.frame_error_rate), amount(point.effort_mean)]
+    if isinstance(point, EffortTail):
+        return ["effort tail", "", ""]
+    error = f"+-{point.relative_error:.0%}" if point.relative_error else ""
+    return ["estimate", scientific(point.frame_error_rate), error]

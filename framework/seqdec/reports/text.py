@@ -23,6 +23,10 @@ def scientific(value: float | None, digits: int = 3) -> str:
     return f"{mantissa}e{int(exponent)}" if int(exponent) else mantissa
 
 
+def interval(bounds: tuple[float, float]) -> str:
+    return "..".join(scientific(bound, 2) for bound in bounds)
+
+
 def amount(value: float | None) -> str:
     """
     >>> amount(24), amount(24.123), amount(0.0123), amount(70251.3), amount(123456789)

@@ -6,6 +6,8 @@ from typing import Any
 
 from seqdec.errors import SeqdecError
 from seqdec.files.references import Reference
+from seqdec.results.estimates import EffortTail, Estimate
+from seqdec.results.repetitions import Series
 from seqdec.results.tally import Tally, binomial_interval
 
 # A quantile rests on the frames beyond it, and fewer than this say little.
@@ -162,10 +164,18 @@ class StoredResults:
     comparison: Membership | None = None
     skipped: list[str] = field(default_factory=list)
     """Why some of the comparison's decoders and bounds were not run on this code."""
+    estimates: list[Estimate] = field(default_factory=list)
+    """Of the frame error rate, with the key `rare_events`. They are never mixed into the counts."""
+    effort_tails: list[EffortTail] = field(default_factory=list)
+    series: list[Series] = field(default_factory=list)
+    """The repetitions behind those two, from which a run resumes."""
     folder: Path | None = field(default=None, compare=False)
 
     @property
     def failures(self) -> list[str]:
         """What each plugin that raised an exception said."""
         records: list[Simulation | BoundValue] = [*self.simulations, *self.bounds]
-        return list(dict.fromkeys(record.error for record in records if record.error))
+        errors = [record.error for record in records] + [
+            one.reason for one in self.series if one.status == "failed"
+        ]
+        return list(dict.fromkeys(filter(None, errors)))

@@ -14,7 +14,7 @@ KEPT_COSTLIEST = 10
 CONFIDENCE = 0.95
 
 # Efforts are counted under their value rounded up to two digits.
-_EFFORT_BINS = np.array(
+EFFORT_BINS = np.array(
     [*range(10), *(digits * 10**power for power in range(17) for digits in range(10, 100))]
 )
 
@@ -85,7 +85,7 @@ Counts = TypeVar("Counts", bound=Tally)
 
 
 def effort_bin(effort: int) -> int:
-    return int(_EFFORT_BINS[np.searchsorted(_EFFORT_BINS[:-1], effort)])
+    return int(EFFORT_BINS[np.searchsorted(EFFORT_BINS[:-1], effort)])
 
 
 def _all_alike(effort: NDArray[np.int64]) -> bool:
@@ -131,7 +131,7 @@ def count_frames(
     efforts = list(zip(values.tolist(), counts.tolist(), strict=True))  # Squares may pass 64 bits.
     if exhausted.any():
         values, counts = _tabulate(effort[~exhausted])
-    bins = np.bincount(np.searchsorted(_EFFORT_BINS[:-1], values), counts)
+    bins = np.bincount(np.searchsorted(EFFORT_BINS[:-1], values), counts)
     return Tally(
         frames=len(effort),
         frame_errors=len(failed),
@@ -143,7 +143,7 @@ def count_frames(
         effort_sum=sum(value * count for value, count in efforts),
         effort_squared=sum(value * value * count for value, count in efforts),
         effort_max=efforts[-1][0],
-        effort_histogram={int(_EFFORT_BINS[index]): int(bins[index]) for index in np.flatnonzero(bins)},
+        effort_histogram={int(EFFORT_BINS[index]): int(bins[index]) for index in np.flatnonzero(bins)},
         failed_frames=(first + failed[:KEPT_FAILURES]).tolist(),
         costliest_frames=[(first + int(frame), int(effort[frame])) for frame in costliest(effort)],
         seconds=seconds,

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Protocol
 
 from seqdec.experiment.keys import Stop
 from seqdec.results.model import BoundValue, Simulation
@@ -11,6 +12,21 @@ from seqdec.runner.tasks import Chunk, Evaluation, Outcome, Task
 
 _MOST_CHUNK_FRAMES = 2**20  # A worker holds a few numbers for each frame of its chunk.
 _MOST_WAITING = 4096
+
+
+class Job(Protocol):
+    planned: int
+    """Above zero once it has given out a task."""
+    seconds: float
+
+    @property
+    def done(self) -> bool: ...
+
+    def seconds_left(self) -> float | None: ...
+
+    def next_task(self, seconds: float) -> Task | None: ...
+
+    def accept(self, task: Task, outcome: Outcome) -> None: ...
 
 
 class SimulationJob:
@@ -104,6 +120,3 @@ class BoundJob:
             replace(self.record, value=outcome.value, error=outcome.error),
             outcome.seconds,
         )
-
-
-Job = SimulationJob | BoundJob

@@ -14,7 +14,9 @@ from seqdec.experiment.described_decoder import described_decoder
 from seqdec.experiment.model import Experiment
 from seqdec.plugin import definition_of, label_of, summary_of
 from seqdec.results.model import BoundValue, Simulation, StoredResults, Subject
+from seqdec.results.reliability import estimates_of, tail_of
 from seqdec.results.store import FILE_NAME, read_results
+from seqdec.runner.estimation_jobs import estimation_jobs, same_series
 from seqdec.runner.jobs import BoundJob, Job, SimulationJob
 from seqdec.runner.recipes import Recipe
 from seqdec.runner.resuming import defines, resumable
@@ -29,11 +31,12 @@ class Plan:
         )
         self.recipes = [code, channel, *decoders, *bounds]
         self.blank = _blank_results(experiment, code, channel, folder)
-        stored, records = self.blank, []
+        stored = self.blank
         if folder and (folder / FILE_NAME).exists():
-            stored = read_results(folder)
-            records = resumable(stored, experiment)
-        self.others = {(record.decoder, record.point): record for record in records}
+            stored = resumable(read_results(folder), experiment)
+        self.stored = stored
+        self.others = {(record.decoder, record.point): record for record in stored.simulations}
+        self.estimations = list(estimation_jobs(experiment, code, decoders, stored.series))
         self.other_bounds = list(stored.bounds)
 
         self.simulations = []
@@ -89,21 +92,37 @@ class Plan:
 
     @property
     def jobs(self) -> list[Job]:
-        return [*self.simulations, *self.bounds]
+        return [*self.simulations, *self.bounds, *self.estimations]
 
     def results(self) -> StoredResults:
         """What this experiment asks for."""
-        return replace(
+        results = replace(
             self.blank,
             simulations=[job.record for job in self.simulations],
             bounds=[job.record for job in self.bounds],
+            series=[job.record for job in self.estimations],
+            estimates=[],
+            effort_tails=[],
         )
+        for job in self.estimations:
+            if job.record.overflow is None:
+                results.estimates += estimates_of(job.record, results, job.keys.precision)
+            else:
+                results.effort_tails.append(tail_of(job.record, results, job.keys.precision))
+        return results
 
     def results_to_keep(self) -> StoredResults:
         """The same, and the points and decoders that the folder held besides."""
         results = self.results()
         results.simulations += self.others.values()
         results.bounds += self.other_bounds
+        results.series += [
+            old for old in self.stored.series if not any(same_series(old, new) for new in results.series)
+        ]
+        for name in ("estimates", "effort_tails"):
+            rows = getattr(results, name)
+            places = {(row.decoder, row.point) for row in rows}
+            rows += [row for row in getattr(self.stored, name) if (row.decoder, row.point) not in places]
         return results
 
 

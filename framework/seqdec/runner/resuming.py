@@ -34,18 +34,26 @@ def defines(definition: dict[str, Any], plugin: Plugin) -> bool:
     return _settled(definition, plugin) == _settled(definition_of(plugin), plugin)
 
 
-def resumable(stored: StoredResults, experiment: Experiment) -> list[Simulation]:
-    """All the stored simulations. Those that may carry on have the label of the experiment's decoder."""
+def resumable(stored: StoredResults, experiment: Experiment) -> StoredResults:
+    """All the stored rows. Those that may be resumed have the label of the experiment's decoder."""
     _require_same_setting(stored, experiment)
     check = StoredRunCheck(stored, experiment.code, experiment.channel)
     try:
         check.require_same_frames(stored.simulations)
     except OtherFrames as difference:
         raise FolderTaken(f"{stored.folder} holds results for {difference}") from None
-    records = list(stored.simulations)
     for decoder in experiment.decoders:
-        records = _sorted_out(records, decoder, check)
-    return records
+        records, labels = _sorted_out(stored.simulations, decoder, check)
+        estimated = {
+            name: [
+                replace(row, decoder=label)
+                for row in getattr(stored, name)
+                if (label := labels.get(row.decoder, row.decoder))
+            ]
+            for name in ("estimates", "effort_tails", "series")
+        }
+        stored = replace(stored, simulations=records, **estimated)  # type: ignore[arg-type]
+    return stored
 
 
 def _require_same_setting(stored: StoredResults, experiment: Experiment) -> None:
@@ -66,8 +74,13 @@ def _require_same_setting(stored: StoredResults, experiment: Experiment) -> None
             )
 
 
-def _sorted_out(records: list[Simulation], decoder: Decoder, check: StoredRunCheck) -> list[Simulation]:
-    """Give the decoder's label to the rows that it would count again, and to no others."""
+def _sorted_out(
+    records: list[Simulation], decoder: Decoder, check: StoredRunCheck
+) -> tuple[list[Simulation], dict[str, str | None]]:
+    """Give the decoder's label to the rows that it would count again, and to no others.
+
+    Also returns each changed label's successor. Rows without a counted frame to judge them by have none.
+    """
     label = label_of(decoder)
     own: dict[str, list[Simulation]] = {}
     for record in sorted(records, key=lambda record: record.earlier):
@@ -101,7 +114,8 @@ def _sorted_out(records: list[Simulation], decoder: Decoder, check: StoredRunChe
             kept.append(record)
         elif record.frames:
             kept.append(replace(record, decoder=_earlier(label, number), earlier=number))
-    return kept
+    counted = any(record.frames for record in records if record.decoder == label)
+    return kept, {label: _earlier(label, number) if counted else None} | ({same: label} if same else {})
 
 
 def _earlier(label: str, number: int) -> str:

@@ -5,6 +5,7 @@ import traceback
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -22,6 +23,16 @@ class Outcome:
     value: float | None = None
     error: str | None = None
     seconds: float = 0.0
+    found: Any = None
+    """What a task of another kind brings back."""
+
+
+class Task(Protocol):
+    @property
+    def plugin(self) -> Recipe:
+        """The one to blame if its worker dies."""
+
+    def __call__(self) -> Outcome: ...
 
 
 @dataclass(frozen=True)
@@ -44,7 +55,7 @@ class Chunk:
 
     def __call__(self) -> Outcome:
         batches: list[Decoded] = []
-        _keep_freed_memory()
+        keep_freed_memory()
         try:
             source = self.source()
             decoder = self.plugin.build(source.code)
@@ -54,9 +65,7 @@ class Chunk:
         except (Exception, SystemExit) as error:
             while batches and not is_checkpoint(batches[-1].frames.stop):
                 batches.pop()
-            return Outcome(
-                count_stretches(batches), error=_blame(error, self.plugin, self.channel, self.code)
-            )
+            return Outcome(count_stretches(batches), error=blame(error, self.plugin, self.channel, self.code))
         return Outcome(count_stretches(batches), seconds=time.perf_counter() - began)
 
 
@@ -73,20 +82,17 @@ class Evaluation:
         try:
             value = self.plugin.build().evaluate(self.code.build(), self.ebn0_db)
         except (Exception, SystemExit) as error:
-            return Outcome(error=_blame(error, self.plugin, self.code))
+            return Outcome(error=blame(error, self.plugin, self.code))
         return Outcome(value=value, seconds=time.perf_counter() - began)
 
 
-Task = Chunk | Evaluation
-
-
 @cache
-def _keep_freed_memory() -> None:
+def keep_freed_memory() -> None:
     """Once glibc has seen so large a block freed, it reuses a batch's memory and does not map it anew."""
     np.empty(30 * 2**20, np.uint8)
 
 
-def _blame(error: BaseException, *suspects: Recipe) -> str:
+def blame(error: BaseException, *suspects: Recipe) -> str:
     """Names the first plugin on the way to the error, which is the one that the runner called."""
     callees = [frame.f_locals.get("self") for frame, _ in traceback.walk_tb(error.__traceback__)]
     recipe = next(

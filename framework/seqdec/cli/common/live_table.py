@@ -4,6 +4,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import timedelta
+from typing import Any
 
 from rich.console import Group
 from rich.live import Live
@@ -29,11 +30,10 @@ def watching() -> Iterator[Watcher]:
         nonlocal logged, first_spent
         now = time.monotonic()
         first_spent = spent if first_spent is None else first_spent
-        done = sum(point.status != "unfinished" for point in results.simulations)
+        rows: list[Any] = [*results.simulations, *results.estimates, *results.effort_tails]
+        done = sum(row.status != "unfinished" for row in rows)
         done += sum(value.value is not None for value in results.bounds)
-        status = (
-            f"{done}/{len(results.simulations) + len(results.bounds)} points, {_clock(now - began)} elapsed"
-        )
+        status = f"{done}/{len(rows) + len(results.bounds)} points, {_clock(now - began)} elapsed"
         if spent > first_spent:
             status += f", about {_clock(left * (now - began) / (spent - first_spent))} left"
         if screen.is_terminal:

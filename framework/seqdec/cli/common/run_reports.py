@@ -19,10 +19,11 @@ def load_runs(folders: list[Path]) -> list[Results]:
 
 
 def show_rows(runs: list[Results], format: Format, single: bool, rate: float | None = None) -> None:
-    documents = [
-        results.rows() | ({} if rate is None else {"comparison": results.at_error_rate(rate)})
-        for results in runs
-    ]
+    documents = [results.rows() for results in runs]
+    for results, document in zip(runs, documents, strict=True):
+        document.setdefault("estimates", [])
+        if rate is not None:
+            document["comparison"] = results.at_error_rate(rate)
     rows = [
         {"kind": kind.rstrip("s"), **row}
         for document in documents
