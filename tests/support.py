@@ -1,6 +1,7 @@
 """Slow and plain references, and random inputs."""
 
 import csv
+import json
 import os
 import subprocess
 import sys
@@ -178,3 +179,7 @@ def saved_frames(folder):
 def published_code(file, **keys):
     path = files("seqdec_experiments") / "published" / file
     return seqdec.load_code({"family": "linear", "parity_check": str(path), **keys})
+
+
+def gnuradio_vectors():
+    return json.loads((ROOT / "tests/data/gnuradio-vectors.json").read_text())

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -21,9 +22,9 @@ from seqdec.cli.common.capture_options import (
     Reflow,
     SoftRange,
 )
-from seqdec.cli.common.frame_rows import decoded_rows, print_rows, progress
 from seqdec.cli.common.options import CodeArgument, FormatOption, SetOption, open_code, plugin_spec
 from seqdec.cli.common.output import Format
+from seqdec.cli.common.progress import progress
 from seqdec.errors import SeqdecError, WrongLength
 
 if TYPE_CHECKING:
@@ -60,14 +61,31 @@ def command(
         typer.Option(metavar="P", help="Fail the frames whose false-alarm chance is above this."),
     ] = None,
     codeword: Annotated[bool, typer.Option("--codeword", help="Print the corrected codeword too.")] = False,
+    soft: Annotated[
+        bool,
+        typer.Option("--soft", help="Print a-posteriori LLRs: of the message, or with --codeword of that."),
+    ] = False,
+    workers: Annotated[
+        int | None,
+        typer.Option(metavar="N", min=1, max=4096, help="Threads to use; for a file, by default all cores."),
+    ] = None,
 ) -> None:
     """Decode soft values or hard bits, to the most likely message."""
+    from seqdec.cli.common.decoded_blocks import Columns
+    from seqdec.cli.common.decoding import decode_and_print
+    from seqdec.cli.common.ordered_work import count_cores
     from seqdec.files.captures.frames import open_frames
     from seqdec.files.captures.layout import Layout, parse_soft_range
     from seqdec.registry.loading import load_decoder
 
     limit = {} if max_false_alarm is None else {"max_false_alarm": max_false_alarm}
-    loaded = load_decoder(plugin_spec(decoder), open_code(code, overrides), **limit)
+    if soft and size:
+        raise SeqdecError("--soft gives the reliability of each bit, and --list whole words: choose one")
+    spec, opened = plugin_spec(decoder), open_code(code, overrides)
+    if soft and spec["name"].lower() == "ml":
+        spec["name"] = "bcjr"  # Its hard decisions are those of ml.
+    build = partial(load_decoder, spec, opened, **limit)
+    loaded = build()
     ends = None if soft_range is None else parse_soft_range(soft_range)
     layout = Layout(
         input_format, column, reflow, decimal_comma, heading_lines, no_comments, ends, depunctured
@@ -75,7 +93,10 @@ def command(
     with open_frames(file, layout) as reader, progress(reader), _hinting(loaded.code):
         llrs = reader.llrs(loaded.code.codeword_bits, _keep_mask(loaded.code))
         blocks = (-llr if flip_sign else llr for llr in llrs)
-        print_rows(decoded_rows(loaded, blocks, hexadecimal, size, codeword), format)
+        columns, is_live = Columns(hexadecimal, size, codeword, soft), reader.size is None
+        decode_and_print(
+            loaded, build, blocks, columns, format, workers or (1 if is_live else count_cores()), is_live
+        )
 
 
 def _keep_mask(code: "Code") -> "NDArray | None":

@@ -1,7 +1,9 @@
 """`seqdec encode`: from messages to codewords."""
 
 import sys
+from collections.abc import Iterable, Iterator
 from pathlib import Path
+from typing import Any
 
 from seqdec.cli.common.capture_options import (
     Column,
@@ -13,9 +15,10 @@ from seqdec.cli.common.capture_options import (
     NoComments,
     Reflow,
 )
-from seqdec.cli.common.frame_rows import bit_strings, print_rows, progress
 from seqdec.cli.common.options import CodeArgument, FormatOption, SetOption, open_code
 from seqdec.cli.common.output import Format
+from seqdec.cli.common.progress import progress
+from seqdec.cli.common.table_text import Block, Words, as_text, bit_strings, print_blocks
 
 
 def command(
@@ -37,12 +40,16 @@ def command(
     loaded = open_code(code, overrides)
     layout = Layout(input_format, column, reflow, heading_lines=heading_lines, no_comments=no_comments)
     with open_frames(file, layout) as reader, progress(reader):
-        words = (
-            word
-            for block in reader.bits(loaded.message_bits)
-            for word in bit_strings(loaded.encode(block), hexadecimal)
-        )
+        words = map(loaded.encode, reader.bits(loaded.message_bits))
         if format == Format.table:
-            sys.stdout.writelines(f"{word}\n" for word in words)
+            sys.stdout.writelines(f"{word}\n" for block in words for word in bit_strings(block, hexadecimal))
         else:
-            print_rows(({"frame": frame, "codeword": word} for frame, word in enumerate(words)), format)
+            print_blocks((as_text(block, format) for block in _numbered(words, hexadecimal)), format)
+
+
+def _numbered(blocks: Iterable[Any], hexadecimal: bool) -> Iterator[Block]:
+    import numpy as np
+
+    first = 0
+    for words in blocks:
+        yield {"frame": np.arange(first, first := first + len(words)), "codeword": Words(words, hexadecimal)}

@@ -5,9 +5,9 @@ from typing import Annotated
 
 import typer
 
-from seqdec.cli.common.frame_rows import bit_strings, json_number
 from seqdec.cli.common.options import FormatOption
 from seqdec.cli.common.output import Format, show, show_data
+from seqdec.cli.common.table_text import bit_strings, json_number
 from seqdec.errors import SeqdecError
 
 

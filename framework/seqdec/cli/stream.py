@@ -2,6 +2,7 @@
 
 import os
 import sys
+from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -28,6 +29,7 @@ from seqdec.errors import SeqdecError
 if TYPE_CHECKING:
     from seqdec.code.base import Code
 
+Randomizer = StrEnum("Randomizer", ["ccsds"])
 # A frame that any number of inputs divides, for a code that names none.
 _ANY_FRAME = ["message_bits=840", "termination=zero"]
 
@@ -60,23 +62,36 @@ def command(
     decimal_comma: DecimalComma = False,
     heading_lines: HeadingLines = None,
     no_comments: NoComments = False,
+    differential: Annotated[
+        bool, typer.Option("--differential", help="Undo NRZ-M after decoding: a one is a change of level.")
+    ] = False,
+    derandomize: Annotated[
+        Randomizer | None,
+        typer.Option(case_sensitive=False, help="Remove this sequence from what follows each marker."),
+    ] = None,
 ) -> None:
     """Decode a continuous convolutional code, from a file or a live pipe, to bits or frames."""
-    from seqdec.cli.common.stream_output import BitWriter, FrameWriter, Receiver
+    from seqdec.cli.common.stream_output import BitWriter, FrameWriter
+    from seqdec.cli.common.stream_receiver import Receiver
     from seqdec.files.captures.frames import open_frames
     from seqdec.files.captures.layout import Layout, parse_soft_range
     from seqdec.files.captures.stream_values import StreamReader
     from seqdec.registry.loading import load_decoder
-    from seqdec.streams.framing import Framer, parse_marker
+    from seqdec.streams.framing import Framer
     from seqdec.streams.lane import Period
+    from seqdec.streams.markers import parse_marker
 
     if (sync is None) != (frame_bits is None):
         raise SeqdecError("--sync and --frame-bits go together, as in --sync 1ACFFC1D --frame-bits 8192")
     if packed and (hexadecimal or format != Format.table):
         raise SeqdecError("--packed writes bare bytes, so it takes neither --hex nor --format")
-    form = (None if packed else format), hexadecimal
+    if derandomize and sync is None:
+        raise SeqdecError("--derandomize needs --sync, since the sequence starts after each marker")
+    form = (None if packed else format), hexadecimal, differential
     writer = (
-        BitWriter(*form) if sync is None else FrameWriter(Framer(parse_marker(sync), frame_bits or 0), *form)
+        BitWriter(*form)
+        if sync is None
+        else FrameWriter(Framer(parse_marker(sync), frame_bits or 0), bool(derandomize), *form)
     )
     ends = None if soft_range is None else parse_soft_range(soft_range)
     layout = Layout(input_format, column, reflow, decimal_comma, heading_lines, no_comments, ends)

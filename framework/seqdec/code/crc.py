@@ -8,6 +8,8 @@ from seqdec import gf2
 from seqdec.arrays import Bits
 
 MAX_BITS = 64
+# The one CRC of the public catalogue that is longer.
+DARC_BITS = 82
 
 
 @dataclass(frozen=True)
@@ -17,7 +19,8 @@ class Crc:
     polynomial: int
     """Bit d is the coefficient of x^d, and the top term is included."""
     initial: int = 0
-    final_xor: int = 0
+    final_xor: int | None = 0
+    """None if it is unknown. Its bits then follow the message, and are decoded with it."""
     padding: int = 0
     """Zeros that follow the message into the division, and are not sent."""
 
@@ -31,7 +34,7 @@ class Crc:
         # Row i is x^(length + bits - 1 - i). The start value adds to the first `bits` of the dividend.
         powers = np.vstack([gf2.remainders(self.polynomial, length), np.eye(self.bits, dtype=np.uint8)])
         offset = gf2.multiply(self._as_bits(self.initial), powers[: self.bits])
-        return powers[:count], offset ^ self._as_bits(self.final_xor)
+        return powers[:count], offset ^ self._as_bits(self.final_xor or 0)
 
     def _as_bits(self, number: int) -> Bits:
         return np.array([number >> power & 1 for power in reversed(range(self.bits))], np.uint8)
@@ -64,7 +67,8 @@ class Crc:
     def summary(self) -> str:
         parts = [f"{self.bits} bits after the message", f"start {self.as_hex(self.initial)}"]
         parts += [f"{self.padding} zeros of padding"] * bool(self.padding)
-        parts += [f"final XOR {self.as_hex(self.final_xor)}"]
+        unknown = f"unknown, as the last {self.bits} message bits"
+        parts += [f"final XOR {unknown if self.final_xor is None else self.as_hex(self.final_xor)}"]
         names = ", ".join(name for name, crc in NAMED.items() if crc == self)
         return ", ".join(parts) + f" ({names})" * bool(names)
 

@@ -8,7 +8,8 @@ from typing import Annotated, Any
 
 from pydantic import Field, WithJsonSchema
 
-from seqdec.code.crc import MAX_BITS, NAMED, Crc
+from seqdec.code.crc import DARC_BITS, MAX_BITS, NAMED, Crc
+from seqdec.code.crc_catalogue import catalogue, plain_name
 from seqdec.errors import SeqdecError, SeqdecWarning, quote, suggest
 from seqdec.files.options import Options, parse_options
 
@@ -17,17 +18,22 @@ Number = Annotated[str, WithJsonSchema({"type": ["string", "integer"]})]
 _BASES = {"0x": 16, "0b": 2, "0o": 8}
 # Other polynomials that are often copied from tables: those of ARC, DNP, Ethernet and Castagnoli.
 _WELL_KNOWN = [*NAMED.values(), *map(Crc, (0x18005, 0x13D65, 0x104C11DB7, 0x11EDC6F41))]
+_AMBIGUOUS = {
+    **dict.fromkeys(["CRC-CCITT", "CRC-16/CCITT"], "CRC-16/CCITT-FALSE or XMODEM"),
+    "CRC-11": "nr-crc11",
+    "CRC-24": "nr-crc24a, nr-crc24b or nr-crc24c",
+}
 
 
 class CrcKeys(Options):
-    bits: int | None = Field(None, ge=1, le=MAX_BITS)
-    """The degree. A polynomial given as a number needs it."""
+    bits: int | None = Field(None, ge=1)
+    """The degree, up to 64. A polynomial given as a number needs it."""
     polynomial: Number
     """A sum such as x^6 + x + 1; or a number, with or without its top term: octal as typed, 0x or 0b."""
     initial: Number = "0"
     """The register's start value."""
     final_xor: Number = "0"
-    """Added to the remainder."""
+    """Added to the remainder. With unknown, it is decoded too, and its bits follow the message."""
     padding: int = Field(0, ge=0, le=2**16)
     """Zeros that follow the message into the division, and are not sent."""
 
@@ -51,27 +57,41 @@ def read_crc(value: Any) -> Crc:
             f"Write {{bits: ..., polynomial: {text[:40]}}}, a sum such as x^6 + x + 1, or a name"
         )
     name = re.sub(r"[\s_]", "-", text.lower())
-    if name not in NAMED:
-        raise SeqdecError(
-            f"unknown CRC {quote(value)}. {suggest(name, NAMED)} Others are written as in x^6 + x + 1, or "
-            "as {bits, polynomial, initial, final_xor}"
-        )
-    return NAMED[name]
+    return NAMED[name] if name in NAMED else _catalogued(text)
+
+
+def _catalogued(text: str) -> Crc:
+    for name, entry in catalogue().items():
+        if plain_name(name) == plain_name(text):
+            if others := _AMBIGUOUS.get(name):
+                doubt = (
+                    f"{name} is read as the catalogue has it, as {entry.name}. Other sources mean {others}"
+                )
+                if text != name:
+                    raise SeqdecError(f"{quote(text)} could be {entry.name}, or {others}: give the full name")
+                warnings.warn(f"{doubt}: give the full name", SeqdecWarning, 2)
+            return entry.crc
+    nearest = suggest(text, [*NAMED, *map(str.lower, catalogue())])
+    hint = nearest if nearest.startswith("Did") else suggest(text, NAMED)
+    raise SeqdecError(
+        f"unknown CRC {quote(text)}. {hint} The names of Greg Cook's catalogue are known too. Others are "
+        "written as in x^6 + x + 1, or as {bits, polynomial, initial, final_xor}"
+    )
 
 
 def write_crc(crc: Crc) -> dict[str, Any]:
     """One form however it was given, so that stored results depend on no name."""
-    numbers = {key: crc.as_hex(getattr(crc, key)) for key in ("polynomial", "initial", "final_xor")}
+    numbers = {key: crc.as_hex(getattr(crc, key)) for key in ("polynomial", "initial")}
+    numbers["final_xor"] = "unknown" if crc.final_xor is None else crc.as_hex(crc.final_xor)
     return {"bits": crc.bits, **numbers} | ({"padding": crc.padding} if crc.padding else {})
 
 
 def _from_keys(keys: CrcKeys) -> Crc:
     polynomial = _polynomial(keys.polynomial.strip(), keys.bits)
     bits = polynomial.bit_length() - 1
-    initial, final_xor = (
-        _register(getattr(keys, key).strip(), bits, key) for key in ("initial", "final_xor")
-    )
-    return Crc(polynomial, initial, final_xor, keys.padding)
+    mask = keys.final_xor.strip()
+    final_xor = None if mask.lower() == "unknown" else _register(mask, bits, "final_xor")
+    return Crc(polynomial, _register(keys.initial.strip(), bits, "initial"), final_xor, keys.padding)
 
 
 def _polynomial(text: str, bits: int | None) -> int:
@@ -81,11 +101,11 @@ def _polynomial(text: str, bits: int | None) -> int:
         degree = polynomial.bit_length() - 1
         if bits not in (None, degree):
             raise SeqdecError(f"the polynomial has degree {degree}, not {bits}", key="bits")
-        if not 1 <= degree <= MAX_BITS:
-            raise SeqdecError(f"expected a degree from 1 to {MAX_BITS}, got {degree}")
+        _require_degree(degree)
     elif bits is None:
         raise SeqdecError("a number may have its top term or not, so give the degree too", key="bits")
     else:
+        _require_degree(bits)
         hint = _other_reading(text, bits)
         polynomial = _number(text, bits + 1, "polynomial", hint) | 1 << bits
     if not polynomial & 1:
@@ -97,6 +117,11 @@ def _polynomial(text: str, bits: int | None) -> int:
         read = Crc(polynomial).as_text()
         warnings.warn(f"the CRC is read as {read}.{hint} If not, write it as that sum", SeqdecWarning, 2)
     return polynomial
+
+
+def _require_degree(degree: int) -> None:
+    if not (1 <= degree <= MAX_BITS or degree == DARC_BITS):
+        raise SeqdecError(f"expected a degree from 1 to {MAX_BITS}, or the 82 of CRC-82/DARC, got {degree}")
 
 
 def _sum(text: str) -> int:

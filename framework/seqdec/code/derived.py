@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from seqdec.arrays import Bits
 from seqdec.code.base import Code, parent_of
+from seqdec.code.crc_catalogue import names_of
 from seqdec.code.deriving_keys import DerivingKeys
 from seqdec.code.extended import Extended
 from seqdec.code.parent import Parent
@@ -41,30 +42,36 @@ class Derived(Code):
                 f"the code carries {base.message_bits} bits, so {shorten + crc_bits} leave no message",
                 key="crc" if crc_bits else "shorten",
             )
-        self._message = slice(shorten, base.message_bits - crc_bits)
+        # An unknown mask leaves no check, and takes the CRC's places in the message.
+        check_bits = 0 if keys.crc and keys.crc.final_xor is None else crc_bits
+        self._message = slice(shorten, base.message_bits - check_bits)
         self._encoder, zeros = shortened(base, shorten)
         self._positions = sent_positions(self._encoder, zeros, keys.puncture, keys.send)
         self._in_order = np.array_equal(self._positions, np.arange(base.codeword_bits))
         # How often each bit is sent, but for those that are always zero.
         self._copies = np.delete(np.bincount(self._positions, minlength=base.codeword_bits), zeros)
 
-        checks = np.zeros((shorten + crc_bits, base.message_bits), np.uint8)
+        checks = np.zeros((shorten + check_bits, base.message_bits), np.uint8)
         np.fill_diagonal(checks[:shorten], 1)
         constant = np.zeros(base.message_bits, np.uint8)
+        remainders = None
         if self.crc:
-            remainders, constant[-crc_bits:] = self.crc.affine_map(self.message_bits)
+            remainders, constant[-crc_bits:] = self.crc.affine_map(base.message_bits - shorten - crc_bits)
+        if remainders is not None and check_bits:
             checks[shorten:, self._message], checks[shorten:, -crc_bits:] = remainders.T, np.eye(crc_bits)
             self._crc_masks = _packed(remainders.T).T[:, :, np.newaxis]
-        self.parent = self._flat_parent(checks)
+        self.parent = self._flat_parent(checks, None if check_bits else remainders)
         inversion = self._encoder.encode(constant)[self._positions]
         self.inversion = inversion if inversion.any() else None
         key = "puncture" if keys.send is None else "send"
         self._recovery = None if self._copies.all() else Recovery(self, self._solve_with_zeros, key)
 
-    def _flat_parent(self, checks: Bits) -> Parent[Code]:
+    def _flat_parent(self, checks: Bits, remainders: Bits | None) -> Parent[Code]:
         message = np.arange(self._message.start, self._message.stop)
         if (above := parent_of(self._encoder)) is None:
-            return Parent(self._encoder, checks, message, self._positions)
+            return Parent(self._encoder, checks, message, self._positions, remainders)
+        if above.remainders is not None and (self.crc or len(checks)):
+            raise SeqdecError("a code with an unknown mask takes no further 'crc' or 'shorten'")
         placed = np.zeros((len(checks), above.code.message_bits), np.uint8)
         placed[:, above.message_positions] = checks
         return Parent(
@@ -72,6 +79,7 @@ class Derived(Code):
             np.vstack([above.checks, placed]),
             above.message_positions[message],
             above.positions[self._positions],
+            remainders if self.crc else above.remainders,
         )
 
     @property
@@ -90,11 +98,11 @@ class Derived(Code):
         return self.multiply(np.eye(self.message_bits, dtype=np.uint8))
 
     def multiply(self, messages: Bits) -> Bits:
-        entered = messages
+        entered = messages = self._masked(messages)
         if self.message_bits < self.base.message_bits:
             entered = np.zeros((len(messages), self.base.message_bits), np.uint8)
             entered[:, self._message] = messages
-        if self.crc:
+        if self._message.stop < self.base.message_bits:
             words = _packed(messages)
             sums = np.array([np.bitwise_xor.reduce(words & mask) for mask in self._crc_masks])
             entered[:, self._message.stop :] = (np.bitwise_count(sums) & 1).T
@@ -108,7 +116,10 @@ class Derived(Code):
         """Zeros stand in for the bits that are not sent."""
         whole = np.zeros((len(words), self.base.codeword_bits), np.uint8)
         whole[:, self._positions] = words
-        return np.ascontiguousarray(self._encoder.solve(whole)[:, self._message])
+        return self._masked(np.ascontiguousarray(self._encoder.solve(whole)[:, self._message]))
+
+    def _masked(self, messages: Bits) -> Bits:
+        return self.parent.masked(messages) if self.crc else messages
 
     @cached_property
     def sparse_checks(self) -> Any:
@@ -145,4 +156,6 @@ class Derived(Code):
 
     def analyse(self) -> dict[str, Any]:
         facts = {"crc_polynomial": self.crc.notations()} if self.crc else {}
+        if self.crc and (names := names_of(self.crc)):
+            facts["crc_in_catalogue"] = names
         return facts | self.base.analyse_derived(self)

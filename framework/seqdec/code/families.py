@@ -23,6 +23,13 @@ class _Size(Options):
     message_bits: int = pydantic.Field(ge=1)
 
 
+class _Sizes(Options):
+    """A family that has no such key takes it as a statement, which must be true."""
+
+    message_bits: int | None = None
+    codeword_bits: int | None = None
+
+
 class FamilyMember(Derived):
     """Like a family, it is built from its options, and they tell all about it."""
 
@@ -41,7 +48,7 @@ class FamilyMember(Derived):
         try:
             own = given_options(parse_options(self.family.Options, rest))
             if keys.crc and "_crc_bits" in inspect.signature(self.family).parameters:
-                own["_crc_bits"] = keys.crc.bits  # 5G chooses a base graph by the size without the CRC.
+                own["_crc_bits"] = keys.crc.bits  # Some designs go by the size without the CRC.
             base = self.family(**own)
             _ = base.message_bits  # Builds a block code, which may find that there is none of this size.
         except SeqdecError as error:
@@ -101,6 +108,9 @@ def build_code(family: type[Code], options: Mapping[str, Any]) -> Code:
     entries, added = Entries(options), _added_keys(family)
     known = [*added, *map(canonical, family.Options.model_fields)]
     with entries.locating():
+        claimed = parse_options(_Sizes, _part(entries, _Sizes.model_fields.keys() - known))
+        for key in _Sizes.model_fields.keys() - known:
+            entries.pop(key, None)
         for key in entries:
             if key not in known:
                 for feature, keys in getattr(family, "_uncovered_keys", ()):
@@ -111,5 +121,13 @@ def build_code(family: type[Code], options: Mapping[str, Any]) -> Code:
             if entries[key] is None or (key, str(entries[key]).lower()) in _WITHOUT_EFFECT:
                 del entries[key]
         if entries.keys() & added:
-            return with_deriving_keys(family)(entries)
-        return family(**given_options(parse_options(family.Options, entries)))
+            code: Code = with_deriving_keys(family)(entries)
+        else:
+            code = family(**given_options(parse_options(family.Options, entries)))
+    with Entries(options).locating():
+        for key, size in given_options(claimed).items():
+            if size != (true := getattr(code, key)):
+                raise SeqdecError(
+                    f"in {family.name} it follows from the other keys, as {true}, not {size}", key=key
+                )
+    return code

@@ -8,6 +8,7 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from seqdec import gf2
 from seqdec.arrays import Bits, Floats
 
 Code = TypeVar("Code", bound=Any)  # base.py defines the class, and imports this module.
@@ -62,6 +63,11 @@ class Parent(Generic[Code]):
     """Where each bit of the child's message lies in the parent's."""
     positions: NDArray[np.intp]
     """Which bit of the parent's codeword each sent bit is. Some may be left out, and some repeated."""
+    remainders: Bits | None = None
+    """For a CRC with an unknown mask, which ends the child's message: shape (payload bits, mask bits).
+
+    The parent has the masked CRC in the mask's places, so the mask is that plus payload @ remainders.
+    """
 
     @cached_property
     def repeats(self) -> bool:
@@ -115,4 +121,11 @@ class Parent(Generic[Code]):
     def select(self, messages: Bits, codewords: Bits) -> tuple[Bits, Bits]:
         """The child's messages and codewords, from the parent's."""
         of_message, of_codeword = self._selections
-        return of_message(messages), codewords if self._in_order else of_codeword(codewords)
+        return self.masked(of_message(messages)), codewords if self._in_order else of_codeword(codewords)
+
+    def masked(self, messages: Bits) -> Bits:
+        """Turns an unknown mask into the masked CRC, or back."""
+        if self.remainders is None:
+            return messages
+        payloads, masks = np.split(messages, [len(self.remainders)], axis=-1)
+        return np.concatenate([payloads, masks ^ gf2.multiply(payloads, self.remainders)], axis=-1)

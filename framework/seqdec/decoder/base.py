@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from seqdec.applicable import require_code
 from seqdec.arrays import Floats
-from seqdec.code.base import Code
+from seqdec.code.base import Code, parent_of
 from seqdec.decoder import pipeline
 from seqdec.decoder.compat import OlderDecoders
 from seqdec.decoder.options import DecoderOptions
@@ -104,4 +104,6 @@ class Decoder(OlderDecoders):
 
     def soft(self, llr: ArrayLike, prior: ArrayLike | None = None) -> SoftResult:
         """A-posteriori LLRs. `prior` has LLRs of the message bits, for all frames or for each."""
+        if (parent := parent_of(self.code)) and parent.remainders is not None:
+            raise NotOffered("there is no soft output for a code with an unknown mask. Give the mask")
         return pipeline.soft(self, llr, prior)

@@ -20,15 +20,21 @@ from seqdec.errors import SeqdecError
 
 _BLOCK_VALUES = 2**15
 _LEAST = 1e-300
+# A magnitude counts as at most this many times those that decide the bound. That keeps the bound true.
+_SPAN = 1e12
+# A product of so many factors from 1 to 2 fits a float.
+_FACTORS = 1000
+_NEWTON_STEPS, _SETTLED = 5, 1e-3
 # A search is given no limit outside this range, where it would rescale the frame.
 _SAFE_LIMITS = 1e-280, 1e280
 _LN2 = math.log(2)
 
 
-def false_alarm(code: Code, llr: ArrayLike, codeword: ArrayLike) -> Floats:
+def false_alarm(code: Code, llr: ArrayLike, codeword: ArrayLike, *, log10: bool = False) -> Floats:
     """For each frame, a bound on the chance that noise fits some codeword as well as `codeword` fits `llr`.
 
     At most a share q of the frames of noise get a value of q or less, whatever the decoder and the scale.
+    The value is never below 1e-300. With `log10` it is the logarithm, which has no such limit.
 
     >>> import seqdec
     >>> code = seqdec.load_code("golay24")
@@ -45,37 +51,92 @@ def false_alarm(code: Code, llr: ArrayLike, codeword: ArrayLike) -> Floats:
     plain = words if code.inversion is None else words ^ code.inversion
     for row in np.flatnonzero((code.multiply(code.solve(plain)) != plain).any(axis=1))[:1]:
         raise SeqdecError(f"row {row} is not a codeword, so the bound would not hold", key="codeword")
-    chances = chance_of_fit(code.message_bits, frames, words)
+    logs = log_chance_of_fit(code.message_bits, frames, words)
+    chances = logs / math.log(10) if log10 else as_chances(logs)
     return chances[0] if single else chances
 
 
-def chance_of_fit(message_bits: int, llr: NDArray, codewords: Bits) -> Floats:
-    """As `false_alarm`, for rows that are already validated."""
-    chances = np.empty(len(llr))
-    for rows, sizes, _, known in _blocks(llr):
-        against = (llr[rows] < 0) != codewords[rows]
-        cost = (sizes * against).sum(axis=1)
+def as_chances(logs: Floats) -> Floats:
+    return np.exp(logs).clip(_LEAST)
 
-        def excess(tilted: Floats, wrong: Floats, s: Floats, live: NDArray, cost: Floats = cost) -> Floats:
-            mean = (tilted * wrong).sum(axis=1)
-            return mean * np.log(s * cost[live] / mean)
 
-        # Where the cost is zero the best s is infinite, and where it is no better than chance, zero.
-        between = (cost > 0) & (2 * cost < sizes.sum(axis=1))
-        s = _root(excess, sizes, between)
-        logs = np.where(between, s * cost + _log_product(sizes * s[:, np.newaxis]), 0)
-        logs -= _LN2 * np.count_nonzero(sizes, axis=1) * (cost == 0)
-        logs += _LN2 * (message_bits - known)
-        logs[(against & np.isinf(llr[rows])).any(axis=1)] = 0
-        chances[rows] = np.exp(np.minimum(logs, 0)).clip(_LEAST)
-    return chances
+def log_chance_of_fit(message_bits: int, llr: NDArray, codewords: Bits) -> Floats:
+    """The natural logarithm of `false_alarm`, for rows that are already validated."""
+    logs = np.empty(len(llr))
+    for rows in _blocks(llr):
+        # A column for each frame, since NumPy sums short rows slowly.
+        values, words = (np.ascontiguousarray(array[rows].T) for array in (llr, codewords))
+        sizes, against = np.abs(values, dtype=np.float64), (values < 0) != words.view(bool)
+        with np.errstate(all="ignore"):
+            logs[rows] = _log_bound(sizes, against) + _LN2 * message_bits
+    return np.minimum(logs, 0)
+
+
+def _log_bound(sizes: Floats, against: NDArray[np.bool_]) -> Floats:
+    """For one codeword. The largest magnitude that is against it sets the scale."""
+    counted = sizes != 0
+    unit = np.where(against, sizes, 0).max(axis=0)
+    logs = np.where(unit == 0, -_LN2 * counted.sum(axis=0), np.inf)
+    between = (unit > 0) & (unit < np.inf)
+    sizes, against = np.compress(between, sizes, axis=1), np.compress(between, against, axis=1)
+    known = np.isinf(sizes)
+    sizes /= unit[between]
+    np.minimum(sizes, _SPAN, out=sizes)
+    if known.any():
+        sizes[known] = 0
+    cost = np.einsum("ij,ij->j", sizes, against)
+    s = _best_tilt(sizes, cost)
+    sizes *= -s
+    factors = np.exp(sizes, out=sizes)
+    factors += 1
+    products = sum(
+        np.log(factors[at : at + _FACTORS].prod(axis=0)) for at in range(0, len(factors), _FACTORS)
+    )
+    logs[between] = s * cost + products - _LN2 * (len(factors) + known.sum(axis=0))
+    return logs
+
+
+def _best_tilt(sizes: Floats, cost: Floats) -> Floats:
+    """The s at which the tilted mean discrepancy is `cost`; zero where that is no better than chance.
+
+    A few steps in single precision settle most frames. The bound is flat at its least, so that is enough.
+    """
+    narrow, wanted = sizes.astype(np.float32), cost.astype(np.float32)
+    total = narrow.sum(axis=0)
+    s = np.log(total / wanted - 1) * (total / np.einsum("ij,ij->j", narrow, narrow)) * 1.2
+    found, live = np.zeros(len(cost)), 2 * cost < sizes.sum(axis=0)
+    for _ in range(_NEWTON_STEPS):
+        terms = np.exp(np.minimum(narrow * s, 80))
+        terms += 1
+        np.divide(narrow, terms, out=terms)
+        mean = terms.sum(axis=0)
+        variance = np.einsum("ij,ij->j", terms, narrow - terms)
+        change = np.log(mean / wanted) * mean / variance
+        s = np.maximum(s + change, s / 4)
+        settled = live & (np.abs(change) < _SETTLED * s)
+        found[settled], live = s[settled], live & ~settled
+        if not live.any():
+            return found
+
+    def excess(tilted: Floats, wrong: Floats, s: Floats, rows: NDArray) -> Floats:
+        mean = (tilted * wrong).sum(axis=1)
+        return mean * np.log(s * cost[live][rows] / mean)
+
+    found[live] = _root(excess, sizes.T[live], live[live])
+    return found
 
 
 def discrepancy_limits(message_bits: int, llr: Floats, chance: float) -> Floats:
     """For each frame, a discrepancy that every codeword with at most this false-alarm chance stays below."""
     limits = np.empty(len(llr))
-    for rows, sizes, unit, known in _blocks(llr):
-        needed = _LN2 * (message_bits - known) - math.log(chance)
+    for rows in _blocks(llr):
+        sizes = np.abs(llr[rows], dtype=np.float64)
+        known = np.isinf(sizes)
+        sizes[known] = 0
+        needed = _LN2 * (message_bits - known.sum(axis=1)) - math.log(chance)
+        unit = _unit(sizes, needed)
+        sizes = np.minimum(sizes, unit[:, np.newaxis]) / np.where(unit, unit, 1)[:, np.newaxis]
+        sizes[sizes < 1e-290] = 0  # Too small to weigh, so taken as erased, whatever their signs.
 
         def excess(
             tilted: Floats, wrong: Floats, _: Floats, live: NDArray, needed: Floats = needed
@@ -91,18 +152,19 @@ def discrepancy_limits(message_bits: int, llr: Floats, chance: float) -> Floats:
     return limits
 
 
-def _blocks(llr: NDArray) -> Iterator[tuple[slice, Floats, Floats, NDArray]]:
-    """Some rows, their finite magnitudes in units of the largest, that unit, and how many are infinite."""
+def _unit(sizes: Floats, needed: Floats) -> Floats:
+    """The largest magnitude, unless it dwarfs those without which there would be too little evidence."""
+    largest = sizes.max(axis=1)
+    if (rows := np.flatnonzero((sizes < largest[:, np.newaxis] / _SPAN).any(axis=1, where=sizes > 0))).size:
+        places = np.clip(np.ceil(needed[rows] / _LN2), 1, sizes.shape[1]).astype(int)
+        deciding = np.sort(sizes[rows], axis=1)[np.arange(len(rows)), -places]
+        largest[rows] = np.minimum(largest[rows] / _SPAN, deciding) * _SPAN
+    return largest
+
+
+def _blocks(llr: NDArray) -> Iterator[slice]:
     step = max(1, _BLOCK_VALUES // llr.shape[1])
-    for start in range(0, len(llr), step):
-        rows = slice(start, start + step)
-        sizes = np.abs(llr[rows].astype(np.float64))
-        known = np.isinf(sizes)
-        sizes[known] = 0
-        unit = sizes.max(axis=1)
-        sizes /= np.where(unit, unit, 1)[:, np.newaxis]
-        sizes[sizes < 1e-290] = 0  # Too small to weigh, so taken as erased, whatever their signs.
-        yield rows, sizes, unit, known.sum(axis=1)
+    return (slice(start, start + step) for start in range(0, len(llr), step))
 
 
 def _log_product(tilted: Floats) -> Floats:
@@ -115,7 +177,7 @@ def _root(excess: Callable[..., Floats], sizes: Floats, wanted: NDArray[np.bool_
     Near the root both of its uses rise with ln s at the same rate: the variance of the tilted discrepancy.
     """
     live = np.flatnonzero(wanted)
-    guess, low, high = np.zeros(len(sizes)), np.full(len(sizes), -30.0), np.full(len(sizes), 680.0)
+    guess, low, high = np.zeros(len(sizes)), np.full(len(sizes), -60.0), np.full(len(sizes), 680.0)
     guess[live] = np.log(2 * sizes.shape[1] / sizes[live].sum(axis=1))
     for _ in range(100):
         if not live.size:

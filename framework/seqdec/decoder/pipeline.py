@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from seqdec.arrays import Floats, as_llr, require_numbers
 from seqdec.decoder import compat, verification
-from seqdec.decoder.false_alarm import chance_of_fit, discrepancy_limits
+from seqdec.decoder.false_alarm import as_chances, discrepancy_limits, log_chance_of_fit
 from seqdec.decoder.result import DecodeResult, SoftResult
 from seqdec.decoder.searched_code import SearchedCode, searched_code
 from seqdec.decoder.verification import Fields
@@ -43,6 +43,15 @@ def decode_list(decoder: Decoder, llr: ArrayLike, size: int) -> DecodeResult:
     most = min(2 ** min(decoder.code.message_bits, 30), _MOST_LIST_VALUES // searched.width)
     if isinstance(size, bool) or not isinstance(size, numbers.Integral) or not 1 <= int(size) <= most:
         raise SeqdecError(f"expected a whole number from 1 to {most:,}, got {quote(size)}", key="size")
+    # A kernel holds each word of the list once, and the answer holds it twice on its way out.
+    needed, limit = (
+        3e-6 * size * (searched.width + searched.message_bits),
+        getattr(decoder.options, "max_memory_mb", None),
+    )
+    if isinstance(limit, int | float) and needed > limit:
+        raise SeqdecError(
+            f"a list of {size:,} needs {needed:,.0f} MB, and max_memory_mb is {limit:g}", key="size"
+        )
     frames, single = _frames(llr, searched)
     fields = _in_slices(partial(_lists, decoder, searched, int(size)), searched.width, int(size), frames)
     return _result(DecodeResult, fields, single)
@@ -81,7 +90,8 @@ def _best(decoder: Decoder, searched: SearchedCode, chance: float | None, llr: F
     else:
         decision = decoder.search(inward)
     found = verification.answers(searched, decision, llr)
-    failed = found["failed"] | (chance_of_fit(decoder.code.message_bits, llr, found["codeword"]) > chance)
+    chances = as_chances(log_chance_of_fit(decoder.code.message_bits, llr, found["codeword"]))
+    failed = found["failed"] | (chances > chance)
     return found | {"failed": failed, "certified": found["certified"] & ~failed}
 
 

@@ -8,7 +8,7 @@ from typing import Any
 from seqdec.errors import SeqdecError, quote, suggest
 from seqdec.experiment.keys import ExperimentKeys, SuiteKeys
 from seqdec.experiment.model import Comparison, Experiment
-from seqdec.experiment.resolution import resolve
+from seqdec.experiment.resolution import MAX_LISTED, resolve
 from seqdec.files.options import parse_options
 from seqdec.files.yaml.entries import Entries
 from seqdec.files.yaml.reader import read_mapping
@@ -45,6 +45,9 @@ def _members(suite: Entries, depth: int) -> list[tuple[str, Entries]]:
             for key in _CODE_KEYS if keys.keys() & _CODE_KEYS else ():
                 base.pop(key, None)
             members.append((name, Entries(base, keys)))
+        with suite.locating("experiments"):
+            if len(members) > MAX_LISTED:
+                raise SeqdecError(f"a suite may have up to {MAX_LISTED:,} experiments")
     return members
 
 

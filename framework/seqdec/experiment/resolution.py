@@ -23,6 +23,8 @@ from seqdec.registry.discovery import registry
 from seqdec.registry.loading import load_bound, load_channel, load_code, load_decoder
 from seqdec.results.model import Membership
 
+MAX_LISTED, _MAX_POINTS = 1000, 100_000
+
 
 def resolve(name: str, entries: Entries, code_overrides: Mapping[str, Any]) -> Experiment | Comparison:
     axes = {axis for entry in registry().entries["channel"].values() for axis in axes_of(entry.value)}
@@ -35,6 +37,10 @@ def resolve(name: str, entries: Entries, code_overrides: Mapping[str, Any]) -> E
     sweeps = {axis: entries.pop(axis) for axis in list(entries) if axis in axes}
     keys = parse_options(ExperimentKeys, entries)
 
+    for key in ("codes", "decoders", "bounds"):
+        with entries.locating(key):
+            if (count := len(_listed(getattr(keys, key)))) > MAX_LISTED:
+                raise SeqdecError(f"it lists {count:,}, and the limit is {MAX_LISTED:,}")
     codes, own_stops = (
         ({name: _only_code(keys, entries, code_overrides)}, {})
         if keys.codes is None
@@ -55,6 +61,11 @@ def resolve(name: str, entries: Entries, code_overrides: Mapping[str, Any]) -> E
     [axis] = sweeps
     with entries.locating(axis):
         points = parse_sweep(sweeps[axis])
+        curves = len(codes) * (len(_listed(keys.decoders)) + len(_listed(keys.bounds)))
+        if curves * len(points) > _MAX_POINTS:
+            raise SeqdecError(
+                f"{len(points):,} points on {curves:,} curves are past the limit of {_MAX_POINTS:,} in all"
+            )
         for code in codes.values():
             for point in points:
                 parameter_value(channel, axis, point, code.rate)

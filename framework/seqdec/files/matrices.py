@@ -14,7 +14,7 @@ from seqdec.errors import SeqdecError, SeqdecWarning, quote
 from seqdec.files import sparse_matrices as sparse
 from seqdec.files.arrays.any_format import read_array_or_text
 from seqdec.files.sparse_matrices import MAX_DENSE_SIDE, MAX_SIDE, Lines, Ones, require_size
-from seqdec.files.text.cells import clean, is_heading, is_number
+from seqdec.files.text.cells import clean, is_heading, is_number, refuse_empty_cells
 
 MAX_BYTES = 64 * 2**20
 
@@ -108,6 +108,7 @@ def _from_text(text: str, title: str) -> Matrix:
         raise SeqdecError(f"the matrix is past the limit of {MAX_SIDE:,} rows and columns")
     lines: Lines = []
     prose: list[str] = []
+    refuse_empty_cells(text, _WORD)
     bracketed = bool(re.search(r"\[\s*[01\[]", re.sub("[#%].*", "", text[:10_000])))
     for number, line in enumerate(text.split("\n"), 1):
         line = clean(line).partition("%")[0]
@@ -139,9 +140,11 @@ def _from_lines(lines: Lines) -> Matrix:
         return _from_dense(lines)
     except SeqdecError:
         words = [words for _, words in lines]
-        if len(lines) < 2 or not all(re.fullmatch(r"-1?|[0-9]{1,9}", word) for row in words for word in row):
+        if len(lines) < 2 or not all(
+            re.fullmatch(r"-1?|[0-9]{1,15}|[0-9]e\+?[0-9]", word) for row in words for word in row
+        ):
             raise
-        rows = [[-1 if word == "-" else int(word) for word in row] for row in words]
+        rows = [[-1 if word == "-" else int(float(word)) for word in row] for row in words]
         if sparse.is_quasi_cyclic(rows):
             return sparse.from_quasi_cyclic(rows)
         if cause := _unread_form(rows):

@@ -1,6 +1,8 @@
 """Lists of positions, written inline or in a file."""
 
 import re
+import warnings
+from itertools import pairwise
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -8,9 +10,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from seqdec.errors import SeqdecError, quote
+from seqdec.errors import SeqdecError, SeqdecWarning, quote
 from seqdec.files.arrays.any_format import read_array_or_text
-from seqdec.files.text.cells import clean, is_heading, is_number
+from seqdec.files.text.cells import clean, is_heading, is_number, may_group_thousands, refuse_empty_cells
 
 MAX_BYTES = 16 * 2**20
 MAX_POSITIONS = 2**20
@@ -35,20 +37,45 @@ def to_positions(value: Any, folder: Path) -> list[int]:
 
 def _from_text(text: str) -> list[int]:
     rows: list[list[float]] = []
+    places: list[int] = []
     started = False
+    refuse_empty_cells(text, _WORD)
+    _refuse_grouped_thousands(text)
     for number, line in enumerate(text.split("\n"), 1):
         line = re.sub(r"^\s*\w+\s*=", "", clean(line).partition("%")[0])
         if not (words := _WORD.findall(line)):
             continue
         # A position that is lost would pass for a punctured bit, so only one plain heading is skipped.
         if started or not is_heading(line) or any(map(is_number, words)):
-            if re.search(r"(^|[,;])\s*[,;]", line.rstrip(",; \t")):
+            if re.search(r'(^|[,;])\s*("\s*"\s*)?[,;]', line.rstrip(",; \t")):
                 raise SeqdecError(f"line {number} has an empty cell")
             rows.append([_number(word, f"line {number}: ") for word in words])
         started = True
+        places.append(number)
+    if len(rows) > 2 and all(len(row) == 1 for row in rows):
+        _warn_of_blank_line(places[-len(rows) :], text.split("\n"))
     if len(rows) > 2 and all(row[0] - rows[0][0] == at and len(row) == 2 for at, row in enumerate(rows)):
         raise SeqdecError("the first of its two columns looks like row numbers; give one row or one column")
     return _from_array(np.array([position for row in rows for position in row]))
+
+
+def _refuse_grouped_thousands(text: str) -> None:
+    """1,024 could be one position or two. It is two only where commas separate the others too."""
+    lines = [clean(line) for line in text.split("\n")]
+    cells = [
+        (number, cell)
+        for number, line in enumerate(lines, 1)
+        for cell in re.findall(r'"[^"]*"|[^\s;|&"\[\](){}]+', line)
+        if re.search(r"\d", cell)
+    ]
+    inner = [(number, cell.strip('",')) for number, cell in cells if "," in cell.strip('",')]
+    grouped = [(number, cell) for number, cell in inner if may_group_thousands(cell, ",")]
+    if grouped and len(grouped) == len(inner) and (len(cells) > 2 or ",0" in grouped[0][1]):
+        number, cell = grouped[0]
+        raise SeqdecError(
+            f"line {number}: {cell} could be one position or several. Write numbers without a thousands "
+            "separator, or put a space after each comma"
+        )
 
 
 def _number(item: Any, place: str) -> float:
@@ -58,6 +85,14 @@ def _number(item: Any, place: str) -> float:
     except (TypeError, ValueError, OverflowError):
         pass
     raise SeqdecError(f"{place}expected a position, got {quote(item)}")
+
+
+def _warn_of_blank_line(places: list[int], lines: list[str]) -> None:
+    """A spreadsheet saves an empty cell of a single column that way."""
+    gaps = [above + 1 for above, below in pairwise(places) if below > above + 1]
+    blank = [number for number in gaps if not lines[number - 1].strip(" \t,;")]
+    if blank and len(gaps) < len(places) - 1:
+        warnings.warn(f"line {blank[0]} of the positions is empty, and is skipped", SeqdecWarning, 2)
 
 
 def _from_array(array: NDArray) -> list[int]:

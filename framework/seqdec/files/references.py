@@ -2,7 +2,8 @@
 
 import io
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Annotated, Any
@@ -11,13 +12,15 @@ from pydantic import WithJsonSchema
 
 from seqdec.errors import SeqdecError, suggest
 from seqdec.files.options import Options, parse_options
-from seqdec.files.text.cells import Dialect, clean, is_broken, is_value
+from seqdec.files.text.cells import Dialect, clean, is_broken, is_value, may_group_thousands
 from seqdec.files.text.encoding import as_label, decode_text, read_bytes
 from seqdec.files.text.lines import read_pieces
 from seqdec.files.text.spelling import canonical
 
 MAX_BYTES = 8 * 2**20
 QUANTITIES = ("effort", "frame_error_rate", "bit_error_rate")
+# The columns whose numbers may pass 1,000.
+_LARGE = ("effort", "frames", "frame_errors")
 
 
 @dataclass(frozen=True)
@@ -56,15 +59,20 @@ def read_references(spec: Any, folder: Path, axis: str) -> list[Reference]:
 
     curves: dict[tuple[str, str], Reference] = {}
     rows = [(number, line) for number, line in lines[start + 1 :] if _is_row(line, dialect, columns, axis)]
+    table = {}
     for number, line in rows:
-        try:
+        with _naming(path, number):
             cells = _cells(line, dialect, len(columns))
             if number == rows[0][0] and not any(is_value(cell) or is_broken(cell) for cell in cells):
                 continue  # Units.
             if len(cells) > len(columns):
                 raise SeqdecError(f"{len(cells)} values under {len(columns)} columns")
-            row = {column: cell for column, cell in zip(columns, cells, strict=False) if cell}
-            if all(row.get(column) == value for column, value in where.items()):
+            table[number] = {column: cell for column, cell in zip(columns, cells, strict=False) if cell}
+    decimal_marks = _decimal_marks(table.values(), axis)
+    for number, row in table.items():
+        if all(row.get(column) == value for column, value in where.items()):
+            with _naming(path, number):
+                row |= {name: _ungrouped(row, name, decimal_marks) for name in row.keys() & _LARGE}
                 label = as_label(row.get("label", ""), path) or keys.label or path.stem
                 for quantity, value in _quantities(row).items():
                     curve = curves.setdefault((label, quantity), Reference(label, quantity, [], []))
@@ -72,11 +80,46 @@ def read_references(spec: Any, folder: Path, axis: str) -> list[Reference]:
                     curve.values.append(value)
                     if quantity == "frame_error_rate":
                         curve.counts.append(_counts(row, value))
-        except SeqdecError as error:
-            raise SeqdecError(f"{path}, line {number}: {error}") from None
     if not curves:
         raise SeqdecError(f"{path} has no rows" + (f" with {where}" if where else ""))
     return list(curves.values())
+
+
+@contextmanager
+def _naming(path: Path, line: int) -> Iterator[None]:
+    try:
+        yield
+    except SeqdecError as error:
+        raise SeqdecError(f"{path}, line {line}: {error}") from None
+
+
+def _decimal_marks(rows: Iterable[dict[str, str]], axis: str) -> set[str]:
+    """Those of the numbers that cannot be grouped thousands."""
+    return {
+        mark
+        for row in rows
+        for column in row.keys() & {axis, *QUANTITIES, *_LARGE}
+        for mark in ".,"
+        if mark in row[column]
+        and is_value(row[column])
+        and not (column in _LARGE and may_group_thousands(row[column], mark))
+    }
+
+
+def _ungrouped(row: dict[str, str], column: str, decimal_marks: set[str]) -> str:
+    """The cell without thousands separators. The file's other numbers tell what a single mark is."""
+    cell = row[column]
+    for mark, other in (",.", ".,"):
+        whole, decimal, fraction = cell.partition(other)
+        if not may_group_thousands(whole, mark):
+            continue
+        if decimal or cell.count(mark) > 1 or decimal_marks == {other}:
+            return whole.replace(mark, "") + decimal + fraction
+        # A point is decimal unless the file says otherwise, but a count has no fraction.
+        is_decimal = mark in decimal_marks or (mark == "." and not decimal_marks)
+        if not is_decimal or (column != "effort" and not cell.endswith("000")):
+            raise SeqdecError(f"{column} is {cell!r}: write it without a thousands separator")
+    return cell
 
 
 def _heading(lines: list[str], axis: str, path: Path) -> tuple[int, Dialect, list[str]]:

@@ -138,6 +138,11 @@ def from_quasi_cyclic(rows: list[list[int]]) -> Ones:
         doubt = f"the last line, {''.join(map(str, mask))}, says which blocks are sent, and is not applied"
         warnings.warn(f"{doubt}: the code has all its bits", SeqdecWarning, 2)
     base, shape = np.array(shifts), (len(shifts) * size, len(shifts[0]) * size)
+    if max(shape) > MAX_SIDE:
+        raise SeqdecError(
+            f"with the block size {size:,} of its first line, the matrix would have {shape[0]:,} rows and "
+            f"{shape[1]:,} columns, past the limit of {MAX_SIDE:,}"
+        )
     require_size(*shape, int(np.count_nonzero(base >= 0)) * size)
     steps = np.arange(size)
     row, column = (index[:, None] for index in np.nonzero(base >= 0))

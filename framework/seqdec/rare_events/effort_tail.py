@@ -9,7 +9,7 @@ from seqdec.rare_events.particles import BATCH_VALUES, Particles, Sampler, devia
 from seqdec.results.repetitions import TailSample
 from seqdec.results.tally import EFFORT_BINS
 
-_MOVES, _SURVIVAL = 6, 0.25
+_ROUNDS, _SURVIVAL = 2, 0.25
 _FIRST_SHARE = 0.01
 # A frame that ran out of budget needs more than any effort.
 _EXHAUSTED = 2.0**44
@@ -40,8 +40,8 @@ def repeat_tail(sampler: Sampler, esn0_db: float, overflow: float, count: int) -
     shares = _shares_above(scores)
     while share * _SURVIVAL > overflow and threshold < _EXHAUSTED and (scores > threshold).any():
         share *= np.count_nonzero(scores > threshold) / len(scores)
-        particles = sampler.resample(particles[particles.scores > threshold], count)
-        sampler.move(particles, score, threshold, _MOVES)
+        particles = sampler.resample(particles, 1.0 * (particles.scores > threshold), count)
+        sampler.move(particles, score, threshold, _ROUNDS)
         scores, within = particles.scores, np.floor(threshold) <= EFFORT_BINS
         shares[within] = share * _shares_above(scores)[within]
         threshold = np.sort(scores)[-round(_SURVIVAL * count) - 1]

@@ -1,7 +1,12 @@
 """The frame error rate, as the sum of two parts.
 
 Importance sampling gives the errors in which a listed codeword of low weight beats the sent word. Splitting
-gives all others: it follows failing frames as the SNR rises, and multiplies the shares that still fail.
+gives all others. It starts from failing frames where those are common, and lowers the noise in steps. At each
+step a frame is weighted by how much likelier its received values have become, and is split or dropped by that
+weight. The mean weights multiply to the error rate.
+
+The received values stay as they are, so a failing frame keeps failing. Scaling the noise down instead would
+lose the frames that fail only at the higher SNR, and for belief propagation that errs low by half.
 """
 
 import math
@@ -12,33 +17,35 @@ import numpy as np
 
 from seqdec.arrays import Floats
 from seqdec.rare_events.listed_words import ListedWords
-from seqdec.rare_events.particles import BATCH_VALUES, Particles, Sampler, Unreachable
-from seqdec.results.repetitions import ErrorSample
+from seqdec.rare_events.particles import BATCH_VALUES, Particles, Sampler, Score, Unreachable, deviation_at
+from seqdec.results.repetitions import ErrorSample, Survey
 
 # Splitting starts at the highest SNR where so many of so many frames fail.
 _PROBE_FAILURES, _PROBE_FRAMES = 10, 2000
+_SCALE_FAILURES = 32
 _LOWEST_ESN0_DB = -60
-_MOVES, _SURVIVAL = 8, 0.35
-_FIRST_STEP_DB, _LEAST_STEP_DB, _LARGEST_STEP_DB = 0.15, 0.002, 1.0
+_ROUNDS = 2
 _LEAST_RATE = 1e-40
 _WRONG, _WRONG_AND_EXHAUSTED = 1.0, 2.0
 
 
-def _errors(sampler: Sampler, esn0_db: float, particles: Particles) -> Floats:
+def _errors(
+    sampler: Sampler, esn0_db: float, particles: Particles, assumed_db: float | None = None
+) -> Floats:
     """A score that is zero for a frame that is decoded rightly."""
-    found = sampler.decode(particles, esn0_db)
+    found = sampler.decode(particles, esn0_db, assumed_db)
     wrong = found.failed | (found.message != particles.messages).any(axis=1)
     return wrong * np.where(found.exhausted, _WRONG_AND_EXHAUSTED, _WRONG)
 
 
-def _failures(sampler: Sampler, esn0_db: float, count: int, most: float = math.inf) -> tuple[Particles, int]:
+def _failures(sampler: Sampler, errors: Score, count: int, most: float = math.inf) -> tuple[Particles, int]:
     """The first `count` failing frames of a plain simulation of up to `most`, and the frames that it took."""
     parts: list[Particles] = []
     drawn = found = 0
     while found < count and drawn < most:
         likely = max(16, min(drawn, (count - found) * drawn // (found + 1)))
         batch = sampler.draw(int(min(likely, most - drawn, 1 + BATCH_VALUES // sampler.code.codeword_bits)))
-        batch.scores = _errors(sampler, esn0_db, batch)
+        batch.scores = errors(batch)
         rows = np.flatnonzero(batch.scores)[: count - found]
         parts.append(batch[rows])
         found += len(rows)
@@ -52,7 +59,8 @@ def find_start(sampler: Sampler, highest: float) -> float:
     """The Es/N0 from which to split. The higher it is, the more kinds of error the first particles show."""
 
     def is_common(esn0_db: float) -> bool:
-        return len(_failures(sampler, esn0_db, _PROBE_FAILURES, _PROBE_FRAMES)[0]) == _PROBE_FAILURES
+        failures = _failures(sampler, partial(_errors, sampler, esn0_db), _PROBE_FAILURES, _PROBE_FRAMES)[0]
+        return len(failures) == _PROBE_FAILURES
 
     level, fall = highest, 1.0
     while not is_common(level):
@@ -66,52 +74,58 @@ def find_start(sampler: Sampler, highest: float) -> float:
     return level
 
 
-def _plainly(sampler: Sampler, esn0_db: float, count: int) -> tuple[Particles, float]:
-    particles, frames = _failures(sampler, esn0_db, count)
-    sampler.require_same_scores(particles, partial(_errors, sampler, esn0_db))
-    return particles, (count - 1) / (frames - 1)  # This is unbiased when the failures are fixed in number.
+def ignores_scale(sampler: Sampler, start: float, highest: float) -> bool:
+    """Whether the decoder fails on the same frames if their LLRs have the scale of a higher SNR."""
+    for assumed, other in [(start, highest), (highest, start)] * (start < highest):
+        errors = partial(_errors, sampler, start, assumed_db=assumed)
+        failures = _failures(sampler, errors, _SCALE_FAILURES, _SCALE_FAILURES * _PROBE_FRAMES // 4)[0]
+        if len(failures) < _SCALE_FAILURES or not _errors(sampler, start, failures, other).all():
+            return False
+    return True
 
 
 def _split(
     sampler: Sampler, start: float, points: Sequence[float], count: int
 ) -> Iterator[tuple[Particles, float]]:
-    """For each of the rising `points`: failing frames, and the error rate that they stand for."""
-    particles, rate = _plainly(sampler, start, count)
-    level, step = start, _FIRST_STEP_DB
+    """For each of the rising `points`: failing frames, and the error rate that they stand for.
+
+    The LLRs have the scale of the last point throughout.
+    """
+    errors = partial(_errors, sampler, assumed_db=points[-1])
+    particles, frames = _failures(sampler, partial(errors, start), count)
+    sampler.require_same_scores(particles, partial(errors, start))
+    rate = (count - 1) / (frames - 1)  # This is unbiased where the failures are fixed in number.
+    level, bits = start, sampler.code.codeword_bits
+    step = 10 / math.log(10) / math.sqrt(bits + 32)  # The logarithms of the weights then vary by about 0.7.
     for point in points:
-        while level < point and rate:
-            higher = point if level + 1.3 * step > point else level + step
-            errors = partial(_errors, sampler, higher)
-            scores = errors(particles)
-            forward = np.count_nonzero(scores) / count
-            if forward < _SURVIVAL / 4 and higher - level > _LEAST_STEP_DB:
-                step = (higher - level) / 3
-                continue
-            if not forward or rate < _LEAST_RATE:
-                particles, rate = particles[:0], 0.0
+        for higher in np.linspace(level, point, 1 + math.ceil((point - level) / step))[1:].tolist():
+            if rate < _LEAST_RATE:
+                rate = 0.0
                 break
-            particles.scores = scores
-            particles = sampler.resample(particles[scores > 0], count)
-            sampler.move(particles, errors, 0, _MOVES)
-            # A frame may fail at the higher SNR alone, and the share that fail at both corrects for those.
-            backward = (np.count_nonzero(_errors(sampler, level, particles)) + 1) / (count + 1)
-            aimed = (higher - level) * math.log(_SURVIVAL) / math.log(min(forward, 0.9))
-            level, rate, step = (
+            gain = deviation_at(level) / deviation_at(higher)
+            weights = np.exp(bits * math.log(gain) - (gain**2 - 1) / 2 * particles.energies)
+            particles, level, rate = (
+                sampler.resample(particles, weights, count),
                 higher,
-                rate * forward / backward,
-                min(math.sqrt(step * aimed), _LARGEST_STEP_DB),
+                rate * weights.mean(),
             )
+            particles.noise *= gain
+            sampler.move(particles, partial(errors, level), 0, _ROUNDS)
         yield particles, rate
 
 
 def repeat_curve(
-    sampler: Sampler, words: ListedWords, start: float, points: Sequence[float], count: int
+    sampler: Sampler, words: ListedWords, survey: Survey, points: Sequence[float], count: int
 ) -> list[ErrorSample]:
     """One repetition with `count` particles, at each of these rising values of Es/N0."""
-    above = _split(sampler, start, [point for point in points if point > start], count)
+    start = survey.start_esn0_db
+    shared = [point for point in points if point > start and survey.ignores_scale]
+    together = _split(sampler, start, shared, count)
     samples = []
     for point in points:
-        particles, rate = next(above) if point > start else _plainly(sampler, point, count)
+        particles, rate = next(
+            together if point in shared else _split(sampler, min(start, point), [point], count)
+        )
         unlisted = words.winners(particles.noise, point) == 0
         others = rate * np.count_nonzero(unlisted) / count
         exhausted = rate * np.count_nonzero(unlisted & (particles.scores == _WRONG_AND_EXHAUSTED)) / count

@@ -13,7 +13,7 @@ from seqdec.decoder.result import DecodeResult
 from seqdec.errors import SeqdecError
 
 BATCH_VALUES = 2**20
-_ACCEPTANCE = 1 / 3
+_ACCEPTANCE, _STRETCH = 1 / 3, 1.0
 
 
 class Unreachable(SeqdecError):
@@ -32,6 +32,10 @@ class Particles:
 
     def __len__(self) -> int:
         return len(self.noise)
+
+    @property
+    def energies(self) -> Floats:
+        return np.square(self.noise).sum(axis=1)
 
     def __getitem__(self, rows: NDArray | slice) -> "Particles":
         return Particles(*(array[rows] for array in vars(self).values()))
@@ -69,13 +73,14 @@ class Sampler:
         size = self.code.message_bits
         return np.unpackbits(self.rng.integers(0, 256, (count, -(-size // 8)), np.uint8), axis=1, count=size)
 
-    def decode(self, particles: Particles, esn0_db: float) -> DecodeResult:
+    def decode(self, particles: Particles, esn0_db: float, assumed_db: float | None = None) -> DecodeResult:
+        """The LLRs have the scale of `assumed_db`, which by default is the true one."""
         if self.frames + len(particles) > self.max_frames:
             raise Unreachable("max_frames is too small for this curve")
         self.frames += len(particles)
-        sigma = deviation_at(esn0_db)
-        llr = particles.noise * (2 / sigma)
-        llr += 2 / sigma**2
+        scale = 2 / deviation_at(esn0_db if assumed_db is None else assumed_db) ** 2
+        llr = particles.noise * (scale * deviation_at(esn0_db))
+        llr += scale
         llr *= 1 - 2 * self.code.encode(particles.messages).view(np.int8)
         return self.decoder.decode(llr)
 
@@ -87,23 +92,41 @@ class Sampler:
                 "rest of its batch. Derive its randomness from the frame's LLRs"
             )
 
-    def resample(self, survivors: Particles, count: int) -> Particles:
-        """Each gets as many copies as any other, or one more."""
-        return survivors[np.resize(self.rng.permutation(len(survivors)), count)]
+    def resample(self, particles: Particles, weights: Floats, count: int) -> Particles:
+        """Each gets copies in proportion to its weight, to within one."""
+        marks = (np.arange(count) + self.rng.random()) / count * weights.sum()
+        return particles[np.searchsorted(weights.cumsum()[:-1], marks, "right")]
 
-    def move(self, particles: Particles, score: Score, threshold: float, moves: int) -> None:
-        """The proposal leaves the Gaussian law unchanged, so any score above `threshold` is accepted.
+    def move(self, particles: Particles, score: Score, threshold: float, rounds: int) -> None:
+        """Metropolis moves under the Gaussian law, among the frames whose score is above `threshold`."""
+        for _ in range(rounds):
+            # New messages matter to a decoder that treats codewords unequally.
+            for messages in (particles.messages, self._messages(len(particles))):
+                noise = self.rng.standard_normal(particles.noise.shape)
+                noise *= self.step
+                noise += math.sqrt(1 - self.step**2) * particles.noise
+                proposed = Particles(messages, noise, particles.scores, particles.ancestors)
+                accepted = _accept(particles, np.arange(len(particles)), proposed, score, threshold)
+                if messages is particles.messages:
+                    self.step = min(1.0, self.step * math.exp(accepted - _ACCEPTANCE))
+                self._stretch(particles, score, threshold)
 
-        Every other move also draws a new message, for a decoder that treats codewords unequally.
-        """
-        for number in range(moves):
-            noise = self.rng.standard_normal(particles.noise.shape)
-            noise *= self.step
-            noise += math.sqrt(1 - self.step**2) * particles.noise
-            messages = self._messages(len(particles)) if number % 2 else particles.messages
-            proposed = Particles(messages, noise, particles.scores, particles.ancestors)
-            proposed.scores = score(proposed)
-            accepted = proposed.scores > threshold
-            particles[accepted] = proposed[accepted]
-            if number % 2 == 0:
-                self.step = min(1.0, self.step * math.exp(accepted.mean() - _ACCEPTANCE))
+    def _stretch(self, particles: Particles, score: Score, threshold: float) -> None:
+        """The energy of the noise, which small steps change only slowly."""
+        bits = self.code.codeword_bits
+        logs = self.rng.normal(0, _STRETCH / math.sqrt(bits + 32), len(particles))
+        log_ratios = bits * logs - np.expm1(2 * logs) * particles.energies / 2
+        if (rows := np.flatnonzero(-self.rng.standard_exponential(len(particles)) < log_ratios)).size:
+            proposed = particles[rows]
+            proposed.noise *= np.exp(logs[rows, np.newaxis])
+            _accept(particles, rows, proposed, score, threshold)
+
+
+def _accept(
+    particles: Particles, rows: NDArray, proposed: Particles, score: Score, threshold: float
+) -> float:
+    """Returns the share that it accepted."""
+    proposed.scores = score(proposed)
+    accepted = proposed.scores > threshold
+    particles[rows[accepted]] = proposed[accepted]
+    return float(accepted.mean())

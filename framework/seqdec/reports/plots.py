@@ -15,7 +15,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import LogFormatter
 
-from seqdec.errors import SeqdecError, suggest
+from seqdec.errors import SeqdecError, SeqdecWarning, suggest
 from seqdec.reports.comparison_plots import draw_agreement, draw_comparison
 from seqdec.reports.curves import AXIS_NAMES, Curve, curves_of, effort_units, grouped
 from seqdec.reports.drawing import (
@@ -253,9 +253,16 @@ def _draw_estimated_tail(panel: Axes, results: StoredResults, point: Simulation,
 
 def render(sheet: Figure, format: str, dpi: int = 200) -> bytes:
     data = io.BytesIO()
-    # Publishers ask for TrueType fonts. A glyph that the font lacks is not worth a warning.
-    with rc_context({"pdf.fonttype": 42}), warnings.catch_warnings(action="ignore", category=UserWarning):
+    # Publishers ask for TrueType fonts.
+    with rc_context({"pdf.fonttype": 42}), warnings.catch_warnings(record=True, action="always") as caught:
         sheet.savefig(data, format=format, dpi=dpi)
+    if any("Glyph" in str(warning.message) for warning in caught):
+        warnings.warn(
+            "the plots' font lacks some characters of a name, and shows boxes for them. Name a font that has "
+            "them under font.family in your matplotlibrc",
+            SeqdecWarning,
+            stacklevel=1,
+        )
     return data.getvalue()
 
 

@@ -91,13 +91,16 @@ def csv_cell(value: Any) -> Any:
 
 
 def to_csv(rows: Iterable[Row]) -> str:
-    rows, text = list(rows), io.StringIO()
-    writer = csv.DictWriter(
-        text, list(dict.fromkeys(key for row in rows for key in row)), lineterminator="\n"
-    )
-    writer.writeheader()
-    writer.writerows({key: csv_cell(value) for key, value in row.items()} for row in rows)
-    return text.getvalue()
+    rows = list(rows)
+    columns = list(dict.fromkeys(key for row in rows for key in row))
+    return _csv_line(columns) + "".join(_csv_line([row.get(key) for key in columns]) for row in rows)
+
+
+def _csv_line(cells: list[Any]) -> str:
+    """The writer quotes a carriage return only if its lines end in one."""
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\r\n").writerow(map(csv_cell, cells))
+    return text.getvalue().removesuffix("\r\n") + "\n"
 
 
 def write_csv_files(results: StoredResults, folder: Path) -> None:

@@ -49,6 +49,8 @@ class Survey:
     """What all repetitions of a curve share."""
 
     start_esn0_db: float
+    ignores_scale: bool
+    """Whether the decoder ignores the scale of the LLRs, so that one pass serves all points."""
     frames: int
     words: int
     least_weight: int

@@ -79,7 +79,7 @@ class EstimationJob:
             self.waiting[task.number] = outcome
         elif not self._ends(outcome):
             survey, words = outcome.found
-            self.task = replace(self.task, start_esn0_db=survey.start_esn0_db, packed_words=words)
+            self.task = replace(self.task, survey=survey, packed_words=words)
             self.record, self.surveyed = replace(self.record, survey=survey), True
         while not self.done and (count := len(self.record.repetitions)) in self.waiting:
             if not self._ends(outcome := self.waiting.pop(count)):

@@ -31,7 +31,7 @@ class Estimation:
     max_frames: int
     number: int = SURVEY
     particles: int = 0
-    start_esn0_db: float = 0.0
+    survey: Survey | None = None
     packed_words: Bits | None = None
 
     def __call__(self) -> Outcome:
@@ -53,13 +53,14 @@ class Estimation:
         return np.random.Generator(np.random.PCG64(np.random.SeedSequence([*key.tolist(), 1])))
 
     def _survey(self, sampler: Sampler) -> tuple[Survey, Bits]:
-        from seqdec.rare_events.error_rate import find_start
+        from seqdec.rare_events.error_rate import find_start, ignores_scale
 
         start = find_start(sampler, self.esn0_db[-1])
         words, thorough = _low_weight_words(sampler.code)
         least = int(words.sum(axis=1).min()) if len(words) else 0
         survey = Survey(
             start_esn0_db=start,
+            ignores_scale=ignores_scale(sampler, start, self.esn0_db[-1]),
             frames=sampler.frames,
             words=len(words),
             least_weight=least,
@@ -75,9 +76,9 @@ class Estimation:
 
         found = Repetition(particles=self.particles, frames=0, seconds=0)
         if self.overflow is None:
-            assert self.packed_words is not None
+            assert self.survey and self.packed_words is not None
             words = ListedWords(np.unpackbits(self.packed_words, axis=1, count=sampler.code.codeword_bits))
-            errors = repeat_curve(sampler, words, self.start_esn0_db, self.esn0_db, self.particles)
+            errors = repeat_curve(sampler, words, self.survey, self.esn0_db, self.particles)
             found = replace(found, errors=errors)
         else:
             found = replace(found, tail=repeat_tail(sampler, self.esn0_db[0], self.overflow, self.particles))

@@ -20,9 +20,14 @@ def folder_names(experiments: Sequence[Experiment | Comparison]) -> list[str]:
     """A different plain name for each."""
     names: list[str] = []
     for experiment in experiments:
-        stem = re.sub(r"[/\\\x00-\x1f]", "-", experiment.name)[:200].strip(". ") or "experiment"
+        stem = fitting_name(re.sub(r"[/\\\x00-\x1f]", "-", experiment.name)[:200]).strip(". ") or "experiment"
         names.append(_first_free(stem, names))
     return names
+
+
+def fitting_name(name: str) -> str:
+    """File systems allow 255 bytes, and a number may yet be added."""
+    return name.encode(errors="replace")[:250].decode(errors="ignore")
 
 
 def _first_free(stem: str, taken: Iterable[str]) -> str:

@@ -28,6 +28,7 @@ class LocalPool(Pool):
         import loky
 
         if self.executor is None:
+            _start_resource_trackers()
             self.executor = loky.ProcessPoolExecutor(
                 self.workers, initializer=_follow_parent, initargs=(os.getpid(),), env=_ONE_THREAD
             )
@@ -49,6 +50,16 @@ class LocalPool(Pool):
             for thread in threading.enumerate():
                 if thread.name == "QueueFeederThread":
                     thread.join(0.2)
+
+
+def _start_resource_trackers() -> None:
+    """Starting one unblocks SIGINT, so they must not start while it is blocked for the workers."""
+    from multiprocessing import resource_tracker
+
+    from loky.backend import resource_tracker as loky_tracker
+
+    resource_tracker.ensure_running()
+    loky_tracker.ensure_running()
 
 
 def _follow_parent(parent: int) -> None:

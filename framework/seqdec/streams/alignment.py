@@ -1,4 +1,4 @@
-"""Finds where the symbols and the puncturing start, and again when they slip.
+"""Finds where the symbols and the puncturing start, and again when they or the carrier slip.
 
 A search decodes a window at every alignment, and once with random signs, which shows how noise of the same
 magnitudes would fit. While there is a signal one decoder runs, and Page's cumulative sum watches its misfit.
@@ -7,13 +7,14 @@ Bits leave whenever that sum is zero. If it stays up for half a window, the wind
 
 import math
 from collections.abc import Iterator
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from seqdec.arrays import Bits, Floats
-from seqdec.streams.lane import Lane, Period
+from seqdec.streams.lane import Guess, Lane, Period
 
 # A window has this many more values than bits. The first bits need not wait for all of it.
 _REDUNDANT_VALUES, _FIRST_SHARE = 2048, 16
@@ -40,6 +41,7 @@ class Aligned(NamedTuple):
     place: int
     phase: int
     negated: bool
+    turned: bool
     misfit: float
     """As a share of that of noise."""
     moved: bool
@@ -58,21 +60,22 @@ Event = Piece | Aligned | Unheard
 class Search:
     """Every alignment of one window."""
 
-    def __init__(self, period: Period, start: int, values: Floats) -> None:
-        def tried(values: Floats, phase: int, sign: int) -> Floats:
-            lane = Lane(period, start, phase, sign)
+    def __init__(self, period: Period, start: int, values: Floats, turns: bool = True) -> None:
+        def tried(values: Floats, guess: Guess) -> Floats:
+            lane = Lane(period, start, guess)
             lane.feed(values)
             lane.finish()
             return lane.misfits(lane.run_at(start))
 
         signs = (1, -1) if period.flips is None else (1,)
+        guesses = product((None, 0, 1) if turns else (None,), signs, range(period.values))
         self.runs = {
-            (phase, sign): tried(values, phase, sign) for sign in signs for phase in range(period.values)
+            (guess := Guess(phase, sign, turn)): tried(values, guess) for turn, sign, phase in guesses
         }
         self.misfit = {guess: _mean(runs) for guess, runs in self.runs.items()}
         self.best = min(self.misfit, key=self.misfit.__getitem__)
         scrambled = values * (1.0 - 2.0 * np.random.default_rng(0).integers(0, 2, len(values)))
-        self.noise = _mean(tried(scrambled, *self.best))
+        self.noise = _mean(tried(scrambled, self.best))
         self._redundant = max(1.0, int(np.count_nonzero(values)) * period.redundancy)
 
     def beats(self, misfit: float, evidence: float = _SURE) -> bool:
@@ -82,7 +85,7 @@ class Search:
     def is_signal(self) -> bool:
         return self.beats(self.noise)
 
-    def runs_before_change(self, old: tuple[int, int]) -> int:
+    def runs_before_change(self, old: Guess) -> int:
         """Where to leave the old alignment for the best one, for the least misfit in all."""
         count = min(len(self.runs[old]), len(self.runs[self.best]))
         return int(np.append(0, (self.runs[old][:count] - self.runs[self.best][:count]).cumsum()).argmin())
@@ -94,7 +97,7 @@ def _mean(runs: Floats) -> float:
 
 class Aligner:
     def __init__(self, period: Period) -> None:
-        self.period, self._lane = period, Lane(period, 0, 0, 1)
+        self.period, self._lane = period, Lane(period, 0, Guess())
         self._window = max(round(_REDUNDANT_VALUES / period.redundancy), 8 * period.values)
         self._wanted = self._window // _FIRST_SHARE
         # The values from `_start` on. The bits of those before it are out.
@@ -144,7 +147,7 @@ class Aligner:
         return max(self._start, lane.place_of(self._calm - _HELD_RUNS))
 
     def _search(self, values: Floats, last: bool) -> Iterator[Event]:
-        start, old = self._start, (self._lane.phase, self._lane.sign)
+        start, old = self._start, self._lane.guess
         search, had_signal = Search(self.period, start, values), self._limit is not None
         if not search.is_signal and self._wanted < self._window and not last:
             self._wanted = min(2 * self._wanted, self._window)
@@ -157,12 +160,12 @@ class Aligner:
         if moves:
             runs = search.runs_before_change(old) if had_signal else 0
             yield from self._move(
-                max(start, self._lane.place_of(self._lane.run_at(start) + runs)), *search.best
+                max(start, self._lane.place_of(self._lane.run_at(start) + runs)), search.best
             )
         if search.is_signal:
-            fit, lane = search.misfit[search.best], self._lane
+            fit, (phase, sign, turn) = search.misfit[search.best], self._lane.guess
             if moves or not had_signal:
-                yield Aligned(self._start, lane.phase, lane.sign < 0, fit / search.noise, moves)
+                yield Aligned(self._start, phase, sign < 0, turn is not None, fit / search.noise, moves)
             self._limit = min((fit + search.noise) / 2, 1.5 * fit + 0.2 * search.noise, 0.85 * search.noise)
         elif not (last and had_signal and len(values) < self._window // 2):  # Too few to call it lost.
             self._limit = None
@@ -171,9 +174,9 @@ class Aligner:
         yield self._piece(max(self._start, start + len(values) // (8 if moves else 2)))
         self._calm = self._lane.run_at(self._start)
 
-    def _move(self, place: int, phase: int, sign: int) -> Iterator[Piece]:
+    def _move(self, place: int, guess: Guess) -> Iterator[Piece]:
         """The new decoder starts with the window, so it is warm when its bits begin."""
-        lane = Lane(self.period, self._start, phase, sign)
+        lane = Lane(self.period, self._start, guess)
         lane.feed(self._values)
         lane.skip(place)
         self._lane.finish()

@@ -1,7 +1,6 @@
 """Cuts decoded bits into frames, by the marker that starts each."""
 
 import math
-import re
 from collections.abc import Iterator
 from functools import cache
 from itertools import count
@@ -10,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from seqdec.arrays import Bits
-from seqdec.errors import SeqdecError, quote
+from seqdec.errors import SeqdecError
 from seqdec.streams.alignment import Piece
 from seqdec.streams.lane import cyclic
 
@@ -27,18 +26,6 @@ class Frame(NamedTuple):
     marker_errors: int
     negated: bool
     bits: Bits
-
-
-def parse_marker(text: str) -> Bits:
-    """The bits of a marker in hexadecimal.
-
-    >>> parse_marker("0x1A")
-    array([0, 0, 0, 1, 1, 0, 1, 0], dtype=uint8)
-    """
-    digits = re.sub(r"0[xX]|[\s,:_]", "", text)
-    if not re.fullmatch("[0-9a-fA-F]{2,48}", digits):
-        raise SeqdecError(f"--sync takes 2 to 48 hexadecimal digits, such as 1ACFFC1D; got {quote(text)}")
-    return np.array([int(bit) for bit in format(int(digits, 16), f"0{4 * len(digits)}b")], np.uint8)
 
 
 @cache

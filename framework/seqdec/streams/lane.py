@@ -1,6 +1,6 @@
-"""A stream decoder, at one guess of where the symbols start."""
+"""A stream decoder, at one guess of how the code lies in the input."""
 
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -56,17 +56,30 @@ class Period:
         return self.steps * self.inputs
 
 
-class Lane:
-    """It reads from the value `start` on. Its periods begin at `phase`, modulo their length."""
+class Guess(NamedTuple):
+    """How the code lies in the input."""
 
-    def __init__(self, period: Period, start: int, phase: int, sign: int) -> None:
-        self.period, self.phase, self.sign = period, phase, sign
+    phase: int = 0
+    """Where its periods begin, modulo their length."""
+    sign: int = 1
+    turn: int | None = None
+    """If a QPSK carrier is off by 90 degrees: where the pairs (I, Q) begin, modulo 2."""
+
+
+class Lane:
+    """It reads from the value `start` on."""
+
+    def __init__(self, period: Period, start: int, guess: Guess) -> None:
+        self.period, self.guess, phase = period, guess, guess.phase
+        # The first half of a pair, which waits for the second. It is an erasure if it came before the start.
+        self._half: NDArray = np.zeros(0 if guess.turn is None else (start - guess.turn) % 2, np.int16)
+        self._early = len(self._half)
         self.stream: Stream = period.decoder.stream()
         self._origin = start - (start - phase) % period.values
         self._bits, self._first_bit = np.empty(0, np.uint8), 0
         self._misfits, self._first_run = np.empty(0), 0
         if start > self._origin:
-            self.feed(np.zeros(start - self._origin))
+            self._keep(self.stream.feed(np.zeros(start - self._origin)))
         self._taken = self.step_at(start) * period.inputs
 
     def step_at(self, place: int) -> int:
@@ -81,7 +94,18 @@ class Lane:
         return self._origin + periods * self.period.values + int(self.period.starts[rest])
 
     def feed(self, values: Floats) -> None:
-        self._keep(self.stream.feed(values if self.sign > 0 else -values))
+        if self.guess.turn is not None:
+            values = self._turned_back(values)
+        self._keep(self.stream.feed(values if self.guess.sign > 0 else -values))
+
+    def _turned_back(self, values: NDArray) -> NDArray:
+        """The carrier has turned each pair (a, b) into (-b, a)."""
+        values = np.append(self._half, values)
+        whole = len(values) - len(values) % 2
+        turned, self._half = np.empty(whole, values.dtype), values[whole:]
+        turned[0::2], turned[1::2] = values[1:whole:2], -values[0:whole:2]
+        early, self._early = self._early, 0 if whole else self._early
+        return turned[early:]
 
     def finish(self) -> None:
         self._keep(self.stream.finish())

@@ -17,7 +17,7 @@ def fitting_variant(period: Callable[[list[str]], Period], values: Floats) -> li
     options = period([]).decoder.code.options
     for changes in sorted(_variants(options.generators, options.invert), key=len):
         with suppress(SeqdecError):  # It is no code.
-            if changes and Search(period(changes), 0, values).is_signal:
+            if changes and Search(period(changes), 0, values, turns=False).is_signal:
                 return changes
     return None
 

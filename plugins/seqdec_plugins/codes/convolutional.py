@@ -10,7 +10,7 @@ from pydantic import BeforeValidator, Field, ValidationInfo, WithJsonSchema
 from seqdec import Code, SeqdecError, SeqdecWarning, Trellis, gf2, load_decoder
 from seqdec_kernels.common.block_search import MAX_LENGTH
 from seqdec_kernels.common.registers import feed_back
-from seqdec_plugins.codes import encoder_checks
+from seqdec_plugins.codes import encoder_checks, misreadings
 from seqdec_plugins.codes.as_typed import read_mask, split_generators, split_words
 from seqdec_plugins.codes.notation import (
     NOTATIONS,
@@ -89,6 +89,7 @@ class Convolutional(Code):
                     "the second of two",
                     key="invert",
                 )
+            misreadings.warn_of_ccsds_inversion(self._taps, self.options.puncture, invert)
             self.inversion = np.tile(_bits(invert), self.trellis.steps)[self.trellis.sent]
         if (rank := encoder_checks.rank(self.trellis, puncture)) < self.message_bits:
             raise SeqdecError(

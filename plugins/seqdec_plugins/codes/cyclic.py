@@ -13,6 +13,7 @@ from pydantic import Field, WithJsonSchema
 from seqdec import SeqdecError, SeqdecWarning
 from seqdec_kernels.common.block_search import MAX_LENGTH
 from seqdec_plugins.codes.block import Bits, BlockCode
+from seqdec_plugins.codes.misreadings import warn_of_missing_top_term
 from seqdec_plugins.codes.notation import read_polynomial
 from seqdec_plugins.structure import polynomials
 from seqdec_plugins.structure.polar_tree import IndexedByField
@@ -110,6 +111,8 @@ class Cyclic(PolynomialCode):
             return fits and polynomials.period(polynomial, length) is None
 
         polynomial = _read_fitting(self.options.polynomial, "polynomial", objection, shortens)
+        if objection(polynomial) and self.options.polynomial.strip().lower().startswith(("0x", "0b")):
+            warn_of_missing_top_term(polynomial, length)
         if length % 2 and objection(polynomial) and _has_cyclic_code(length, polynomials.degree(polynomial)):
             warnings.warn(
                 f"the polynomial does not divide x^{length} + 1, though another of its degree does. It is "

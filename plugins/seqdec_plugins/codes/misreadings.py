@@ -1,4 +1,4 @@
-"""Generators that were probably written in another convention than the one they are read in."""
+"""Polynomials that were probably written in another convention than the one they are read in."""
 
 import re
 import warnings
@@ -21,6 +21,9 @@ _REVERSED_STANDARDS = {
     "0xf2d05351",
     "0xe4613c47",
 }
+_CCSDS_RATES = {"1101": "2-3", "110110": "3-4", "1101100110": "5-6", "11010101100110": "7-8"}
+# Those of Mode S, 5G's CRC24C and CRC11, and M17, with their degrees.
+_OTHER_CRCS = {0xFFF409: 24, 0xB2B117: 24, 0x621: 11, 0x5935: 16}
 
 
 def refuse_decimal(rows: Rows) -> None:
@@ -81,3 +84,26 @@ def warn_of_reversal(rows: Rows, taps: Rows, default_notation: bool) -> None:
 
 def _warn(message: str) -> None:
     warnings.warn(message, SeqdecWarning, stacklevel=3)
+
+
+def warn_of_ccsds_inversion(taps: Rows, puncture: str | None, invert: str | None) -> None:
+    if [*map(list, taps)] == [["1111001", "1011011"]] and invert == "01" and puncture:
+        period = puncture[: (puncture + puncture).index(puncture, 1)]
+        if rate := _CCSDS_RATES.get(period if len(period) % 2 == 0 else 2 * period):
+            _warn(
+                f"CCSDS inverts the second output only at rate 1/2. Its punctured code is ccsds-k7-{rate}, "
+                "or this one with 'invert: null'"
+            )
+
+
+def warn_of_missing_top_term(polynomial: int, length: int) -> None:
+    """Tables of CRCs leave the top term out, and what is left passes for a shortened cyclic code."""
+    from crccheck.crc import ALLCRCCLASSES
+
+    known = {crc.poly(): crc.width() for crc in ALLCRCCLASSES if crc.width() >= 8} | _OTHER_CRCS
+    if (width := known.get(polynomial, length)) < length and polynomial > 0x3F:
+        _warn(
+            f"the polynomial is read with its top term, so its degree is {polynomial.bit_length() - 1}. "
+            f"Tables write the CRC 0x{polynomial | 1 << width:X} that way. If you mean that CRC, give it in "
+            "full, or use the family uncoded with 'crc'"
+        )

@@ -3,7 +3,7 @@
 In the standard's letters, a message has A bits, and K with its CRC. The polar code has N, and E are sent.
 """
 
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,6 +19,7 @@ Indices = NDArray[np.intp]
 
 _CRCS = {6: 0x61, 11: 0xE21, 24: 0x1B2B117}
 _PARITY_CHECK_BITS, _PARITY_CHECK_PERIOD = 3, 5
+_RNTI_BITS = 16
 
 
 class _MotherCode(PolarCode):
@@ -26,7 +27,7 @@ class _MotherCode(PolarCode):
 
     def __init__(self, length: int, information: Indices, parity_checks: Indices) -> None:
         super().__init__(codeword_bits=length, profile=information.tolist())
-        self.parity_check_positions = parity_checks
+        self.information_positions, self.parity_check_positions = information, parity_checks
 
     def build_precoder(self) -> Bits:
         rows = super().build_precoder()
@@ -48,8 +49,11 @@ class NrPolar(BlockCode):
         """E, the bits that are sent."""
         link: Literal["uplink", "downlink"] = "uplink"
         """The uplink carries UCI, and the downlink the broadcast channel and DCI."""
-        rnti: int | None = Field(None, ge=0, le=0xFFFF)
-        """Makes a downlink message DCI: its CRC starts on 24 ones, and is masked with this number."""
+        rnti: Annotated[int, Field(ge=0, le=0xFFFF)] | Literal["unknown"] | None = None
+        """Makes a downlink message DCI: its CRC starts on 24 ones, and is masked with this number.
+
+        With unknown, the RNTI is decoded too, and its 16 bits follow the message.
+        """
 
         @field_validator("rnti", mode="before")
         @classmethod
@@ -79,16 +83,22 @@ class NrPolar(BlockCode):
         order = np.arange(protected) if uplink else _input_interleaver(protected)
         crc = gf2.remainders(_CRCS[self.crc_bits], size)
         checks = np.hstack([crc.T, np.eye(self.crc_bits, dtype=np.uint8)])
+        # An unknown RNTI takes the last bits of the CRC from the checks, and gives them to the message.
+        unknown = self.options.rnti == "unknown"
+        check_bits, places = self.crc_bits - _RNTI_BITS * unknown, np.argsort(order)
         self.parent = Parent(
             code=mother,
-            checks=checks.take(order, axis=1),
-            message_positions=np.argsort(order)[:size],
+            checks=checks[:check_bits].take(order, axis=1),
+            message_positions=np.delete(places, slice(size, size + check_bits)),
             positions=positions[_channel_interleaver(sent)] if uplink else positions,
+            remainders=crc[:, check_bits:] if unknown else None,
         )
-        rows = mother.generator[np.argsort(order)]
-        self._mother_words = rows[:size] ^ gf2.multiply(crc, rows[size:])
+        rows = mother.generator[places]
+        self._mother_words = np.vstack(
+            [rows[:size] ^ gf2.multiply(crc, rows[size:]), rows[size + check_bits :]]
+        )
         if self.options.rnti is not None:
-            offset = gf2.multiply([_dci_mask(size, self.options.rnti)], rows[size:])[0]
+            offset = gf2.multiply([_dci_mask(size, 0 if unknown else self.options.rnti)], rows[size:])[0]
             self.inversion = offset[self.parent.positions]
 
     def _refuse_uncovered(self) -> None:
@@ -127,9 +137,8 @@ class NrPolar(BlockCode):
         mother, rnti = self.parent.code, self.options.rnti
         checks = {6: "CRC6, and 3 parity-check bits", 11: "CRC11", 24: "CRC24C"}[self.crc_bits]
         if self.options.link == "downlink":
-            checks += (
-                ", unmasked as on PBCH (DCI needs 'rnti')" if rnti is None else f", for RNTI 0x{rnti:04X}"
-            )
+            masks = {None: "unmasked as on PBCH (DCI needs 'rnti')", "unknown": "whose RNTI ends the message"}
+            checks += f", {masks[rnti]}" if rnti in masks else f", for RNTI 0x{rnti:04X}"
         return {
             "5G NR": f"{self.options.link}, with {checks}",
             "polar code": f"N = {mother.codeword_bits}, K = {mother.message_bits}",

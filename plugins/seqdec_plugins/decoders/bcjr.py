@@ -18,6 +18,7 @@ _FAINT = 2.0**-26
 # A trellis with fewer states costs too little to be worth splitting.
 _FEW_STATES = 2**12
 _MAX_GENERATOR_ENTRIES = 2**24
+_LONG_FRAME_BITS = 20_000
 
 
 class Bcjr(Ml):
@@ -28,12 +29,20 @@ class Bcjr(Ml):
     def objection(self, code: Code) -> str | None:
         if not inner_code(code).trellis and code.message_bits * code.codeword_bits > _MAX_GENERATOR_ENTRIES:
             return f"it finds a trellis from a generator matrix of up to {_MAX_GENERATOR_ENTRIES:,} entries"
+        if (trellis := inner_code(code).trellis) and code.message_bits > _LONG_FRAME_BITS:
+            # Building its trellis takes seconds, so that waits for the first frame.
+            depth, columns = sum(trellis.memories), code.codeword_bits + code.message_bits
+            states = trellis.message_steps << depth
+            needed = bcjr.bytes_needed(states, 1 << depth, columns)
+            return self._past_limits(depth, needed, states) or super().objection(code)
         if self._blocks and (reason := self._too_large([self._blocks.bare])):
             return reason
         return self._too_large(self._without_priors) or super().objection(code)
 
     def search_soft(self, llr: NDArray[np.float64], prior: NDArray[np.float64]) -> SoftResult:
         trellises = self._without_priors
+        if reason := self._too_large(trellises):
+            raise SeqdecError(f"bcjr does not take this code: {reason}")
         if len(trellises) > 1 and prior.any():
             trellises = self._covering(np.count_nonzero(prior, axis=0) > 0)
             if reason := self._too_large(trellises):
@@ -101,11 +110,14 @@ class Bcjr(Ml):
 
     def _too_large(self, trellises: list[MinimalTrellis]) -> str | None:
         largest = max(trellises, key=lambda trellis: trellis.bytes_needed)
-        size = f"its trellis of up to 2^{largest.depth} states"
-        if largest.bytes_needed > self._max_bytes:
-            return f"{size} needs {self._over_memory(largest.bytes_needed)}"
-        # Two sweeps, over two branches at each state.
-        if (effort := 4 * sum(trellis.states for trellis in trellises)) > self.options.max_effort:
+        return self._past_limits(largest.depth, largest.bytes_needed, sum(one.states for one in trellises))
+
+    def _past_limits(self, depth: int, bytes_needed: int, states: int) -> str | None:
+        size = f"its trellis of up to 2^{depth} states"
+        if bytes_needed > self._max_bytes:
+            return f"{size} needs {self._over_memory(bytes_needed)}"
+        # Two passes, over two branches at each state.
+        if (effort := 4 * states) > self.options.max_effort:
             return f"{size} takes {effort:,} branch metrics, and max_effort is {self.options.max_effort:,}"
         return None
 

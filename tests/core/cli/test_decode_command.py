@@ -1,12 +1,14 @@
 """seqdec encode and seqdec decode."""
 
+import csv
 from pathlib import Path
 
 import numpy as np
 import pytest
-from support import bits, convolutional, noisy
+from support import all_codewords, bits, convolutional, noisy
 
 import seqdec
+from seqdec.cli.common import ordered_work
 
 CODE = seqdec.load_code("golay24")
 MESSAGES, LLR = noisy(CODE, 4, 5)
@@ -106,3 +108,67 @@ def test_frames_that_lie_otherwise_than_they_are_read_get_a_word(cli):
     assert "each column may be a frame" in cli("decode", "hamming7", "columns.csv").err
     (100 - 200 * words.astype(int)).astype(np.int8).tofile("soft.s")
     assert len(cli("decode", "hamming7", "soft.s", "--format", "json").json) == 56
+
+
+def test_hard_bits_have_their_ties_marked_as_brute_force_finds_them(cli):
+    hard = np.random.default_rng(1).integers(0, 2, (60, 24))
+    np.savetxt("hard.txt", hard, fmt="%d")
+    distances = (hard[:, None] != all_codewords(CODE)).sum(axis=2)
+    ties = (distances == distances.min(axis=1, keepdims=True)).sum(axis=1) > 1
+    printed = cli("decode", "golay24", "hard.txt", "--format", "json")
+    assert [row["tie"] for row in printed.json] == ties.tolist() and f"{ties.sum()} of 60" in printed.err
+    np.savetxt("soft.txt", LLR)
+    assert "tie" not in cli("decode", "golay24", "soft.txt", "--format", "json").json[0]
+
+
+@pytest.mark.parametrize(("flags", "key"), [([], "message_llr"), (["--codeword"], "codeword_llr")])
+def test_soft_output_is_that_of_bcjr_in_every_format(cli, flags, key):
+    np.save("a.npy", LLR)
+    expected, command = (
+        getattr(seqdec.load_decoder("bcjr", CODE).soft(LLR), key),
+        ["decode", "golay24", "a.npy", "--soft"],
+    )
+    assert [row[key] for row in cli(*command, *flags, "--format", "json").json] == expected.tolist()
+    rows = csv.DictReader(cli(*command, *flags, "--format", "csv").out.splitlines())
+    assert [[*map(float, row[key].split())] for row in rows] == expected.tolist()
+    shown = [line.split()[-expected.shape[1] :] for line in cli(*command, *flags).out.splitlines()[1:]]
+    np.testing.assert_allclose(np.array(shown, float), expected, rtol=1e-3)
+
+
+@pytest.mark.parametrize("format", ["table", "csv", "json"])
+def test_workers_change_no_row(cli, monkeypatch, format):
+    monkeypatch.setattr(ordered_work, "_SECONDS_ALONE", 0)
+    np.save("a.npy", noisy(CODE, 1, 7000)[1])
+    alone, shared = (cli("decode", "golay24", "a.npy", "--format", format, "--workers", n) for n in (1, 3))
+    assert alone == shared and alone.out.count("\n") > 7000
+
+
+def test_the_rows_before_bad_input_are_printed_whatever_the_workers(cli, monkeypatch):
+    monkeypatch.setattr(ordered_work, "_SECONDS_ALONE", 0)
+    llr = noisy(CODE, 3, 12_000)[1]
+    llr[-1, -1] = np.nan
+    np.save("a.npy", llr)
+    alone, shared = (cli("decode", "golay24", "a.npy", "--format", "csv", "--workers", n) for n in (1, 3))
+    assert alone == shared and alone.status == 2 and alone.out.count("\n") > 5000
+
+
+def test_a_list_that_is_too_long_or_too_large_is_refused_by_its_flag(cli):
+    assert (
+        "--list: expected a whole number from 1 to 16"
+        in cli("decode", "hamming7", "--list", 17, stdin=b"1 2 3 4 5 6 -1").err
+    )
+    np.save("long.npy", np.full(200_012, 2.0))
+    refused = cli("decode", "ccsds-k7", "long.npy", "--set", "message_bits=100000", "--list", 600)
+    assert refused.status == 2 and "--list" in refused.err and "max_memory_mb is 400" in refused.err
+
+
+def test_a_line_that_numbers_the_columns_is_a_frame_when_alone(cli):
+    assert len(cli("decode", "hamming7", "--format", "json", stdin=b"1 2 3 4 5 6 7").json) == 1
+    printed = cli("decode", "hamming7", "--format", "json", stdin=b"1 2 3 4 5 6 7\n1 2 3 4 5 6 -1")
+    assert len(printed.json) == 1 and "taken for a heading" in printed.err
+
+
+def test_thousands_that_could_pass_for_a_decimal_comma_are_refused(cli):
+    line = b"950;1,200;-2,400;310;-87;1,001;12"
+    assert "thousands separator" in cli("decode", "hamming7", stdin=line).err
+    assert cli("decode", "hamming7", "--decimal-comma", stdin=line).status == 0

@@ -9,6 +9,8 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from support import bits as as_bits
+from support import gnuradio_vectors
 
 import seqdec
 from seqdec.streams.alignment import Aligner, Piece
@@ -168,3 +170,93 @@ def test_a_live_pipe_gets_its_bytes_and_may_close():
         child.stdin.close()
         assert child.wait() == 0 and b"rror" not in child.stderr.read()
     assert len(got) >= 130 and got.hex()[25:33] == "1acffc1d"
+
+
+@pytest.mark.parametrize(
+    ("rate", "sent"),
+    [
+        ("2-3", "A1 B1 B2"),
+        ("3-4", "A1 B1 B2 A3"),
+        ("5-6", "A1 B1 B2 A3 B4 A5"),
+        ("7-8", "A1 B1 B2 B3 B4 A5 B6 A7"),
+    ],
+)
+def test_the_punctured_ccsds_codes_send_these_outputs_of_gnu_radios_encoder(cli, rate, sent):
+    vectors, name = gnuradio_vectors(), f"ccsds-k7-{rate}"
+    periods = as_bits(vectors["k7"]).reshape(-1, int(rate[0]), 2)
+    expected = np.column_stack(
+        [periods[:, int(step) - 1, "AB".index(output)] for output, step in sent.split()]
+    )
+    code = seqdec.load_code(name, message_bits=210, termination="truncated")
+    assert np.array_equal(code.encode(as_bits(vectors["bits"])), expected.ravel())
+    frames, llr = transmission(name, 12, sigma=0.3)
+    assert frames_of(cli("stream", name, saved(llr[1:]), *SYNC)) == frames
+    assert name in cli("stream", "ccsds-k7", "in.f32", "--set", f"puncture={code.options.puncture}").err
+
+
+def test_nrz_m_is_that_of_gnu_radio(cli):
+    vectors = gnuradio_vectors()
+    sent = seqdec.load_code("ccsds-k7", message_bits=210, termination="truncated").encode(
+        as_bits(vectors["nrz-m"])
+    )
+    for sign in (1, -1):
+        decoded = cli("stream", "ccsds-k7", saved(sign * (1.0 - 2.0 * sent)), "--differential").out
+        assert decoded[1:210] == vectors["bits"][1:]
+
+
+def changed_transmission(change, count=12):
+    frames = np.random.default_rng(1).integers(0, 256, (count, 64), np.uint8)
+    frames[:, :4] = [0x1A, 0xCF, 0xFC, 0x1D]
+    stream = np.pad(change(np.unpackbits(frames, axis=1)).ravel(), 100)
+    sent = seqdec.load_code("ccsds-k7", message_bits=len(stream)).encode(stream)
+    return [row.tobytes().hex() for row in frames], saved(1.0 - 2.0 * sent)
+
+
+@pytest.mark.parametrize(
+    ("change", "flags", "advice"),
+    [
+        (lambda rows: rows.ravel().cumsum() % 2, [], "with --differential"),
+        (lambda rows: rows, ["--differential"], "without --differential"),
+        (lambda rows: (1 - rows).ravel().cumsum() % 2, [], "with --differential and as --sync 0xE53003E2"),
+        (lambda rows: rows.reshape(-1, 8)[:, ::-1], [], "as --sync 0x58F33FB8"),
+    ],
+)
+def test_a_marker_that_appears_under_a_usual_change_is_named(cli, change, flags, advice):
+    printed = cli("stream", "ccsds-k7", changed_transmission(change)[1], *SYNC, *flags)
+    assert printed.json == [] and f"the marker appears {advice}" in printed.err
+
+
+def test_frames_in_nrz_m_are_derandomized(cli):
+    """The sequence's first bytes are those of the table in the library suo, which cites CCSDS 131.0-B-4."""
+    start = "ff480ec09a0d70bc8e2c93ada7b746ce5a977dcc32a2bf3e0a10f18894cdeab1"
+    sequence = np.resize(np.unpackbits(np.frombuffer(bytes.fromhex(start), np.uint8))[:255], 480)
+    frames, file = changed_transmission(lambda rows: (rows ^ np.pad(sequence, (32, 0))).ravel().cumsum() % 2)
+    printed = cli("stream", "ccsds-k7", file, *SYNC, "--differential", "--derandomize", "ccsds")
+    assert frames_of(printed) == frames
+    assert "needs --sync" in cli("stream", "ccsds-k7", file, "--derandomize", "ccsds").err
+
+
+@pytest.mark.parametrize("cut", [0, 1])
+@pytest.mark.parametrize("name", ["ccsds-k7", "ccsds-k7-2-3"])
+def test_each_slip_of_the_carrier_costs_only_its_frame(cli, name, cut):
+    frames, llr = transmission(name, 60)
+    symbols = llr[: len(llr) // 2 * 2].copy().view(complex)
+    for frame, turn in [(10.5, 1j), (30.5, 1j), (45.5, -1j)]:
+        symbols[int((100 + 512 * frame) * len(symbols) / (206 + 512 * 60)) :] *= turn
+    printed = cli("stream", name, saved(symbols.view(float)[cut:]), *SYNC)
+    assert frames_of(printed) == [frame for index, frame in enumerate(frames) if index not in (10, 30, 45)]
+    assert printed.err.count("a slip; aligned") == 3 and printed.err.count("turned by 90") == 2
+
+
+@pytest.mark.parametrize(
+    "marker",
+    [f"0b{0x1ACFFC1D:032b}", f"{0x1ACFFC1D:032b}", "1A,CF,FC,1D", "{0x1A, 0xCF, 0xFC, 0x1D}", "0x1acf_fc1d"],
+)
+def test_the_ways_to_write_a_marker(cli, marker):
+    frames, llr = transmission("ccsds-k7", 3)
+    assert frames_of(cli("stream", "ccsds-k7", saved(llr), *SYNC, "--sync", marker)) == frames
+
+
+@pytest.mark.parametrize("marker", ["26,207,252,29", "1A,C,FC", "0b2x"])
+def test_a_marker_that_has_two_readings_or_none_is_refused(cli, marker):
+    assert cli("stream", "ccsds-k7", *SYNC, "--sync", marker, stdin=b"1 -1").status == 2

@@ -141,7 +141,9 @@ def test_the_command_ends_each_row_with_it_and_withholds_failed_messages(cli):
     assert true["codeword"] == "".join(map(str, code.encode(messages[0]))) and true["false_alarm"] < 1e-6
     assert noise["failed"] and noise["message"] is noise["codeword"] is None
     heading = cli("decode", "hamming7", "--format", "csv", stdin=b"1 2 3 4 5 6 -1").out.splitlines()[0]
-    assert heading == "frame,message,discrepancy,corrected_bits,effort,certified,false_alarm"
+    assert (
+        heading == "frame,message,discrepancy,corrected_bits,effort,certified,false_alarm,log10_false_alarm"
+    )
 
 
 def test_bad_arguments_are_named():
@@ -156,3 +158,37 @@ def test_bad_arguments_are_named():
             seqdec.false_alarm(code, llr, word)
     with pytest.raises(seqdec.SeqdecError, match="max_false_alarm"):
         seqdec.load_decoder("ml", code, max_false_alarm=0)
+
+
+@pytest.mark.parametrize("outlier", [1e15, 1e300, np.inf])
+@pytest.mark.parametrize("wrong", [0, 1])
+def test_one_huge_value_counts_as_a_known_bit(outlier, wrong):
+    code, llr = seqdec.load_code("golay24"), np.ones(24)
+    llr[5] -= 2 * wrong
+    known, huge = np.r_[np.inf, llr[1:]], np.r_[outlier, llr[1:]]
+    chance = seqdec.false_alarm(code, huge, [0] * 24)
+    assert chance == pytest.approx(seqdec.false_alarm(code, known, [0] * 24) if wrong else 2**-12)
+    assert not seqdec.load_decoder("ml", code, max_false_alarm=1.01 * chance).decode(huge).failed
+
+
+def test_the_bound_is_the_least_over_a_fine_grid():
+    code, rng = seqdec.load_code("qr48"), np.random.default_rng(3)
+    messages, llr = noisy(code, 4, 60)
+    llr[30:] *= 10.0 ** rng.integers(-3, 3, (30, 48))
+    words, tilts = code.encode(messages), np.geomspace(1e-5, 1e5, 20_000)[:, None]
+    for frame, word, found in zip(llr, words, seqdec.false_alarm(code, llr, words, log10=True), strict=True):
+        sizes = np.abs(frame)
+        logs = tilts[:, 0] * sizes[(frame < 0) != word].sum() + np.log1p(np.exp(-tilts * sizes)).sum(axis=1)
+        assert found == pytest.approx(min(0, (logs.min() - 24 * np.log(2)) / np.log(10)), abs=1e-4)
+
+
+def test_the_logarithm_tells_the_true_offset_where_the_chance_is_too_small(cli):
+    code = seqdec.load_code("ccsds-k7", message_bits=1784)
+    recording = np.pad(noisy(code, 12, 1)[1][0], 8, constant_values=3.0)
+    np.save("offsets.npy", np.lib.stride_tricks.sliding_window_view(recording, code.codeword_bits))
+    arguments = ["decode", "ccsds-k7", "offsets.npy", "--set", "message_bits=1784"]
+    rows = cli(*arguments, "--format", "json").json
+    assert sum(row["false_alarm"] == 1e-300 for row in rows) > 3
+    logs = [row["log10_false_alarm"] for row in rows]
+    assert np.argmin(logs) == 8 and logs[8] == pytest.approx(-1796 * np.log10(2))
+    assert cli(*arguments).out.splitlines()[9].endswith("2.2e-541")

@@ -107,12 +107,12 @@ def test_errors_out_of_budget_count_as_in_plain_simulation():
     for row, counted in zip(results.estimates, results.simulations, strict=True):
         assert row.reliable and row.exhausted_share > 0.9
         assert stats.binomtest(counted.frame_errors, counted.frames, row.frame_error_rate).pvalue > 1e-4
-    assert "ran out of budget" in repr(results)
+    assert "ran out of budget" in " ".join(repr(results).split())
 
 
 def test_an_estimate_that_plain_simulation_contradicts_is_not_reliable():
     class Flawed(OneError):
-        """Splitting never meets its flaw, which shows only at high SNR."""
+        """Splitting never meets its flaw, which shows only at high SNR and in small batches."""
 
         name = "flawed"
 
@@ -156,16 +156,13 @@ def test_what_cannot_be_estimated_is_refused(keys, cause):
         estimate("golay24", 6, **keys)
 
 
-class Counting(OneError):
+class Counting(seqdec.Decoder):
     """Its effort is the number of bits that it sees near zero, which is binomial."""
 
     name = "counting"
 
     def search(self, llr):
-        found = super().search(llr)
-        return seqdec.Decision(
-            codeword=found.codeword, failed=found.failed, effort=(np.abs(llr) < 2).sum(axis=1)
-        )
+        return seqdec.Decision(message=llr[:, :-1] < 0, effort=(np.abs(llr) < 2).sum(axis=1))
 
 
 def test_the_tail_of_a_whole_number_that_often_ties_is_binomial():

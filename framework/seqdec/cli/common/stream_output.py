@@ -1,32 +1,32 @@
-"""A stream's bits or frames, written as they come, and what was found on the way."""
+"""A stream's bits or frames, written as they come."""
 
 import json
-import shlex
 import sys
-import warnings
-from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
 
-from seqdec.arrays import Bits, Floats
-from seqdec.cli.common.frame_rows import bit_strings
+from seqdec.arrays import Bits
 from seqdec.cli.common.output import Format, say
-from seqdec.errors import SeqdecError
-from seqdec.streams.alignment import Aligned, Aligner, Event, Piece, Unheard
+from seqdec.cli.common.table_text import bit_strings
+from seqdec.streams.alignment import Piece
 from seqdec.streams.framing import SLIP_BITS, Framer
-from seqdec.streams.lane import Period
-from seqdec.streams.variants import fitting_variant
+from seqdec.streams.line_codes import Differential, derandomized
+from seqdec.streams.marker_advice import fitting_change
 
 _ROW_BITS = 1024
-_WINDOWS_BETWEEN_VARIANTS = 32
+_UNFRAMED_BITS = 2**20
 
 
 class Writer:
     """`format` is None for packed bytes."""
 
-    def __init__(self, format: Format | None, hexadecimal: bool) -> None:
+    def __init__(self, format: Format | None, hexadecimal: bool, differential: bool) -> None:
         self.format, self.hexadecimal, self.rows = format, hexadecimal, 0
+        self.differential = Differential() if differential else None
+
+    def take(self, piece: Piece) -> None:
+        self.write(self.differential.undo(piece) if self.differential else piece)
 
     def write(self, piece: Piece, last: bool = False) -> None:
         raise NotImplementedError
@@ -83,11 +83,33 @@ class BitWriter(Writer):
 
 
 class FrameWriter(Writer):
-    def __init__(self, framer: Framer, format: Format | None, hexadecimal: bool) -> None:
-        super().__init__(format, hexadecimal)
+    def __init__(
+        self, framer: Framer, derandomize: bool, format: Format | None, hexadecimal: bool, differential: bool
+    ) -> None:
+        super().__init__(format, hexadecimal, differential)
+        self.derandomize = derandomize
+        self._unframed: list[Piece] = []
+        self._unframed_bits, self._change = 0, ""
         self.framer, self._negated, self._end = framer, False, -1
         self._gap: int | None = None
         self._advised = False
+
+    def take(self, piece: Piece) -> None:
+        """Until the first frame, some bits of a signal are kept, to see what change would give frames."""
+        super().take(piece)
+        if piece.signal and len(piece.bits) and not (self.rows or self._change):
+            self._unframed.append(piece)
+            self._unframed_bits += len(piece.bits)
+            if self._unframed_bits > max(_UNFRAMED_BITS, 8 * self.framer.frame_bits):
+                self._advise()
+
+    def _advise(self) -> None:
+        pieces, self._unframed, self._unframed_bits = self._unframed, [], 0
+        if change := fitting_change(
+            pieces, self.framer.marker, self.framer.frame_bits, bool(self.differential)
+        ):
+            say(f"warning: the marker appears {change}", "yellow")
+            self._change = change
 
     def write(self, piece: Piece, last: bool = False) -> None:
         for position, errors, negated, bits in self.framer.feed(piece, last):
@@ -98,6 +120,7 @@ class FrameWriter(Writer):
             if self.rows:
                 self._note_gap(position - self._end)
             self._negated, self._end = negated, position + len(bits)
+            bits = derandomized(bits, len(self.framer.marker)) if self.derandomize else bits
             self._row(bits, frame=self.rows, position=position, marker_errors=errors, negated=negated)
 
     def _note_gap(self, gap: int) -> None:
@@ -129,82 +152,4 @@ class FrameWriter(Writer):
             say(f"{self.rows:,} whole frame{'s' * (self.rows != 1)}{broken}")
         else:
             say("warning: no whole frame starts with this marker", "yellow")
-
-
-class Receiver:
-    """`period` loads the code, with any further KEY=VALUE."""
-
-    def __init__(self, period: Callable[[list[str]], Period], writer: Writer) -> None:
-        self.load, self.writer, self.aligner = period, writer, Aligner(period([]))
-        self._bits = self._windows = 0
-        self._hearing = self._heard = self._advised = False
-
-    def receive(self, blocks: Iterator[Floats]) -> None:
-        """What came before bad input or Ctrl-C is still decoded to its end."""
-        began = False
-        while True:
-            try:
-                values = next(blocks, None)
-            except (SeqdecError, KeyboardInterrupt):
-                if began:
-                    self._finish()
-                raise
-            if values is None:
-                return self._finish()
-            if not began:
-                self._require_fillers(values)
-            began = True
-            self._handle(self.aligner.feed(values))
-            sys.stdout.flush()
-
-    def _require_fillers(self, values: Floats) -> None:
-        sizes, erased = np.abs(values), self.aligner.period.erased
-        if erased and np.mean(sizes <= sizes.max() / 7) < 0.8 * erased:
-            raise SeqdecError("--depunctured needs an erasure in each punctured place, and there are too few")
-
-    def _finish(self) -> None:
-        self._handle(self.aligner.finish())
-        self.writer.close()
-        if not self._heard:
-            advice = "" if self._advised else " Check the generators, the puncturing and the input format."
-            say(f"warning: no part of the input fits this code clearly better than noise.{advice}", "yellow")
-        if count := self.aligner.uncertified:
-            say(
-                f"warning: {count:,} bits were released before the survivors merged, so they may not be ML",
-                "yellow",
-            )
-
-    def _handle(self, events: Iterator[Event]) -> None:
-        for event in events:
-            if isinstance(event, Piece):
-                self.writer.write(event)
-                self._bits += len(event.bits)
-            elif isinstance(event, Aligned):
-                self._aligned(event)
-            else:
-                self._unheard(event)
-
-    def _aligned(self, found: Aligned) -> None:
-        if found.moved:
-            self.writer.slip()
-        offset = f"{found.phase} of {self.aligner.period.values}{', negated' * found.negated}"
-        say(
-            f"{self._where(found.place)}: {'a slip' if self._hearing else 'a signal'}; aligned at offset "
-            f"{offset}, with {found.misfit:.1%} of the misfit of noise"
-        )
-        self._hearing = self._heard = True
-
-    def _unheard(self, window: Unheard) -> None:
-        if self._hearing:
-            say(f"{self._where(window.place)}: the signal is lost")
-        if not self._heard and not self._advised and self._windows % _WINDOWS_BETWEEN_VARIANTS == 0:
-            with warnings.catch_warnings(action="ignore"):
-                changes = fitting_variant(self.load, window.values)
-            if changes:
-                flags = " ".join(f"--set {shlex.quote(change)}" for change in changes)
-                say(f"warning: the input does not fit this code, but it does with {flags}", "yellow")
-                self._advised = True
-        self._hearing, self._windows = False, self._windows + 1
-
-    def _where(self, place: int) -> str:
-        return f"value {place:,}, bit {self._bits:,}"
+            self._advise()

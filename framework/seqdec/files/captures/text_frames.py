@@ -3,16 +3,21 @@
 import re
 import warnings
 from collections.abc import Iterator
+from itertools import chain
 from typing import IO
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from seqdec.errors import SeqdecError, SeqdecWarning, WrongLength, reworded
 from seqdec.files.captures.layout import Layout
-from seqdec.files.text.cells import clean, is_value
+from seqdec.files.text.cells import clean, is_value, may_group_thousands
 from seqdec.files.text.lines import PIECE, Piece, read_pieces
 from seqdec.files.text.log_table import find_table
+from seqdec.files.text.plain_rows import plain_rows
 
 
-def read_numbers(file: IO[str], width: int, layout: Layout, sampled: int = PIECE) -> Iterator[list[float]]:
+def read_numbers(file: IO[str], width: int, layout: Layout, sampled: int = PIECE) -> Iterator[ArrayLike]:
     """The numbers in order. Unless `reflow` is set, every line holds one value, or every line whole frames.
 
     That rule is what keeps a column of times or indices from being decoded as data. The table's form is
@@ -33,7 +38,9 @@ def read_numbers(file: IO[str], width: int, layout: Layout, sampled: int = PIECE
     for row in sample:
         yield reader.read(row)
     for piece in pieces:
-        if (values := reader.read_quickly(piece)) is not None:
+        if (array := reader.read_plain_rows(piece)) is not None:
+            yield array
+        elif (values := reader.read_quickly(piece)) is not None:
             yield values
         else:
             yield [value for row in piece.rows() for value in reader.read(row)]
@@ -52,13 +59,22 @@ class _Rows:
         self.one_to_a_line: bool | None = None
         rows = [row for row in sample if row.line >= self.table.first_line and clean(row.text)]
         self.sampled_rows = len(rows)
-        self.run_together = _bits_run_together([self._cells(row.text) for row in rows])
+        cells = [self._cells(row.text) for row in rows]
+        self.run_together = _bits_run_together(cells)
+        if not layout.decimal_comma:
+            _doubt_thousands([cell for row in cells for cell in row])
         if doubtful := self.table.doubtful:
             warnings.warn(
                 f"line {doubtful.line} is skipped as a heading, though it has a value. "
                 "Say how many lines to skip with --heading-lines",
                 SeqdecWarning,
                 2,
+            )
+        if self.table.numbers_as_names:  # It is usual, so this is a note and no SeqdecWarning.
+            warnings.warn(
+                f"line {self.table.first_line - 1} numbers the columns, and is taken for a heading. "
+                "If it is a frame, add --heading-lines 0",
+                stacklevel=2,
             )
         if not self.table.chosen and not rows and any(map(is_value, self.table.names[1:])):
             raise SeqdecError("every line starts with text. To take one column use --column")
@@ -79,6 +95,23 @@ class _Rows:
             hint = ". To take one column use --column" if has_text else ""
             raise reworded(error, f"line {row.line}: {error}{hint}") from None
         return values
+
+    def read_plain_rows(self, piece: Piece) -> NDArray[np.float64] | None:
+        """Lines of equally many plain numbers, at once. None if any of them needs a closer look."""
+        dialect, chosen = self.table.dialect, self.table.chosen
+        if self.one_to_a_line is None or self.run_together or self.count or not piece.ends_line:
+            return None
+        if (rows := plain_rows(piece.text, dialect)) is None:
+            return None
+        if chosen:
+            if max(chosen) >= rows.shape[1] or (
+                not self.layout.column and rows.shape[1] > len(self.table.names)
+            ):
+                return None
+            rows = rows[:, chosen]
+        count = rows.shape[1]
+        fits = self.layout.reflow or (count == 1 if self.one_to_a_line else count % self.width == 0)
+        return rows.ravel() if fits else None
 
     def read_quickly(self, piece: Piece) -> list[float] | None:
         """Many lines of one value at once. None if any of them needs a closer look."""
@@ -183,6 +216,21 @@ def _bits_run_together(rows: list[list[str]]) -> bool:
     return any(len(word) > 3 or (len(word) > 1 and word[0] == "0") for word in words) or (
         len(words) == len(rows) and any(len(word) > 1 for word in words)
     )
+
+
+def _doubt_thousands(cells: list[str]) -> None:
+    """Beside whole numbers such as 950, the cell 1,200 is more likely 1200 than 1.2."""
+    for mark in ",.":
+        marked = (cell for cell in cells if mark in cell)
+        if (first := next(marked, "")) and all(
+            may_group_thousands(cell, mark) for cell in chain([first], marked)
+        ):
+            if not any(re.fullmatch(r"[-+]?[1-9]\d{1,2}", cell) for cell in cells):
+                continue
+            doubt = f"{first} could have a thousands separator. If so, save the numbers without one"
+            if mark == ",":
+                raise SeqdecError(f"{doubt}; if it is a decimal comma, add --decimal-comma")
+            warnings.warn(f"{doubt}, since it is read with a decimal point", SeqdecWarning, 2)
 
 
 def _layout_problem(count: int, width: int, one_to_a_line: bool) -> str:

@@ -43,6 +43,24 @@ def is_broken(cell: str) -> bool:
     return bool(re.match(rf"{_BROKEN_CELL}|[-+]?\d*[.,]\d|(?i:n/?a|null|none)$", cell))
 
 
+def may_group_thousands(cell: str, mark: str) -> bool:
+    """Whether it reads as a whole number too, if the mark separates thousands."""
+    return bool(re.fullmatch(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+", cell))
+
+
+def refuse_empty_cells(text: str, word: re.Pattern[str]) -> None:
+    """In a file of one column, a line of "" is a value that was lost, and not an empty row."""
+    if '""' not in text:
+        return
+    lines = text.split("\n")
+    counts = [len(word.findall(clean(line))) for line in lines]
+    filled = [index for index, count in enumerate(counts) if count]
+    if filled and max(counts[index] for index in filled[len(filled) > 1 :]) == 1:
+        for index in range(filled[0], filled[-1]):
+            if lines[index].strip() == '""':
+                raise SeqdecError(f"line {index + 1} has an empty cell")
+
+
 def is_heading(line: str) -> bool:
     """Whether a line is a title or column names, and not numbers with a slip in them."""
     words = re.findall(r"""[^\s,;|"'\[\]]+""", line)

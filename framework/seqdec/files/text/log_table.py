@@ -25,6 +25,8 @@ class Table:
     """A line that was taken for a heading, and could be a row."""
     numbered_notes: bool = False
     """Whether a line that starts like #3 is a row, since the first column holds text."""
+    numbers_as_names: bool = False
+    """Whether the heading only numbers the columns, and so could be a frame."""
 
 
 def find_table(
@@ -41,9 +43,10 @@ def find_table(
     dialect = Dialect.detect([row.text for row in below or bare], heading, decimal_comma)
     names = _names(heading, dialect)
     start = heading_lines + 1 if heading_lines is not None else above[-1].line + 1 if above else 1
-    if heading_lines is None and below and _numbers_the_columns(first := _names(below[0].text, dialect)):
+    if heading_lines is None and below[1:] and _numbers_the_columns(first := _names(below[0].text, dialect)):
         chosen = [_column_index(column, first)] if column else _frame_columns(first, width)
-        return Table(dialect, below[0].line + 1, first, chosen)
+        could_be_values = not column and len(first) % width == 0 and all(map(is_number, first))
+        return Table(dialect, below[0].line + 1, first, chosen, numbers_as_names=could_be_values)
 
     # With text in some columns, neither the delimiter nor the end of the heading shows at a glance.
     headings = [row for row in sample if row.line < start]

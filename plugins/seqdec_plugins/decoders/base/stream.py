@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from seqdec import Code, SeqdecError, Trellis
 from seqdec_kernels.viterbi import stream_viterbi
 from seqdec_plugins.codes.convolutional import Convolutional
-from seqdec_plugins.structure.parents import count_checks, inner_code, parent_of
+from seqdec_plugins.structure.parents import inner_code, parent_of
 
 Bits = NDArray[np.uint8]
 
@@ -117,7 +117,7 @@ def open_stream(code: Code, max_bytes: int) -> Stream:
     if not isinstance(inner_code(code), Convolutional):
         raise SeqdecError("only a convolutional code has streams, and this is a code of frames. Use decode")
     if parent_of(code):
-        key = "crc" if count_checks(code) else "send"
+        key = "crc" if getattr(code, "crc", None) else "send"
         raise SeqdecError(f"this code's '{key}' belongs to a frame, and a stream has none. Set it to null")
     assert isinstance(code, Convolutional)
     trellis, memory = code.trellis, sum(code.trellis.memories)
