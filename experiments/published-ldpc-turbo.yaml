@@ -33,8 +33,8 @@ experiments:
     decoders: *patient
     reference: {<<: *ldpc, where: {code: wimax-864-720}}
   - code: {name: wran-480-360, family: linear, parity_check: published/wran-480-360.qc}
-    ebn0_db: 3.5
-    stop: {max_frames: 4e5}
+    ebn0_db: 4
+    stop: {max_frames: 2.5e6}
     decoders: *patient
     reference: {<<: *ldpc, where: {code: wran-480-360}}
   - code: {name: lte-132-40, family: lte-turbo, message_bits: 40}

@@ -4,6 +4,7 @@ from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
 cdef extern from "polar/tree_search_loops.h" nogil:
     ctypedef struct PolarLeaf:
         int32_t tags[256]
+        uint8_t choice_of[256]
         int32_t heads[16]
         int32_t varying
         uint32_t valid

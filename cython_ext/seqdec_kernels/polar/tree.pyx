@@ -33,7 +33,7 @@ def sums(rows, count):
 
 
 cdef class Tree:
-    """`rows` is a basis of the vectors u in echelon form, and `messages` has the message of each.
+    """`rows` is a basis of the vectors u in reduced echelon form, and `messages` has the message of each.
 
     `profile` has the sent path's usual metric after each leaf, as a share of the sum of all magnitudes.
     """
@@ -60,6 +60,7 @@ cdef class Tree:
         cdef PolarLeaf* leaves = <PolarLeaf*>self.aligned(np.zeros(count * sizeof(PolarLeaf), np.uint8))
         cdef int leaf, choice, choices, record = 0
         free = [np.flatnonzero(pivots // 8 == leaf) for leaf in range(count)]
+        leaf_inputs = transform(np.arange(256)[:, np.newaxis] >> np.arange(8) & 1)
         for leaf in range(count):
             choices = 1 << len(free[leaf])
             leaves[leaf].choices, leaves[leaf].valid = choices, (1 << min(choices, 16)) - 1
@@ -69,6 +70,9 @@ cdef class Tree:
                     leaves[leaf].heads[choice // 16] = word
                 elif choice < 16:
                     leaves[leaf].varying |= word
+            spelt = leaf_inputs[:, pivots[free[leaf]] % 8] @ (1 << np.arange(len(free[leaf])))
+            for word, choice in enumerate(spelt.tolist()):
+                leaves[leaf].choice_of[word] = choice
             leaves[leaf].record, record = record, record + records[leaf].shape[1] // 8
 
         steps, parts = [

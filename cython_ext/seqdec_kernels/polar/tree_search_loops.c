@@ -21,13 +21,18 @@ INLINE strip higher(strip a, strip b) { return (strip)_mm256_max_epi32((__m256i)
 INLINE strip entry(strip table, strip at) { return (strip)_mm256_permutevar8x32_epi32((__m256i)table, (__m256i)at); }
 INLINE uint32_t sign_bits(strip a) { return _mm256_movemask_ps((__m256)a); }
 
-/* For each mask, the numbers of its set bits, a byte each. */
+/* For each mask: the numbers of its set bits, a byte each; and -1 in the lanes of those, with 1 in the others. */
 static uint64_t kept_lanes[256];
-__attribute__((constructor)) static void list_kept_lanes(void) {
+static int32_t lane_signs[256][8] __attribute__((aligned(32)));
+__attribute__((constructor)) static void tabulate_masks(void) {
     for (int mask = 0; mask < 256; mask++)
         for (int lane = 7; lane >= 0; lane--)
-            if (mask >> lane & 1)
+            if ((lane_signs[mask][lane] = 1 - 2 * (mask >> lane & 1)) < 0)
                 kept_lanes[mask] = kept_lanes[mask] << 8 | lane;
+}
+
+INLINE strip negated(strip a, uint32_t mask) {
+    return (strip)_mm256_sign_epi32((__m256i)a, *(const __m256i *)lane_signs[mask]);
 }
 
 /* Appends the lanes of that mask to the stack. It may write a whole vector. */
@@ -43,6 +48,11 @@ static const strip PLACES = {0, 1, 2, 3};
 INLINE strip lower(strip a, strip b) { return b ^ ((a ^ b) & (a < b)); }
 INLINE strip higher(strip a, strip b) { return b ^ ((a ^ b) & (a > b)); }
 INLINE uint32_t sign_bits(strip a) { return less_bits((floats)((a < 0) & (ints)broadcast(-1)), (floats){0}); }
+
+INLINE strip negated(strip a, uint32_t mask) {
+    const strip ones = (((strip){0} + (int32_t)mask) & 1 << PLACES) != 0;
+    return (a ^ ones) - ones;
+}
 
 INLINE strip entry(strip table, strip at) {
     const strip odd = (strip)((unsigned_strip)at << 31) >> 31, upper = (strip)((unsigned_strip)at << 30) >> 31;
@@ -63,10 +73,7 @@ INLINE ptrdiff_t push(int32_t *metrics, int32_t *tags, strip metric, strip tag, 
 INLINE strip left_llr(strip a, strip b) { return higher(lower(a, b), -higher(a, b)); }
 
 /* `left` holds the bits of v, from the lowest. */
-INLINE strip right_llr(strip a, strip b, uint32_t left) {
-    const strip ones = (((strip){0} + (int32_t)left) & 1 << PLACES) != 0;
-    return b + ((a ^ ones) - ones);
-}
+INLINE strip right_llr(strip a, strip b, uint32_t left) { return b + negated(a, left); }
 
 /* The LLRs of a node of 8 << stage bits, and of its first child, and so on down to a leaf.
  * Each size of node has a row of its own, so going back costs nothing. */
@@ -120,9 +127,9 @@ INLINE uint32_t hopeful_groups(const int32_t *llr, const strip *tables, const Po
     return groups & ((1u << leaf->choices / GROUP) - 1);
 }
 
-/* Pushes each of a leaf's words whose metric is below `cap`, and returns their number. */
+/* Pushes each of a leaf's words whose metric is below `cap`, with `mark` added to its tag. Returns their number. */
 INLINE ptrdiff_t weigh(const int32_t *llr, int32_t metric, const PolarLeaf *leaf, int offset, int32_t cap,
-                       int32_t *metrics, int32_t *tags) {
+                       int32_t mark, int32_t *metrics, int32_t *tags) {
     strip tables[TABLES] = {{0}};
     fill_tables(llr, metric, tables);
     ptrdiff_t count = 0;
@@ -132,7 +139,7 @@ INLINE ptrdiff_t weigh(const int32_t *llr, int32_t metric, const PolarLeaf *leaf
         int first = 0;
         do {
             const strip tag = *(const strip *)(group + first), sums = metrics_of(tables, tag ^ offset);
-            count += push(metrics + count, tags + count, sums, tag, sign_bits(sums - cap) & leaf->valid);
+            count += push(metrics + count, tags + count, sums, tag ^ mark, sign_bits(sums - cap) & leaf->valid);
         } while ((first += STRIP) < GROUP && first < leaf->choices);
     }
     return count;
@@ -186,7 +193,7 @@ INLINE int walk_tree(const PolarTree *given, PolarWalk *walk, int capped) {
         else
             descend(rows, length, at, __builtin_ctzll(at | tree.count / 2), record + 1);
         int32_t cap = capped && walk->caps[at] < limit ? walk->caps[at] : limit;
-        ptrdiff_t count = weigh(rows + 8 * at, metric, leaf, record[0], cap, metrics + waiting, tags + waiting);
+        ptrdiff_t count = weigh(rows + 8 * at, metric, leaf, record[0], cap, 0, metrics + waiting, tags + waiting);
         if (capped && count > 1)
             cheapest_last(metrics + waiting, tags + waiting, count);
         waiting += count, visits--;
@@ -198,6 +205,29 @@ INLINE int walk_tree(const PolarTree *given, PolarWalk *walk, int capped) {
 /* Goes on until it reaches a codeword, has made `walk->visits` visits, or has seen the whole tree. */
 ROUTINE int polar_walk(const PolarTree *tree, PolarWalk *walk) {
     return walk->caps ? walk_tree(tree, walk, 1) : walk_tree(tree, walk, 0);
+}
+
+#include "tree_survey.h"
+
+/* The choices of the codeword that has the hard decision's free bits. Returns 0 if a magnitude is below `least`. */
+ROUTINE int follow_signs(const PolarTree *tree, const double *llr, double least, uint8_t *choices) {
+    uint8_t *words = choices + 1;
+    int64_t weak = 0;
+    for (ptrdiff_t i = 0; i < 8 * tree->count; i++)
+        weak |= -(int64_t)((llr[i] < least) & (llr[i] > -least));
+    for (ptrdiff_t leaf = 0; leaf < tree->count; leaf++) {
+        uint32_t word = 0;
+#pragma GCC unroll 8
+        for (int bit = 0; bit < 8; bit++)
+            word |= (uint32_t)(__builtin_signbit(llr[8 * leaf + bit]) != 0) << bit;
+        words[leaf] = word;
+    }
+    for (ptrdiff_t half = 1; half < tree->count; half *= 2)
+        for (ptrdiff_t leaf = 0; leaf < tree->count; leaf = (leaf + half + 1) & ~half)
+            words[leaf] ^= words[leaf + half];
+    for (ptrdiff_t leaf = 0; leaf < tree->count; leaf++)
+        words[leaf] = tree->leaves[leaf].choice_of[words[leaf]];
+    return !weak;
 }
 
 /* The sum of the magnitudes, where each from `most` up counts as `instead`. It is rounded alike at every width. */
@@ -224,4 +254,4 @@ ROUTINE void quantise(const double *restrict llr, int count, double most, double
     }
 }
 
-const PolarRoutines VERSION(polar_routines) = {polar_walk, sum_magnitudes, quantise};
+const PolarRoutines VERSION(polar_routines) = {polar_walk, polar_take_over, polar_survey, follow_signs, sum_magnitudes, quantise};

@@ -7,6 +7,7 @@
 | vector_frames.h     | one input: batches, up to 256 states               | vector_states.h | k7: 1.6  |
 | rounded_viterbi.pyx | before that, in 16-bit integers, on short frames   | vector_frames.h | k7: 2.1  |
 | fused_viterbi.pyx   | one input and a memory of 11 or more               | vector_states.h | m16: 2.4 |
+| fused_integers.h    | before that, in 16-bit integers, at rate 1/2       | float32         | m16: 2.1 |
 | tabled_viterbi.pyx  | 2 to 4 inputs, or more than 6 outputs              | viterbi.pyx     | 2/3: 38  |
 | tabled_integers.h   | before that, in 16-bit integers, on short frames   | float32 tables  | 2/3: 1.7 |
 | stream_viterbi.pyx  | streams, in float64                                |                 |          |

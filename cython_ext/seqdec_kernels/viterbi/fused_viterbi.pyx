@@ -1,6 +1,6 @@
 """The Viterbi algorithm for one input and a large memory. It keeps a row of metrics every few steps."""
 
-from libc.stdint cimport int64_t, uint32_t, uint64_t
+from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
 
 from seqdec_kernels.common.budget cimport poll_signals
 from seqdec_kernels.common.search cimport Frame
@@ -19,6 +19,7 @@ cdef extern from "viterbi/fused_viterbi_loops.h" nogil:
         uint32_t retrace(const Butterflies*, const double*, int, int, const float*, uint32_t) nogil
         void start(const Butterflies*, const double*, int, float*) nogil
         float rescale(const Butterflies*, float*) nogil
+        double (*try_integers)(const Butterflies*, const double*, int, int, void*, uint8_t*) noexcept nogil
 
     const FusedRoutines* fused_routines(int lanes)
 
@@ -26,6 +27,7 @@ cdef extern from "viterbi/fused_viterbi_loops.h" nogil:
 cdef enum:
     LEAST_MEMORY = 11
     RESCALE_STEPS = 144
+    MOST_DOUBT = 16
 
 
 cdef int span_of(const Shape* shape) noexcept:
@@ -50,6 +52,7 @@ cdef class FusedViterbi(BoundedViterbi):
     cdef const FusedRoutines* loops
     cdef float* rows
     cdef int first, span
+    cdef int doubt  # It grows where integers prove little, as on hard bits. They are then seldom tried.
 
     def __init__(self, registers, max_effort, max_bytes, pass_effort):
         if not takes(registers, max_bytes):
@@ -62,12 +65,28 @@ cdef class FusedViterbi(BoundedViterbi):
         # The pass begins once a fair share of the states can be reached, and whole stages are left.
         self.first = shape.memory - 7 + (shape.message_steps + 7) % STAGE_STEPS
 
+    cdef bint proved_in_integers(self, Frame* frame) noexcept nogil:
+        self.doubt = max(0, self.doubt - 1)
+        if not self.loops.try_integers or self.doubt > MOST_DOUBT:
+            return False
+        others = self.loops.try_integers(&self.code, frame.llr, self.first, self.span, self.rows, frame.message)
+        if others:
+            self.finish(frame)
+            if frame.discrepancy * (1 + 1e-5) < others:
+                self.doubt = max(0, self.doubt - MOST_DOUBT // 2)
+                return True
+        self.doubt += MOST_DOUBT
+        return False
+
     cdef int find_path(self, Frame* frame, double* lower_bound) except -1 nogil:
         cdef const Butterflies* code = &self.code
         cdef int64_t states = 1 << code.memory
         cdef int step = self.first, span, back, rounding = fegetround()
         cdef float* row = self.rows + 2 * states
         cdef uint64_t history = 0, decisions
+        if self.proved_in_integers(frame):
+            lower_bound[0] = frame.discrepancy
+            return 0
         lower_bound[0] = 0
         fesetround(FE_TOWARDZERO)
         self.loops.start(code, frame.llr, step, row)

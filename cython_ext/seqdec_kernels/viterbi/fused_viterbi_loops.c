@@ -3,6 +3,8 @@
  */
 #include "fused_viterbi_loops.h"
 
+#include <stdlib.h>
+
 #include "common/lanes.h"
 
 #include "common/frames_in_lanes.h"
@@ -152,4 +154,9 @@ ROUTINE float rescale(const Butterflies *code, float *row) {
     return least[0];
 }
 
+#if LANES > 4
+#include "fused_integers.h"
+const FusedRoutines VERSION(fused_routines) = {advance, retrace, start, rescale, try_integers};
+#else
 const FusedRoutines VERSION(fused_routines) = {advance, retrace, start, rescale};
+#endif

@@ -2,7 +2,7 @@
 #pragma once
 #include "butterflies.h"
 
-enum { STAGE_STEPS = 3, LONGEST_SPAN = 9 };
+enum { STAGE_STEPS = 3, LONGEST_SPAN = 9, MOST_INTEGER_STEPS = 300 };
 
 /* Rows of metrics are aligned. A span is a whole number of stages, and at most the memory. */
 typedef struct {
@@ -16,6 +16,9 @@ typedef struct {
     void (*start)(const Butterflies *code, const double *llr, int steps, float *row);
     /* Subtracts the least metric, and returns it. */
     float (*rescale)(const Butterflies *code, float *row);
+    /* A whole pass in integers, if there is one for this code and processor. It writes a message, and returns a
+     * lower bound on the discrepancy of every other; or 0. */
+    double (*try_integers)(const Butterflies *code, const double *llr, int first, int span, void *rows, uint8_t *message);
 } FusedRoutines;
 
 VERSIONS(FusedRoutines, fused_routines)
