@@ -46,7 +46,7 @@ class Channel(Plugin):
     """The least and the greatest `value`."""
 
     @abstractmethod
-    def send(self, codewords: Bits, value: float, rng: np.random.Generator) -> Floats:
+    def send(self, codewords: Bits, value: float, rng: "np.random.Generator") -> Floats:
         """Modulate, add noise and demodulate.
 
         Parameters
@@ -78,7 +78,7 @@ class Channel(Plugin):
         return esn0_db
 
     def transmit(
-        self, codewords: ArrayLike, *, rng: np.random.Generator, rate: float | None = None, **setting: float
+        self, codewords: ArrayLike, *, rng: "np.random.Generator", rate: float | None = None, **setting: float
     ) -> Floats:
         """What users call: the LLRs of one codeword, or of each row of (frames, bits).
 

@@ -49,7 +49,7 @@ def null_space(matrix: ArrayLike) -> NDArray[np.uint8]:
     [[1, 0, 1], [0, 1, 1]]
     """
     reduced, pivots = row_reduce(np.asarray(matrix)[:, ::-1])
-    free = np.setdiff1d(np.arange(reduced.shape[1]), pivots)
+    free = np.delete(np.arange(reduced.shape[1]), pivots)
     basis = np.zeros((len(free), reduced.shape[1]), np.uint8)
     basis[np.arange(len(free)), free] = 1
     basis[:, pivots] = reduced[:, free].T

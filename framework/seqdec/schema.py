@@ -3,8 +3,11 @@
 from typing import Any
 
 from seqdec.channel import axes_of
+from seqdec.code.base import Code
+from seqdec.code.deriving_keys import DerivingKeys
 from seqdec.code.families import with_deriving_keys
 from seqdec.experiment.keys import ExperimentKeys, RareEvents, Stop, SuiteKeys
+from seqdec.files.docstrings import attribute_docstrings
 from seqdec.files.references import ReferenceKeys
 from seqdec.files.sweep import Range
 from seqdec.registry.discovery import Entry, registry
@@ -51,6 +54,8 @@ def experiment_schema() -> Schema:
 def _keys(model: Any, **extra: Schema) -> Schema:
     schema = model.model_json_schema()
     schema = _inlined(schema, schema.pop("$defs", {}))
+    for key, text in attribute_docstrings(DerivingKeys).items() if issubclass(model, Code.Options) else ():
+        schema["properties"].get(key, {}).setdefault("description", text)
     schema["properties"] |= extra
     return schema
 

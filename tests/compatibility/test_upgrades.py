@@ -109,7 +109,7 @@ def test_versions_comments_and_new_options_change_nothing(experiment, monkeypatc
             another: int = 3
 
     def replaced(kind, name, value):
-        registry().entries[kind][name] = replace(registry().find(kind, name), value=value, origin="seqdec 9")
+        registry().entries[kind][name] = replace(registry().find(kind, name), source=value, origin="seqdec 9")
 
     replaced("decoder", "gda", Newer)
     for kind, name in (("family", "cyclic"), ("channel", "awgn")):

@@ -32,7 +32,7 @@ def command(code: CodeArgument, format: FormatOption = Format.table, overrides: 
     with working("Counting weights and distances"):
         slow = loaded.analyse()
         if not {"minimum_distance", "weight_spectrum"} & slow.keys():
-            slow = slow | registry().weight_counter.weight_facts(code=loaded)
+            slow = slow | registry().internal_hooks.weight_facts(code=loaded)
     if format == Format.table:
         _show_facts(slow)
     with working("Trying the decoders and bounds"):

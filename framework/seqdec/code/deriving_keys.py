@@ -23,14 +23,16 @@ def _read_mask(value: Any, folder: Path) -> str:
     return "".join(map(str, mask.ravel()))
 
 
+def _crc_schema(*_: Any) -> dict[str, Any]:
+    return {"anyOf": [{"type": "string", "examples": sorted(NAMED)}, CrcKeys.model_json_schema()]}
+
+
 CrcOption = Annotated[
     Crc,
     pydantic.GetPydanticSchema(lambda _, handler: handler(Any)),
     reading(lambda value, _: read_crc(value)),
     pydantic.PlainSerializer(write_crc),
-    pydantic.WithJsonSchema(
-        {"anyOf": [{"type": "string", "examples": sorted(NAMED)}, CrcKeys.model_json_schema()]}
-    ),
+    pydantic.GetPydanticSchema(get_pydantic_json_schema=_crc_schema),
 ]
 Mask = Annotated[str, reading(_read_mask), pydantic.WithJsonSchema({"type": ["array", "string", "integer"]})]
 

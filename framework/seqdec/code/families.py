@@ -108,9 +108,10 @@ def build_code(family: type[Code], options: Mapping[str, Any]) -> Code:
     entries, added = Entries(options), _added_keys(family)
     known = [*added, *map(canonical, family.Options.model_fields)]
     with entries.locating():
-        claimed = parse_options(_Sizes, _part(entries, _Sizes.model_fields.keys() - known))
-        for key in _Sizes.model_fields.keys() - known:
-            entries.pop(key, None)
+        sizes = _part(entries, _Sizes.model_fields.keys() - known)
+        claimed = given_options(parse_options(_Sizes, sizes)) if sizes else {}
+        for key in sizes:
+            del entries[key]
         for key in entries:
             if key not in known:
                 for feature, keys in getattr(family, "_uncovered_keys", ()):
@@ -125,7 +126,7 @@ def build_code(family: type[Code], options: Mapping[str, Any]) -> Code:
         else:
             code = family(**given_options(parse_options(family.Options, entries)))
     with Entries(options).locating():
-        for key, size in given_options(claimed).items():
+        for key, size in claimed.items():
             if size != (true := getattr(code, key)):
                 raise SeqdecError(
                     f"in {family.name} it follows from the other keys, as {true}, not {size}", key=key

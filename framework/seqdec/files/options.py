@@ -24,9 +24,20 @@ class Options(pydantic.BaseModel):
         frozen=True,
         allow_inf_nan=False,
         coerce_numbers_to_str=True,
-        use_attribute_docstrings=True,
         defer_build=True,
     )
+
+    @classmethod
+    def __get_pydantic_json_schema__(cls, core_schema: Any, handler: Any) -> Any:
+        """Each option's docstring describes it. Pydantic would parse every file for those, on import."""
+        from seqdec.files.docstrings import attribute_docstrings
+
+        schema = handler(core_schema)
+        described = attribute_docstrings(cls)
+        for key, field in handler.resolve_ref_schema(schema).get("properties", {}).items():
+            if key in described:
+                field.setdefault("description", described[key])
+        return schema
 
     @pydantic.field_validator("*", mode="before")
     @classmethod

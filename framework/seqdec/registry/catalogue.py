@@ -36,7 +36,7 @@ def find_file(kind: str, name: str | PathLike[str], folder: Path = Path()) -> Pa
 
 
 def _holds_built_ins(folder: Path) -> bool:
-    values = (entry.value for entry in registry().built_ins.values())
+    values = (entry.source for entry in registry().built_ins.values())
     return any(isinstance(value, Path) and value.parent == folder for value in values)
 
 

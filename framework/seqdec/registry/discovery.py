@@ -5,7 +5,7 @@ import re
 import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
 from typing import Any, TypeVar
@@ -19,7 +19,7 @@ from seqdec.decoder.base import Decoder
 from seqdec.errors import SeqdecError, SeqdecWarning, quote, suggest
 from seqdec.files.options import Options
 from seqdec.plugin import Plugin
-from seqdec.registry import hooks, weight_hooks
+from seqdec.registry import hooks, internal_hooks
 from seqdec.registry.reserved_names import is_reserved
 
 INTERFACES: dict[str, type[Plugin]] = {"family": Code, "channel": Channel, "decoder": Decoder, "bound": Bound}
@@ -33,10 +33,14 @@ PluginClass = TypeVar("PluginClass", bound=type[Plugin])
 class Entry:
     kind: str
     name: str
-    value: Any
-    """A plugin class, or the path of a YAML file."""
+    source: Any
+    """A plugin class, a partial that imports one, or the path of a YAML file."""
     origin: str
     """The distribution and its version, or SCRIPT."""
+
+    @property
+    def value(self) -> Any:
+        return self.source() if isinstance(self.source, partial) else self.source
 
     @property
     def yields(self) -> bool:
@@ -53,8 +57,8 @@ class Registry:
         self.entries: dict[str, dict[str, Entry]] = {kind: {} for kind in KINDS}
         self.built_ins: dict[tuple[str, str], Entry] = {}
         """By kind and name, also those that have yielded."""
-        self.weight_counter: Any = None
-        """The built-in package's implementations of `weight_hooks`."""
+        self.internal_hooks: Any = None
+        """The built-in package's implementations of `internal_hooks`."""
         self.problems: list[str] = []
 
     def add(self, entry: Entry) -> None:
@@ -107,7 +111,7 @@ class Registry:
                 "name a module with a hook such as register_plugins, marked with @seqdec.hookimpl"
             )
         if is_built_in(origin):
-            self.weight_counter = implemented
+            self.internal_hooks = implemented
         for entry in offered:
             try:
                 self.add(entry)
@@ -124,7 +128,7 @@ def _hooks_of(point: EntryPoint, origin: str) -> pluggy.HookRelay:
     manager = pluggy.PluginManager("seqdec")
     manager.add_hookspecs(hooks)
     if is_built_in(origin):
-        manager.add_hookspecs(weight_hooks)
+        manager.add_hookspecs(internal_hooks)
     manager.register(point.load())
     manager.check_pending()
     return manager.hook
@@ -134,6 +138,12 @@ def _offered(implemented: pluggy.HookRelay, origin: str) -> Iterator[Entry]:
     classes: list[type] = []
     implemented.register_plugins(register=classes.append)
     yield from (_class_entry(plugin, origin) for plugin in classes)
+    if is_built_in(origin):
+        lazy: list[Entry] = []
+        implemented.register_lazily(
+            register=lambda kind, name, load: lazy.append(Entry(kind, name, load, origin))
+        )
+        yield from lazy
     for kind, hook in (
         ("code", implemented.register_codes),
         ("experiment", implemented.register_experiments),
@@ -142,7 +152,11 @@ def _offered(implemented: pluggy.HookRelay, origin: str) -> Iterator[Entry]:
         hook(register=paths.append)
         for path in map(Path, paths):
             files = sorted([*path.glob("*.yaml"), *path.glob("*.yml")]) if path.is_dir() else [path]
-            yield from (Entry(kind, file.stem.lower(), file.resolve(strict=True), origin) for file in files)
+            yield from (Entry(kind, file.stem.lower(), _found(file, origin), origin) for file in files)
+
+
+def _found(file: Path, origin: str) -> Path:
+    return file if is_built_in(origin) else file.resolve(strict=True)
 
 
 def _class_entry(plugin: Any, origin: str) -> Entry:

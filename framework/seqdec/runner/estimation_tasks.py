@@ -87,4 +87,4 @@ class Estimation:
 
 @lru_cache(1)
 def _low_weight_words(code: Code) -> tuple[Bits, bool]:
-    return registry().weight_counter.list_words(code=code)
+    return registry().internal_hooks.list_words(code=code)

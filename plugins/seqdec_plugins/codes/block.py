@@ -11,7 +11,6 @@ from seqdec import Code, SeqdecError, gf2
 from seqdec_kernels.common import matrix
 from seqdec_kernels.common.block_search import MAX_LENGTH
 from seqdec_plugins.weights.enumeration import enumerate_block
-from seqdec_plugins.weights.summary import block_facts
 
 Bits = NDArray[np.uint8]
 
@@ -74,7 +73,9 @@ class BlockCode(Code):
         return {"bit order": self.bit_order, **extended}
 
     def analyse(self) -> dict[str, Any]:
-        return block_facts(self)
+        return self.analyse_derived(self)
 
     def analyse_derived(self, derived: Code) -> dict[str, Any]:
+        from seqdec_plugins.weights.summary import block_facts
+
         return block_facts(derived)

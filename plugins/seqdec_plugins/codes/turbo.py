@@ -13,6 +13,7 @@ from seqdec_plugins.codes.as_typed import split_words
 from seqdec_plugins.codes.convolutional import MAX_MATRIX_ENTRIES
 from seqdec_plugins.codes.notation import Notation, read_feedback, read_generators
 from seqdec_plugins.structure.concatenation import Concatenation
+from seqdec_plugins.structure.parents import BuiltOnTwoTrellises
 from seqdec_plugins.structure.polynomials import degree, from_coefficients, gcd, to_text
 
 if TYPE_CHECKING:
@@ -25,7 +26,7 @@ Polynomials = Annotated[
 ]
 
 
-class TurboCode(Code):
+class TurboCode(Code, BuiltOnTwoTrellises):
     """What the families of turbo codes share. Each sets `concatenation`."""
 
     concatenation: Concatenation

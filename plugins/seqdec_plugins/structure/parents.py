@@ -6,6 +6,10 @@ from numpy.typing import NDArray
 from seqdec import Code, Parent, gf2
 
 
+class BuiltOnTwoTrellises:
+    """Marks the families of turbo codes."""
+
+
 def parent_of(code: Code) -> Parent | None:
     return code.parent if isinstance(code.parent, Parent) else None
 

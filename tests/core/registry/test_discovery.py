@@ -1,4 +1,6 @@
+import importlib
 import json
+import pkgutil
 import shutil
 import subprocess
 import sys
@@ -7,6 +9,8 @@ import pytest
 from support import ROOT, install, run_command
 
 import seqdec
+import seqdec_plugins
+from seqdec.registry.discovery import INTERFACES, registry
 
 
 @pytest.mark.parametrize(
@@ -76,3 +80,15 @@ def test_the_example_package_installs_conforms_and_runs(tmp_path):
         if row["ebn0_db"] == 4
     }
     assert rates["ml"] < rates["chase"] < rates["chase(flips=0)"]
+
+
+def test_the_index_has_every_built_in_plugin_under_its_name():
+    defined = {
+        member.name + type_of.__name__: member
+        for found in pkgutil.walk_packages(seqdec_plugins.__path__, "seqdec_plugins.")
+        for member in vars(importlib.import_module(found.name)).values()
+        for type_of in INTERFACES.values()
+        if isinstance(member, type) and issubclass(member, type_of) and "name" in vars(member)
+    }
+    entries = [entry for entry in registry().built_ins.values() if entry.kind in INTERFACES]
+    assert {entry.name + INTERFACES[entry.kind].__name__: entry.value for entry in entries} == defined

@@ -8,7 +8,6 @@ from numpy.typing import NDArray
 
 from seqdec import Code, Decision, Decoder
 from seqdec_plugins.decoders.base.compiled import CompiledDecoder, KernelDecision
-from seqdec_plugins.decoders.base.stream import Stream, open_stream
 from seqdec_plugins.decoders.ml.rules import Stages, stages_for, stages_for_lists
 from seqdec_plugins.decoders.ml.task import Task
 
@@ -55,7 +54,9 @@ class Ml(Decoder):
     def search_list(self, llr: NDArray[np.float64], size: int) -> Decision:
         return _in_turn(self.list_stages, llr, None, size)
 
-    def stream(self) -> Stream:
+    def stream(self) -> Any:
+        from seqdec_plugins.decoders.base.stream import open_stream
+
         return open_stream(self.code, int(self.options.max_memory_mb * 1e6))
 
 

@@ -6,24 +6,13 @@ from typing import Any, NamedTuple
 from seqdec import SeqdecError
 from seqdec_plugins.decoders.base.compiled import CompiledDecoder
 from seqdec_plugins.decoders.base.iterative import IterativeDecoder
-from seqdec_plugins.decoders.bidirectional import Bidirectional
-from seqdec_plugins.decoders.bp import Bp
-from seqdec_plugins.decoders.branch_and_cut import BranchAndCut
-from seqdec_plugins.decoders.checked_viterbi import CheckedViterbi
-from seqdec_plugins.decoders.guided_osd import GuidedOsd, GuidedOsdOnParent
-from seqdec_plugins.decoders.list_viterbi import ListViterbi
-from seqdec_plugins.decoders.ml.task import Task
-from seqdec_plugins.decoders.polar_search import PolarSearch
-from seqdec_plugins.decoders.turbo import Turbo
-from seqdec_plugins.decoders.turbo_search import TurboSearch
-from seqdec_plugins.decoders.two_trees import TwoTrees
-from seqdec_plugins.decoders.viterbi import Viterbi
+from seqdec_plugins.decoders.ml.task import OSD_ON_PARENT, Task
 
 Stages = list[CompiledDecoder | IterativeDecoder]
 
 
 class Stage(NamedTuple):
-    decoder: type[CompiledDecoder | IterativeDecoder]
+    decoder: str
     share: Callable[[Task], int] | None = None
     """Its part of the budget; by default, all that the stages before it leave. Iterations take none."""
     options: Mapping[str, Any] = {}
@@ -52,60 +41,60 @@ def _patience(task: Task, reach: float) -> int:
 
 SHORTCUT = {"shortcut": True}
 # Sum-product needs true LLRs. Min-sum does not, and it decodes some frames that sum-product cannot.
-BOTH_BP = [Stage(Bp, options={"rule": "min-sum"}), Stage(Bp)]
+BOTH_BP = [Stage("bp", options={"rule": "min-sum"}), Stage("bp")]
 
 # The first rule of the code's kind that holds, and all of whose stages take the code, is used.
 # fmt: off
 RULES = [
-    Rule("polar", [Stage(GuidedOsd, lambda t: min(1000, t.budget // 2)), Stage(PolarSearch)],
+    Rule("polar", [Stage("guided-osd", lambda t: min(1000, t.budget // 2)), Stage("polar-search")],
          lambda t: t.is_high_rate_plain),
-    Rule("polar", [Stage(PolarSearch)]),
-    Rule("polar", [Stage(GuidedOsd)]),
+    Rule("polar", [Stage("polar-search")]),
+    Rule("polar", [Stage("guided-osd")]),
 
-    Rule("block", [Stage(GuidedOsd)]),
+    Rule("block", [Stage("guided-osd")]),
 
-    Rule("short ldpc", [Stage(GuidedOsd)], lambda t: t.budget >= 10**8),
-    Rule("short ldpc", [Stage(GuidedOsdOnParent), Stage(Bp)]),
-    Rule("short ldpc", [Stage(GuidedOsd)]),
-    Rule("ldpc", [*BOTH_BP, Stage(BranchAndCut, lambda t: _patience(t, 150 / t.checks))]),
+    Rule("short ldpc", [Stage("guided-osd")], lambda t: t.budget >= 10**8),
+    Rule("short ldpc", [Stage(OSD_ON_PARENT), Stage("bp")]),
+    Rule("short ldpc", [Stage("guided-osd")]),
+    Rule("ldpc", [*BOTH_BP, Stage("branch-and-cut", lambda t: _patience(t, 150 / t.checks))]),
     Rule("ldpc", BOTH_BP),
-    Rule("turbo", [Stage(Turbo), Stage(TurboSearch, lambda t: _patience(t, 110 / t.bits))]),
-    Rule("turbo", [Stage(Turbo)]),
+    Rule("turbo", [Stage("turbo"), Stage("turbo-search", lambda t: _patience(t, 110 / t.bits))]),
+    Rule("turbo", [Stage("turbo")]),
 
     # A convolutional code with a CRC.
-    Rule("crc", [Stage(GuidedOsd)], lambda t: t.bits <= 8),
-    Rule("crc", [Stage(CheckedViterbi, lambda t: t.branches), Stage(ListViterbi)],
+    Rule("crc", [Stage("guided-osd")], lambda t: t.bits <= 8),
+    Rule("crc", [Stage("checked-viterbi", lambda t: t.branches), Stage("list-viterbi")],
          lambda t: t.bits > 8 and t.budget > 4 * t.branches),
-    Rule("crc", [Stage(ListViterbi)]),
-    Rule("crc", [Stage(GuidedOsd)]),
+    Rule("crc", [Stage("list-viterbi")]),
+    Rule("crc", [Stage("guided-osd")]),
 
     # A search is cheap on clean frames, and a Viterbi pass costs the same on all. So where that is much,
     # search first, for about as long as the pass would take.
-    Rule("small trellis", [Stage(Viterbi, options=SHORTCUT)]),
-    Rule("large trellis", [Stage(TwoTrees, lambda t: t.viterbi_time), Stage(Viterbi, options=SHORTCUT)]),
-    Rule("large trellis", [Stage(Bidirectional, lambda t: t.viterbi_time, options=SHORTCUT),
-                           Stage(Viterbi, options=SHORTCUT)]),
+    Rule("small trellis", [Stage("viterbi", options=SHORTCUT)]),
+    Rule("large trellis", [Stage("two-trees", lambda t: t.viterbi_time), Stage("viterbi", options=SHORTCUT)]),
+    Rule("large trellis", [Stage("bidirectional", lambda t: t.viterbi_time, options=SHORTCUT),
+                           Stage("viterbi", options=SHORTCUT)]),
 
     # A hard tail-biting frame takes `viterbi` many passes, and `list-viterbi` few.
-    Rule("small tail-biting", [Stage(ListViterbi)], lambda t: not t.vectorised and t.memory >= 3),
-    Rule("small tail-biting", [Stage(Viterbi, options=SHORTCUT)]),
-    Rule("large tail-biting", [Stage(Viterbi, lambda t: 2 * t.branches), Stage(ListViterbi)],
+    Rule("small tail-biting", [Stage("list-viterbi")], lambda t: not t.vectorised and t.memory >= 3),
+    Rule("small tail-biting", [Stage("viterbi", options=SHORTCUT)]),
+    Rule("large tail-biting", [Stage("viterbi", lambda t: 2 * t.branches), Stage("list-viterbi")],
          lambda t: t.bits > 64 and t.budget > 8 * t.branches and t.vectorised),
-    Rule("large tail-biting", [Stage(ListViterbi, lambda t: t.budget - 2 * t.branches)],
+    Rule("large tail-biting", [Stage("list-viterbi", lambda t: t.budget - 2 * t.branches)],
          lambda t: t.bits > 64 and t.budget > 8 * t.branches),
     # A short frame is better searched as a block, at least at first.
-    Rule("large tail-biting", [Stage(GuidedOsd, lambda t: t.branches // 64, as_block=True),
-                               Stage(ListViterbi)],
+    Rule("large tail-biting", [Stage("guided-osd", lambda t: t.branches // 64, as_block=True),
+                               Stage("list-viterbi")],
          lambda t: 4 * t.memory < t.bits <= 64),
-    Rule("large tail-biting", [Stage(GuidedOsd)], lambda t: t.bits <= 64),
-    Rule("large tail-biting", [Stage(Viterbi, options=SHORTCUT)]),
+    Rule("large tail-biting", [Stage("guided-osd")], lambda t: t.bits <= 64),
+    Rule("large tail-biting", [Stage("viterbi", options=SHORTCUT)]),
 
     # A Viterbi pass does not fit the memory, or the budget.
-    Rule("beyond viterbi", [Stage(TwoTrees, _trees_share), Stage(Bidirectional)],
+    Rule("beyond viterbi", [Stage("two-trees", _trees_share), Stage("bidirectional")],
          lambda t: t.is_worthwhile(_trees_share(t))),
-    Rule("beyond viterbi", [Stage(Bidirectional, options=SHORTCUT)]),
-    Rule("beyond viterbi", [Stage(GuidedOsd)]),
-    Rule("beyond viterbi", [Stage(Viterbi, options=SHORTCUT)]),
+    Rule("beyond viterbi", [Stage("bidirectional", options=SHORTCUT)]),
+    Rule("beyond viterbi", [Stage("guided-osd")]),
+    Rule("beyond viterbi", [Stage("viterbi", options=SHORTCUT)]),
 ]
 # fmt: on
 
@@ -122,13 +111,12 @@ def _built(wanted: list[Stage], task: Task) -> Stages:
     stages: Stages = []
     left = task.budget
     for stage in wanted:
-        iterative = issubclass(stage.decoder, IterativeDecoder)
-        share = 0 if iterative else stage.share(task) if stage.share else left
+        share = stage.share(task) if stage.share else left
         built = (task.as_block() if stage.as_block else task).build(stage.decoder, share, **stage.options)
         if built is None:
             return []
         stages.append(built)
-        left -= share
+        left -= share * isinstance(built, CompiledDecoder)
     return stages
 
 
@@ -138,12 +126,16 @@ def stages_for_lists(task: Task, stages: Stages) -> Stages:
     if stages[-1].lists:
         return listing
     if task.trellis is None:
-        if osd := task.build(GuidedOsdOnParent if stages[-1].on_parent else GuidedOsd, task.budget):
+        if osd := task.build(OSD_ON_PARENT if stages[-1].on_parent else "guided-osd", task.budget):
             return [osd]
         raise SeqdecError("the code is too long for a list")
-    if last := task.build(ListViterbi, task.budget):
-        first = task.build(Bidirectional, stages[0].budget) if isinstance(stages[0], TwoTrees) else None
+    if last := task.build("list-viterbi", task.budget):
+        first = (
+            task.build("bidirectional", stages[0].options.max_effort)
+            if stages[0].name == "two-trees"
+            else None
+        )
         return [*([first] if first else listing), last]
-    if search := task.build(Bidirectional, task.budget):
+    if search := task.build("bidirectional", task.budget):
         return [search]
     raise SeqdecError("the trellis is too large for a list within max_memory_mb")

@@ -2,20 +2,21 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
-from seqdec import Code, Decoder, SeqdecError
+from seqdec import Code, SeqdecError, load_code
 from seqdec_kernels.common.block_search import MAX_LENGTH
-from seqdec_plugins.codes.linear import Linear
-from seqdec_plugins.codes.turbo import TurboCode
+from seqdec_plugins import index
 from seqdec_plugins.decoders.base.compiled import CompiledDecoder
-from seqdec_plugins.decoders.viterbi import Viterbi
 from seqdec_plugins.structure import polar_tree
-from seqdec_plugins.structure.parents import count_checks, inner_code
+from seqdec_plugins.structure.parents import BuiltOnTwoTrellises, count_checks, inner_code
 from seqdec_plugins.structure.registers import count_branches, registers_of
-from seqdec_plugins.structure.tanner_graph import valid_checks
+
+# The stages are always the built-in decoders, even where a plugin has taken the name of one.
+OSD_ON_PARENT = "guided-osd on the parent"
+_DECODERS = index.PLUGINS["decoder"] | {OSD_ON_PARENT: "decoders.guided_osd:GuidedOsdOnParent"}
 
 # How many branches a Viterbi pass covers in the time that a search takes for one.
 _VECTOR_SPEEDUP, _TABLED_SPEEDUP, _PLAIN_SPEEDUP = 256, 64, 16
@@ -25,8 +26,6 @@ _LEAST_SEARCH_EFFORT = 8
 _SHORT_CHECKS, _SHORT_MESSAGE = 64, 48
 # A matrix with more ones in a column, on average, is not that of an LDPC code.
 _MOST_COLUMN_WEIGHT = 8
-
-Built = TypeVar("Built", bound=Decoder)
 
 
 @dataclass
@@ -40,9 +39,9 @@ class Task:
         self.memory = sum(self.trellis.memories) if self.trellis else 0
         self.branches = count_branches(self.trellis) if self.trellis else 0
 
-    def build(self, kind: type[Built], max_effort: int, **options: Any) -> Built | None:
+    def build(self, name: str, max_effort: int, **options: Any) -> Any:
         """None if that decoder does not take the code, or the budget."""
-        if issubclass(kind, CompiledDecoder):
+        if issubclass(kind := index.load(_DECODERS[name]), CompiledDecoder):
             options |= {"max_effort": max_effort, "max_memory_mb": self.max_memory_mb}
         try:
             return kind(self.code, **options)
@@ -53,7 +52,7 @@ class Task:
         """The trellis's paths as a block code, so that a block decoder sees a frame as the others do."""
         assert self.trellis
         rows = registers_of(self.trellis).encode(np.eye(self.bits, dtype=np.uint8))
-        return Task(Linear(generator=rows), self.budget, self.max_memory_mb)
+        return Task(load_code({"family": "linear", "generator": rows}), self.budget, self.max_memory_mb)
 
     @cached_property
     def kind(self) -> str:
@@ -68,10 +67,14 @@ class Task:
 
     @property
     def _block_kind(self) -> str:
-        if isinstance(inner_code(self.code), TurboCode):
+        if isinstance(inner_code(self.code), BuiltOnTwoTrellises):
             return "turbo"
         if polar_tree.suits_tree(self.code):
             return "polar"
+        if inner_code(self.code).sparse_checks is None:
+            return "block"
+        from seqdec_plugins.structure.tanner_graph import valid_checks
+
         checks = valid_checks(inner_code(self.code))
         if checks is None or (checks.nnz > _MOST_COLUMN_WEIGHT * checks.shape[1] and self._fits_osd):
             return "block"
@@ -93,8 +96,8 @@ class Task:
         return plain and not polar_tree.has_low_rate(self.code)
 
     @cached_property
-    def _viterbi(self) -> Viterbi | None:
-        return self.build(Viterbi, self.budget, shortcut=True)
+    def _viterbi(self) -> Any:
+        return self.build("viterbi", self.budget, shortcut=True)
 
     @property
     def vectorised(self) -> bool:

@@ -1,13 +1,15 @@
-"""How `info`, `spectrum` and the estimates of rare events reach the weight counter.
+"""Hooks that only the built-in package implements, since the core imports no plugin. They may change."""
 
-The core imports no plugin. These hooks are internal: only the built-in package implements them.
-"""
-
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from seqdec.code.base import Code
 from seqdec.registry.hooks import hookspec
+
+
+@hookspec
+def register_lazily(register: Callable[[str, str, Callable[[], type]], object]) -> None:
+    """As `register_plugins`, with each plugin's kind, its name, and a function that imports its class."""
 
 
 @hookspec(firstresult=True)
