@@ -17,8 +17,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+import command_line
 import ldpc_codes
 import peers
+import rare_events
 import receivers
 import scaling
 import seqdec
@@ -98,6 +100,7 @@ ROWS = [
     Row("qr48", 3, 100_000, peers.ldpc_osd, 10_000),
     Row("ebch128", 2, 10_000, peers.ldpc_osd, 250),
     Row("ebch128", 3, 50_000),
+    Row("ebch128", 9, 200_000),
 ]
 
 
@@ -169,7 +172,8 @@ def main(wanted: list[str]) -> None:
         print()
         line("measure", "times", "ratio")
         line(*["---"] * 3)
-        for measure in [*scaling.MEASURES, *streams.MEASURES, *soft_output.MEASURES, *receivers.MEASURES]:
+        modules = scaling, command_line, streams, soft_output, receivers, rare_events
+        for measure in chain.from_iterable(module.MEASURES for module in modules):
             if chosen(measure.__name__):
                 line(measure.__doc__, *pool.submit(measure, K7).result())
     for table in [*receivers.TABLES, *ldpc_codes.TABLES, *turbo.TABLES]:

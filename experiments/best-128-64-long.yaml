@@ -1,4 +1,4 @@
-description: best-128-64 down to an error rate of 1e-4 and below; it can carry on in that one's folder
+description: best-128-64 down to an error rate of 1e-4 and below; it can resume in that one's folder
 # Each code's frames are limited by what they cost.
 codes:
   - {name: ebch128, label: extended BCH, stop: {frame_errors: 50, max_frames: 3e6}}

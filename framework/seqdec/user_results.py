@@ -55,7 +55,7 @@ class Results(StoredResults):
         return figure([self, *others], kind)
 
     def save(self, folder: str | PathLike[str]) -> None:
-        """Write what a run with `out` would have: a folder to report, replay and carry on from.
+        """Write what a run with `out` would have: a folder to report, replay and resume from.
 
         A folder that holds other results is refused.
         """
@@ -79,7 +79,7 @@ class Results(StoredResults):
 
 
 def _limit(results: StoredResults, rate: float) -> Limit | None:
-    """The tightest of the run's floors; without one, its first other limit, or else the default."""
+    """The tightest of the run's converses; without one, its first other limit, or else the default."""
     limits = {value.bound: value.definition for value in results.bounds if value.is_limit}
     used = [("bound", value.definition["name"], value.revision) for value in results.bounds if value.is_limit]
     used.append(("family", results.experiment.get("code", {}).get("family"), results.code.revision))

@@ -38,7 +38,7 @@ cdef extern from "bcjr/bcjr_loops.h" nogil:
         int64_t first_bit, bits, varying, stored
         Side left, right
 
-    ctypedef struct Sweep:
+    ctypedef struct Passes:
         const Section* sections
         const int64_t* steps
         const int64_t* columns
@@ -52,17 +52,17 @@ cdef extern from "bcjr/bcjr_loops.h" nogil:
         double* confidence
 
     ctypedef struct BcjrRoutines:
-        void load(const Sweep*, const double**) nogil
-        void forward(const Sweep*, int64_t, int64_t) nogil
-        void backward(const Sweep*, int64_t, int64_t) nogil
-        void store(const Sweep*, double**) nogil
+        void load(const Passes*, const double**) nogil
+        void forward(const Passes*, int64_t, int64_t) nogil
+        void backward(const Passes*, int64_t, int64_t) nogil
+        void store(const Passes*, double**) nogil
 
     const BcjrRoutines* bcjr_routines(int lanes)
 
 
 MAX_LABEL_BITS = LABEL_BITS
 
-# Above these, the floor of the scaled pass is lost in rounding.
+# Above these, the offset of the scaled pass is lost in rounding.
 cdef double LEAST_WEIGHT = 1e-275, LEAST_TOTAL = 1e-200
 cdef enum:
     STATES_PER_TURN = 1 << 18
@@ -86,7 +86,7 @@ def bytes_needed(states, widest, length, cells=3):
 cdef class Bcjr:
     """Make one for each batch. `sections` has a row for each Section."""
 
-    cdef Sweep sweep
+    cdef Passes passes
     cdef Budget budget
     cdef int64_t states, width
     cdef object tables, memory
@@ -100,16 +100,16 @@ cdef class Bcjr:
             raise ValueError("expected a row for each section")
         self.tables, self.width = (sections, steps, columns), np.max(columns) + 1
         self.budget = Budget(effort=0, max_effort=0, max_bytes=max_bytes, next_poll=STATES_PER_TURN)
-        self.sweep.sections, self.sweep.count = <const Section*>&sections[0, 0], sections.shape[0]
-        self.sweep.steps, self.sweep.columns, self.sweep.length = &steps[0], &columns[0], columns.shape[0]
-        self.states = self.sweep.widest = 1
+        self.passes.sections, self.passes.count = <const Section*>&sections[0, 0], sections.shape[0]
+        self.passes.steps, self.passes.columns, self.passes.length = &steps[0], &columns[0], columns.shape[0]
+        self.states = self.passes.widest = 1
         cdef int64_t at
-        for at in range(self.sweep.count):
-            self.states += self.sweep.sections[at].left.states
-            self.sweep.widest = max(self.sweep.widest, self.sweep.sections[at].left.states)
+        for at in range(self.passes.count):
+            self.states += self.passes.sections[at].left.states
+            self.passes.widest = max(self.passes.widest, self.passes.sections[at].left.states)
 
     cdef int64_t size(self, int cells) except -1:
-        return bytes_needed(self.states, self.sweep.widest, self.sweep.length, cells)
+        return bytes_needed(self.states, self.passes.widest, self.passes.length, cells)
 
     cdef int lay_out(self, int cells) except -1:
         """Make room for so many doubles at each state."""
@@ -120,12 +120,12 @@ cdef class Bcjr:
             self.memory = None
             self.memory = np.empty(size + 63, np.uint8)
         cdef unsigned char[::1] memory = self.memory
-        cdef Sweep* sweep = &self.sweep
-        sweep.scale = <double*>((<size_t>&memory[0] + 63) & ~<size_t>63)
-        sweep.least_total, sweep.least_share = sweep.scale + cells, sweep.scale + 2 * cells
-        sweep.confidence, sweep.bits = sweep.scale + 3 * cells, sweep.scale + 4 * cells
-        sweep.rolling = sweep.bits + 2 * sweep.length * cells
-        sweep.forward = sweep.rolling + 2 * sweep.widest * cells
+        cdef Passes* passes = &self.passes
+        passes.scale = <double*>((<size_t>&memory[0] + 63) & ~<size_t>63)
+        passes.least_total, passes.least_share = passes.scale + cells, passes.scale + 2 * cells
+        passes.confidence, passes.bits = passes.scale + 3 * cells, passes.scale + 4 * cells
+        passes.rolling = passes.bits + 2 * passes.length * cells
+        passes.forward = passes.rolling + 2 * passes.widest * cells
         return 0
 
     def posteriors(self, const double[:, ::1] llr, double[:, ::1] out):
@@ -155,25 +155,26 @@ cdef class Bcjr:
         cdef const BcjrRoutines* vector = bcjr_routines(2 * lanes)
         cdef const double* frames[MOST_FRAMES]
         cdef double* outputs[MOST_FRAMES]
-        cdef Sweep* sweep = &self.sweep
+        cdef Passes* passes = &self.passes
         cdef int64_t lane, turn, filled = min(lanes, llr.shape[0] - row)
-        cdef int64_t stride = max(STATES_PER_TURN // sweep.widest, 1), turns = (sweep.count - 1) // stride + 1
+        cdef int64_t stride = max(STATES_PER_TURN // passes.widest, 1)
+        cdef int64_t turns = (passes.count - 1) // stride + 1
         for lane in range(lanes):
             frames[lane], outputs[lane] = &llr[row + lane % filled, 0], &out[row + lane % filled, 0]
-        vector.load(sweep, frames)
+        vector.load(passes, frames)
         for turn in range(turns):
-            vector.forward(sweep, turn * stride, min((turn + 1) * stride, sweep.count))
+            vector.forward(passes, turn * stride, min((turn + 1) * stride, passes.count))
             spend(&self.budget, self.states // turns)
         for turn in range(turns - 1, -1, -1):
-            vector.backward(sweep, turn * stride, min((turn + 1) * stride, sweep.count))
+            vector.backward(passes, turn * stride, min((turn + 1) * stride, passes.count))
             spend(&self.budget, self.states // turns)
-        vector.store(sweep, outputs)
+        vector.store(passes, outputs)
         cdef double total
         cdef bint sound
         for lane in range(filled):
-            total = sweep.least_total[lane]
-            sound = total > LEAST_TOTAL and total * sweep.least_share[lane] > LEAST_WEIGHT
-            confidence[row + lane] = min(sweep.confidence[lane], 1.0) if sound else -1
+            total = passes.least_total[lane]
+            sound = total > LEAST_TOTAL and total * passes.least_share[lane] > LEAST_WEIGHT
+            confidence[row + lane] = min(passes.confidence[lane], 1.0) if sound else -1
         return 0
 
     cdef double wide_frame(self, const double* llr, double* out) except -1:
@@ -182,11 +183,11 @@ cdef class Bcjr:
         cdef int64_t bit
         cdef int known, count_bits, words
         cdef bint infinite = False
-        for bit in range(self.sweep.length):
-            size = fabs(llr[self.sweep.columns[bit]])
+        for bit in range(self.passes.length):
+            size = fabs(llr[self.passes.columns[bit]])
             infinite |= size == INFINITY
             largest = largest if size == INFINITY else max(largest, size)
-        frexp(self.sweep.length, &count_bits)
+        frexp(self.passes.length, &count_bits)
         frexp(largest, &known)
         known += count_bits + 2
         words = (known + infinite * count_bits) // 64 + 1
@@ -202,12 +203,12 @@ cdef class Bcjr:
         return confidence
 
     cdef void weigh_bits(self, const double* llr, int known, int words) noexcept nogil:
-        cdef Cell* bits = <Cell*>self.sweep.bits
+        cdef Cell* bits = <Cell*>self.passes.bits
         cdef Cell* doubt
         cdef int64_t bit
         cdef double value
-        for bit in range(self.sweep.length):
-            value = llr[self.sweep.columns[bit]]
+        for bit in range(self.passes.length):
+            value = llr[self.passes.columns[bit]]
             set_mass(bits + (2 * bit + (value < 0)) * (words + 1), 1, words)
             doubt = bits + (2 * bit + (value >= 0)) * (words + 1)
             if fabs(value) < INFINITY:
@@ -218,7 +219,7 @@ cdef class Bcjr:
 
     cdef inline void weigh_labels(self, const Section* section, int words) noexcept nogil:
         cdef int64_t bit, label, cells = words + 1
-        cdef const Cell* bits = <Cell*>self.sweep.bits + 2 * section.first_bit * cells
+        cdef const Cell* bits = <Cell*>self.passes.bits + 2 * section.first_bit * cells
         cdef Cell* weight
         set_mass(self.weights, 1, words)
         for bit in range(section.bits):
@@ -228,7 +229,7 @@ cdef class Bcjr:
                 multiply(weight, weight, bits + 2 * bit * cells, words)
 
     cdef inline Cell* rolling_row(self, int64_t boundary, int words) noexcept nogil:
-        return <Cell*>self.sweep.rolling + boundary % 2 * self.sweep.widest * (words + 1)
+        return <Cell*>self.passes.rolling + boundary % 2 * self.passes.widest * (words + 1)
 
     cdef inline void extend(self, Cell* path, const Cell* far, uint64_t branch, int words) noexcept nogil:
         cdef int64_t cells = words + 1
@@ -245,18 +246,18 @@ cdef class Bcjr:
             if side.twin:
                 self.extend(path, before, branch ^ side.twin, words)
                 merge(after + state * (words + 1), path, adds, decay, words)
-            branch ^= self.sweep.steps[side.first_step + lowest_bit(state + 1)]
+            branch ^= self.passes.steps[side.first_step + lowest_bit(state + 1)]
 
     cdef inline double wide_forward(self, int words) except -1 nogil:
         """Returns the best path's share of all."""
-        cdef Cell* sums = <Cell*>self.sweep.forward
+        cdef Cell* sums = <Cell*>self.passes.forward
         cdef Cell* best = self.rolling_row(0, words)
         cdef const Section* section
         cdef int64_t at
         set_mass(sums, 1, words)
         set_mass(best, 1, words)
-        for at in range(self.sweep.count):
-            section = self.sweep.sections + at
+        for at in range(self.passes.count):
+            section = self.passes.sections + at
             self.weigh_labels(section, words)
             self.arrive(&section.right, sums, sums + section.left.states * (words + 1), True, words)
             self.arrive(&section.right, best, self.rolling_row(at + 1, words), False, words)
@@ -273,14 +274,14 @@ cdef class Bcjr:
         cdef const Section* section
         cdef int64_t at, state, label, _, cells = words + 1
         cdef uint64_t branch
-        set_mass(self.rolling_row(self.sweep.count, words), 1, words)
-        for at in range(self.sweep.count - 1, -1, -1):
-            section = self.sweep.sections + at
+        set_mass(self.rolling_row(self.passes.count, words), 1, words)
+        for at in range(self.passes.count - 1, -1, -1):
+            section = self.passes.sections + at
             self.weigh_labels(section, words)
             for label in range(1 << section.bits):
                 set_mass(&self.through[label * cells], 0, words)
             before, after = self.rolling_row(at, words), self.rolling_row(at + 1, words)
-            reaching, branch = <Cell*>self.sweep.forward + section.stored * cells, 0
+            reaching, branch = <Cell*>self.passes.forward + section.stored * cells, 0
             for state in range(section.left.states):
                 set_mass(before + state * cells, 0, words)
                 for _ in range(2 if section.left.twin else 1):
@@ -289,7 +290,7 @@ cdef class Bcjr:
                     multiply(path, onward, reaching + state * cells, words)
                     merge(&self.through[branch % LABELS * cells], path, True, decay, words)
                     branch ^= section.left.twin
-                branch ^= self.sweep.steps[section.left.first_step + lowest_bit(state + 1)]
+                branch ^= self.passes.steps[section.left.first_step + lowest_bit(state + 1)]
             self.write_bits(section, out, certain, words)
             spend(&self.budget, section.left.states * words)
         return 0
@@ -307,4 +308,4 @@ cdef class Bcjr:
             llr = log_ratio(sums[0], sums[1], words) if sums[1][0].mass else INFINITY
             if fabs(llr) >= certain:
                 llr = DBL_MAX if llr > 0 else -DBL_MAX
-            out[self.sweep.columns[section.first_bit + bit]] = llr
+            out[self.passes.columns[section.first_bit + bit]] = llr

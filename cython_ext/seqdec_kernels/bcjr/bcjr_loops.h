@@ -31,14 +31,14 @@ typedef struct {
     double *scale;
     double *least_total, *least_share;
     double *confidence;
-} Sweep;
+} Passes;
 
 /* `forward` and `backward` take the sections from `first` up to `last`. */
 typedef struct {
-    void (*load)(const Sweep *sweep, const double *const *frames);
-    void (*forward)(const Sweep *sweep, int64_t first, int64_t last);
-    void (*backward)(const Sweep *sweep, int64_t first, int64_t last);
-    void (*store)(const Sweep *sweep, double *const *frames);
+    void (*load)(const Passes *passes, const double *const *frames);
+    void (*forward)(const Passes *passes, int64_t first, int64_t last);
+    void (*backward)(const Passes *passes, int64_t first, int64_t last);
+    void (*store)(const Passes *passes, double *const *frames);
 } BcjrRoutines;
 
 VERSIONS(BcjrRoutines, bcjr_routines)

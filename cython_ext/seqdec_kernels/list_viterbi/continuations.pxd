@@ -16,7 +16,7 @@ from seqdec_kernels.common.trellis_search cimport TrellisSearch
 cdef extern from "list_viterbi/list_viterbi_loops.h" nogil:
     enum:
         METRIC_CAP
-        SWEEP_OUTPUTS
+        RECURSION_OUTPUTS
         TABLED_OUTPUTS
         MAX_WIDTH
         PADDING
@@ -34,7 +34,7 @@ cdef extern from "list_viterbi/list_viterbi_loops.h" nogil:
         int32_t* metrics                        # For each level, a row of planes of states.
         int64_t dropped                         # What all rows have dropped.
         bint vectorised
-        const SweepRoutines* routines
+        const RecursionRoutines* routines
 
     ctypedef struct Stack:
         uint32_t* low           # The halves of each path's syndrome.
@@ -45,16 +45,16 @@ cdef extern from "list_viterbi/list_viterbi_loops.h" nogil:
         int32_t bound           # On the excess.
         int32_t dropped[PADDING]    # The least of these is the least excess that was dropped.
 
-    ctypedef struct SweepRoutines:
+    ctypedef struct RecursionRoutines:
         int64_t branch_out(
             const Continuations*, Stack*, int64_t, uint64_t, int64_t, int64_t, uint32_t, int64_t
         ) nogil
-        void sweep(const Continuations*, int, int) nogil
+        void recursion(const Continuations*, int, int) nogil
         void set_costs(const Continuations*, const double*, double) nogil
         double sum_finite(const double*, int64_t) nogil
         int32_t least(const int32_t*, int64_t) nogil
 
-    const SweepRoutines* sweep_routines(int lanes)
+    const RecursionRoutines* recursion_routines(int lanes)
 
 
 cdef enum:
@@ -111,8 +111,8 @@ cdef inline int lay_out(Continuations* trellis, TrellisSearch owner, const uint6
 
     trellis.penalties = <int32_t*>owner.allocate(2 * owner.length * sizeof(int32_t))
     trellis.label_costs = <int32_t*>owner.allocate((steps << TABLED_OUTPUTS) * sizeof(int32_t))
-    trellis.vectorised = choices == 2 and states >= 8 and shape.outputs <= SWEEP_OUTPUTS
-    trellis.routines = sweep_routines(min(owner.vector.lanes, states // 2))
+    trellis.vectorised = choices == 2 and states >= 8 and shape.outputs <= RECURSION_OUTPUTS
+    trellis.routines = recursion_routines(min(owner.vector.lanes, states // 2))
     return 0
 
 
@@ -125,7 +125,7 @@ cdef inline uint64_t plane_of(const Continuations* trellis, uint64_t syndrome) n
     return (syndrome & trellis.planes - 1) * trellis.states
 
 
-cdef inline int64_t sweep_effort(const Continuations* trellis) noexcept nogil:
+cdef inline int64_t recursion_effort(const Continuations* trellis) noexcept nogil:
     return trellis.steps * trellis.planes * trellis.states * trellis.choices
 
 
@@ -177,7 +177,7 @@ cdef inline int32_t least_metric(const Step* step, uint64_t node) noexcept nogil
     return least
 
 
-cdef inline void sweep_plainly(const Continuations* trellis, int level, bint usual) noexcept nogil:
+cdef inline void recursion_plainly(const Continuations* trellis, int level, bint usual) noexcept nogil:
     cdef Step step = step_at(trellis, level, usual)
     cdef int32_t* row = row_at(trellis, level)
     cdef int64_t node
@@ -188,7 +188,7 @@ cdef inline void sweep_plainly(const Continuations* trellis, int level, bint usu
             row[node] = min(metric_by(&step, node, 0), METRIC_CAP)
 
 
-cdef inline int sweep(Continuations* trellis, int64_t end_state, Budget* budget) except -1 nogil:
+cdef inline int recursion(Continuations* trellis, int64_t end_state, Budget* budget) except -1 nogil:
     """Find the best continuations to this state, or to ANY_STATE, in plane zero."""
     cdef int64_t node, nodes = trellis.planes * trellis.states, branches = nodes * trellis.choices
     cdef int level, first, end = trellis.steps
@@ -202,13 +202,13 @@ cdef inline int sweep(Continuations* trellis, int64_t end_state, Budget* budget)
     while end:
         first = end - 1 if branches > 1 << 16 else (end - 1) // SPAN * SPAN
         if trellis.vectorised:
-            trellis.routines.sweep(trellis, first, end)
+            trellis.routines.recursion(trellis, first, end)
         else:
             for level in range(end - 1, first - 1, -1):
                 if is_usual(trellis):
-                    sweep_plainly(trellis, level, True)
+                    recursion_plainly(trellis, level, True)
                 else:
-                    sweep_plainly(trellis, level, False)
+                    recursion_plainly(trellis, level, False)
         if first and first % SPAN == 0:
             row = row_at(trellis, first)
             drop = trellis.routines.least(row, nodes)

@@ -1,6 +1,6 @@
 """Exact search of a trellis with further checks: a CRC, tail-biting, both or neither.
 
-One backward Viterbi recursion (`sweep`), which ignores the checks, gives each node's best continuation. With
+One backward Viterbi recursion, which ignores the checks, gives each node's best continuation. With
 those, a pass lists the paths that cost less than some radius (`reach`) and satisfy the checks. The radius
 rises from pass to pass until it meets the limit, by a stride that is steered to about five times the work.
 
@@ -18,7 +18,7 @@ from seqdec_kernels.common.budget cimport affords, spend
 from seqdec_kernels.common.search cimport CERTIFIED, EXHAUSTED
 from seqdec_kernels.list_viterbi.continuations cimport (
     ANY_STATE, MAX_WIDTH, METRIC_CAP, PADDING, Continuations, fill_sums, is_usual, lay_out,
-    plane_of, sweep, sweep_effort, sweep_routines,
+    plane_of, recursion, recursion_effort, recursion_routines,
 )
 from seqdec_kernels.list_viterbi.paths cimport Level, Path, Paths, follow_best, next_path, put, trace_back
 from seqdec_kernels.common.registers cimport Registers
@@ -61,13 +61,13 @@ cdef class ListViterbi(TrellisSearch):
     cdef const uint8_t[:, ::1] repairs
     cdef int64_t origins
     cdef int64_t most_planes, allocated_planes
-    cdef int64_t sweep_speed    # How many branches a sweep covers while a pass covers one.
+    cdef int64_t recursion_speed    # How many branches a recursion covers while a pass covers one.
     cdef uint64_t* origin_syndromes
     cdef int64_t* origin_floors     # The least metric from each origin.
     cdef bint pinned
 
     cdef double scale           # A metric is this times a cost.
-    cdef int64_t floor, peak    # The best path's metric, and the most that the sweep held of it at once.
+    cdef int64_t floor, peak    # The best path's metric, and the most that the recursion held of it at once.
     cdef int64_t unseen         # The least metric that a pass left out.
     cdef int32_t* gaps          # What the best detour costs at each step of the best path.
     cdef uint8_t* guess         # The best path's inputs.
@@ -87,7 +87,7 @@ cdef class ListViterbi(TrellisSearch):
         self.origins, self.due, self.repairs = 1LL << origin_bits, due, repairs
         lay_out(&self.trellis, self, &columns[origin_bits])
         self.lay_out_paths(&columns[0])
-        self.sweep_speed = min(self.trellis.states, 56) if self.trellis.vectorised else 3
+        self.recursion_speed = min(self.trellis.states, 56) if self.trellis.vectorised else 3
         self.origin_floors = <int64_t*>self.allocate(self.origins * sizeof(int64_t))
         self.gaps = <int32_t*>self.allocate(self.shape.message_steps * sizeof(int32_t))
         self.guess = <uint8_t*>self.allocate(self.message_length)
@@ -102,7 +102,7 @@ cdef class ListViterbi(TrellisSearch):
     cdef int lay_out_paths(self, const uint64_t* origin_columns) except -1:
         cdef Paths* paths = &self.paths
         paths.due, paths.width = &self.due[0], level_width(self.registers)
-        paths.routines = sweep_routines(self.vector.lanes)
+        paths.routines = recursion_routines(self.vector.lanes)
         paths.levels = <Level*>self.allocate((self.shape.message_steps + 1) * sizeof(Level))
         cdef int64_t size = self.origins + self.shape.message_steps * paths.width + PADDING
         cdef uint32_t* fields = <uint32_t*>self.allocate(5 * size * sizeof(uint32_t))
@@ -124,8 +124,8 @@ cdef class ListViterbi(TrellisSearch):
         return outcome
 
     cdef int count_paths(self) except -1 nogil:
-        """One pass, which starts again whenever it has bought a better sweep."""
-        cdef int64_t patience = 4 * sweep_effort(&self.trellis) // self.sweep_speed + 1
+        """One pass, which starts again whenever it has bought a better recursion."""
+        cdef int64_t patience = 4 * recursion_effort(&self.trellis) // self.recursion_speed + 1
         cdef int outcome
         while True:
             if self.trellis.planes == self.most_planes and (self.pinned or self.origins == 1):
@@ -134,14 +134,14 @@ cdef class ListViterbi(TrellisSearch):
             if outcome != IMPATIENT:
                 return outcome
             memset(self.found.tally, 0, <size_t>ceil(self.found.limit) * sizeof(int64_t))
-            self.buy_sweeps(self.ceiling())
+            self.buy_recursions(self.ceiling())
             patience *= 4
 
     cdef int widen(self) except -1 nogil:
         """Make passes until the words that are left cost too much. None of them is below `proved`."""
         cdef double most, proved = 0, stride = 0, leap = 4
         cdef int64_t low, reach, held, work = self.shape.message_steps * self.trellis.choices
-        cdef int64_t patience = 64 * work + sweep_effort(&self.trellis) // self.sweep_speed
+        cdef int64_t patience = 64 * work + recursion_effort(&self.trellis) // self.recursion_speed
         cdef int outcome
         while True:
             low = max(self.floor, <int64_t>min(proved * self.scale, <double>FAR))
@@ -163,36 +163,36 @@ cdef class ListViterbi(TrellisSearch):
                         stride = max(1.4 * stride, (self.unseen - self.floor) / self.scale / 32)
                     elif self.paths.effort > 8 * work:
                         stride *= 0.6
-                    work = self.paths.effort // self.buy_sweeps(reach)
+                    work = self.paths.effort // self.buy_recursions(reach)
                     patience = max(patience, 16 * work)
                     continue
                 # If the metrics use little of their range, rounding may have made paths tie that do not.
                 held = self.peak + min(reach, self.ceiling()) - self.floor
                 most = max(min(4 * held / self.scale, 2 * self.found.limit), self.least_magnitude())
                 if most * self.scale > METRIC_CAP / 8:
-                    self.buy_sweeps(reach)
+                    self.buy_recursions(reach)
                     stride, patience = stride / 4, 2 * patience
                     continue
                 stride, leap = 0, 4
-            if not affords(&self.budget, sweep_effort(&self.trellis), 0):
+            if not affords(&self.budget, recursion_effort(&self.trellis), 0):
                 return EXHAUSTED
             self.survey(most)
 
-    cdef int buy_sweeps(self, int64_t reach) except -1 nogil:
-        """Take better sweeps if the last pass cost more than they do. Returns by how much the planes grew."""
+    cdef int buy_recursions(self, int64_t reach) except -1 nogil:
+        """Take better recursions if the last pass cost more than they do. Returns how the planes grew."""
         cdef Continuations* trellis = &self.trellis
         cdef int64_t origin, live = 0, factor = min(4, self.most_planes // trellis.planes)
-        cdef double sweeps = <double>self.paths.effort * self.sweep_speed / sweep_effort(trellis)
-        if sweeps < 1:
+        cdef double recursions = <double>self.paths.effort * self.recursion_speed / recursion_effort(trellis)
+        if recursions < 1:
             return 1
         for origin in range(self.origins):
             live += self.origin_floors[origin] < reach
-        if factor > 1 and sweeps > factor * (live if self.pinned else 1):
-            if affords(&self.budget, 2 * factor * sweep_effort(trellis), 0):
+        if factor > 1 and recursions > factor * (live if self.pinned else 1):
+            if affords(&self.budget, 2 * factor * recursion_effort(trellis), 0):
                 trellis.planes *= factor
                 self.survey(-1)
                 return factor
-        if self.origins > 1 and sweeps > live and not self.pinned:
+        if self.origins > 1 and recursions > live and not self.pinned:
             self.pinned = True
             if not self.found.tally:
                 self.offer_guess()
@@ -214,7 +214,7 @@ cdef class ListViterbi(TrellisSearch):
         return max(least, TINY)
 
     cdef int survey(self, double most) except -1 nogil:
-        """Sweep with metrics that can hold this cost, or with the same if it is -1, and try the best path."""
+        """Recurse with metrics that can hold this cost, or the same if it is -1, and try the best path."""
         cdef Continuations* trellis = &self.trellis
         cdef int64_t best = 0
         if trellis.planes > self.allocated_planes:
@@ -224,7 +224,7 @@ cdef class ListViterbi(TrellisSearch):
         if most >= 0:
             self.scale = METRIC_CAP / max(most, TINY)
             trellis.routines.set_costs(trellis, self.draft.llr, self.scale)
-        sweep(trellis, ANY_STATE if self.shape.tail_biting else 0, &self.budget)
+        recursion(trellis, ANY_STATE if self.shape.tail_biting else 0, &self.budget)
         self.floor = self.note_floors(0, self.origins)
         while self.origin_floors[best] != self.floor:
             best += 1
@@ -232,7 +232,7 @@ cdef class ListViterbi(TrellisSearch):
         return 0
 
     cdef int64_t note_floors(self, int64_t first, int64_t end) noexcept nogil:
-        """Copy the metrics of these origins from the last sweep, and return the least."""
+        """Copy the metrics of these origins from the last recursion, and return the least."""
         cdef int64_t origin, dropped = self.trellis.dropped
         cdef int64_t* floors = self.origin_floors
         cdef int32_t* row = self.trellis.metrics
@@ -297,9 +297,9 @@ cdef class ListViterbi(TrellisSearch):
             if self.origin_floors[origin] >= min(reach, self.ceiling()):
                 self.unseen = min(self.origin_floors[origin], self.unseen)
                 continue
-            if not affords(&self.budget, sweep_effort(&self.trellis), 0):
+            if not affords(&self.budget, recursion_effort(&self.trellis), 0):
                 return EXHAUSTED
-            sweep(&self.trellis, origin, &self.budget)
+            recursion(&self.trellis, origin, &self.budget)
             if self.note_floors(origin, origin + 1) < min(reach, self.ceiling()):
                 self.try_best_path(origin)
             outcome = self.walk(origin, origin + 1, self.origin_floors[origin], reach, patience)

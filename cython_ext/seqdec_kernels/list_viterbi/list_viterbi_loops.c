@@ -51,12 +51,12 @@ INLINE void label_costs(const Continuations *trellis, int outputs, ptrdiff_t ste
     }
 }
 
-INLINE void sweep_rows(const Continuations *trellis, ptrdiff_t states, int outputs, int first, int end) {
+INLINE void recursion_rows(const Continuations *trellis, ptrdiff_t states, int outputs, int first, int end) {
     const ptrdiff_t vectors = states / LANES, half = vectors / 2, planes = trellis->planes;
     const uint64_t *labels = trellis->labels, *syndromes = trellis->syndromes;
     const uint64_t input_label = trellis->choice_labels[1], oldest_label = labels[states / 2];
     const uints cap = METRIC_CAP + (uints){0};
-    uints *metrics = (uints *)trellis->metrics, costs[1 << SWEEP_OUTPUTS];
+    uints *metrics = (uints *)trellis->metrics, costs[1 << RECURSION_OUTPUTS];
     ints shares;
     for (int lane = 0; lane < LANES; lane++)
         shares[lane] = labels[lane];
@@ -78,15 +78,15 @@ INLINE void sweep_rows(const Continuations *trellis, ptrdiff_t states, int outpu
     }
 }
 
-ROUTINE void sweep(const Continuations *trellis, int first, int end) {
+ROUTINE void recursion(const Continuations *trellis, int first, int end) {
     if (trellis->outputs == 2 && trellis->states == 64)
-        sweep_rows(trellis, 64, 2, first, end);
+        recursion_rows(trellis, 64, 2, first, end);
     else if (trellis->outputs == 2)
-        sweep_rows(trellis, trellis->states, 2, first, end);
+        recursion_rows(trellis, trellis->states, 2, first, end);
     else if (trellis->outputs == 3)
-        sweep_rows(trellis, trellis->states, 3, first, end);
+        recursion_rows(trellis, trellis->states, 3, first, end);
     else
-        sweep_rows(trellis, trellis->states, trellis->outputs, first, end);
+        recursion_rows(trellis, trellis->states, trellis->outputs, first, end);
 }
 
 enum Way { BEST, DETOUR, FORCED };
@@ -219,4 +219,4 @@ ROUTINE int32_t least(const int32_t *metrics, int64_t count) {
     return found;
 }
 
-const SweepRoutines VERSION(sweep_routines) = {sweep, branch_out, set_costs, sum_finite, least};
+const RecursionRoutines VERSION(recursion_routines) = {recursion, branch_out, set_costs, sum_finite, least};

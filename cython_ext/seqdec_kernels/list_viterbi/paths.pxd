@@ -6,7 +6,7 @@
 from libc.stdint cimport INT32_MAX, int32_t, int64_t, uint8_t, uint32_t, uint64_t
 
 from seqdec_kernels.list_viterbi.continuations cimport (
-    Continuations, Stack, Step, SweepRoutines, is_usual, least_metric, metric_by, node_after,
+    Continuations, Stack, Step, RecursionRoutines, is_usual, least_metric, metric_by, node_after,
     step_at,
 )
 
@@ -25,7 +25,7 @@ cdef struct Paths:
     Level* levels
     int width, level
     const uint64_t* due         # For each level, the bits of the syndrome that must be zero by then.
-    const SweepRoutines* routines
+    const RecursionRoutines* routines
     int64_t effort
 
 

@@ -245,7 +245,8 @@ cdef class LagrangianSearch(Search):
 
     cdef int settle(self, int lane) except -1 nogil:
         """Prunes a node by its shares; or else tries its likeliest word, fixes bits, and leaves it open."""
-        cdef int64_t index, gap, score, best_score = INT64_MIN, bound = self.relaxation.paths[lane] - self.excess
+        cdef int64_t index, gap, score, best_score = INT64_MIN
+        cdef int64_t bound = self.relaxation.paths[lane] - self.excess
         cdef int32_t chosen = -1, free_bits = 0
         cdef Bit* bit
         for index in range(self.message_length):

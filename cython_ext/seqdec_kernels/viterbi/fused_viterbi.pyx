@@ -69,7 +69,9 @@ cdef class FusedViterbi(BoundedViterbi):
         self.doubt = max(0, self.doubt - 1)
         if not self.loops.try_integers or self.doubt > MOST_DOUBT:
             return False
-        others = self.loops.try_integers(&self.code, frame.llr, self.first, self.span, self.rows, frame.message)
+        others = self.loops.try_integers(
+            &self.code, frame.llr, self.first, self.span, self.rows, frame.message
+        )
         if others:
             self.finish(frame)
             if frame.discrepancy * (1 + 1e-5) < others:

@@ -48,7 +48,7 @@ cdef enum:
     DEPTH = 4096  # Survivors that have not merged this many steps back are not waited for.
     BLOCK = 1024  # The steps between two looks at the survivors.
     QUICK_BLOCK = 384  # The same in integers, whose rounding errors add up.
-    RUN_STEPS = 16  # The steps between two reductions of the metrics, and of one misfit.
+    RUN_STEPS = 16  # The steps between two reductions of the metrics, and of one discrepancy.
 
 # Finite values are scaled to under 2^1000, and an infinite one counts as 2^1010. No metric then overflows.
 cdef double SHRINK = 2.0 ** -24, CERTAIN = 2.0 ** 1010, TINY = 1e-250
@@ -120,7 +120,7 @@ cdef class StreamViterbi:
         return (self.past + sums[0] + sums[1]) / self.scale
 
     def feed(self, const number[::1] llr, bint last=False):
-        """Takes whole steps, free of NaN. Gives the bits released, and the misfit of each run of them."""
+        """Takes whole steps without NaN. Gives the released bits, and each run's normalised discrepancy."""
         cdef int outputs = self.code.outputs
         cdef int64_t count, looked = 0, done = 0, steps = len(llr) // outputs
         bits = np.empty((self.held + steps) * self.inputs + 1, np.uint8)

@@ -63,7 +63,7 @@ def _standing(bound: "Bound", code: "Code") -> str:
     proof = "proved" if is_proved(bound, code) else "estimate"
     return {
         "upper": proof,
-        "floor": f"floor for this size ({proof})",
+        "floor": f"lower bound for this size ({proof})",
         "achievable": f"achievable at this size ({proof})",
         "estimate": "estimate of the best at this size",
     }[kind_of(bound)]

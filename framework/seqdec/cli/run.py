@@ -37,7 +37,7 @@ def command(
     format: FormatOption = Format.table,
     overrides: SetOption = None,
 ) -> None:
-    """Run experiments, or carry on where they stopped."""
+    """Run experiments, or resume where they stopped."""
     from seqdec.cli.common.run_reports import report_agreement, report_comparison, show_rows
     from seqdec.experiment.loading import load_experiments
     from seqdec.experiment.model import Comparison, Experiment
@@ -92,7 +92,7 @@ def _carry_out(plan: "Plan", pool: "Pool", format: Format, plots: bool) -> "Resu
             results = carry_out(plan, pool, watcher)
     except KeyboardInterrupt:
         place = folder.parent if plan.blank.comparison else folder
-        say(f"Interrupted. The counts so far are in {place}; the same command carries on.", "yellow")
+        say(f"Interrupted. The counts so far are in {place}; the same command resumes.", "yellow")
         raise typer.Exit(130) from None
     if format == Format.table:
         show(report(results))

@@ -77,7 +77,7 @@ class Decoder(OlderDecoders):
     # An author may add these.
 
     def search_within(self, llr: Floats, limits: Floats) -> Decision:
-        """As `search`, but any codeword will do once none can have a discrepancy below the frame's limit."""
+        """As `search`, but any codeword will do once none can lie within the frame's radius in `limits`."""
         return self.search(llr)
 
     def search_list(self, llr: Floats, size: int) -> Decision:

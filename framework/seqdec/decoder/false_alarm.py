@@ -25,7 +25,7 @@ _SPAN = 1e12
 # A product of so many factors from 1 to 2 fits a float.
 _FACTORS = 1000
 _NEWTON_STEPS, _SETTLED = 5, 1e-3
-# A search is given no limit outside this range, where it would rescale the frame.
+# A search is given no radius outside this range, where it would rescale the frame.
 _SAFE_LIMITS = 1e-280, 1e280
 _LN2 = math.log(2)
 

@@ -25,7 +25,7 @@ _TITLES = {
     "bit_error_rate": "Bit error rate",
 }
 _LIMIT_MEANINGS = {
-    "floor": "a floor under every code of this size",
+    "floor": "a lower bound for every code of this size",
     "achievable": "a rate that some code of this size reaches",
     "estimate": "an estimate for the best code of this size",
 }
@@ -219,7 +219,7 @@ def _notes(results: StoredResults) -> Iterator[str]:
             name = points[0].definition["name"]
             yield f"{decoder}: counted before {name} changed its answers or effort, by {points[0].revision}."
         elif unfinished := where("unfinished"):
-            yield f"{decoder}: unfinished at {unfinished}. The same run command carries on."
+            yield f"{decoder}: unfinished at {unfinished}. The same run command resumes."
     for bound, values in grouped(results.bounds, "bound").items():
         if values[0].decoder_options:
             yield f"{bound} describes only {values[0].decoder}."
@@ -239,12 +239,12 @@ def _notes(results: StoredResults) -> Iterator[str]:
 
 def floor_notes(results: StoredResults) -> Iterator[str]:
     for point, floor in below_floors(results):
-        doubt = "" if floor.proved else ", or the floor's approximation is poor here"
+        doubt = "" if floor.proved else ", or the bound's approximation is poor here"
         cause = "No code can do that, so the" if floor.is_limit else "The"
         yield (
-            f"{point.decoder}: BELOW THE FLOOR {floor.bound} at {point.point:g}, beyond sampling error "
+            f"{point.decoder}: BELOW THE LOWER BOUND {floor.bound} at {point.point:g}, beyond sampling error "
             f"({scientific(point.frame_error_rate)} against {scientific(floor.value)}). "
-            f"{cause} simulation or the floor is wrong{doubt}."
+            f"{cause} simulation or the bound is wrong{doubt}."
         )
 
 

@@ -56,7 +56,7 @@ def mean_ratio(pairs: Sequence[tuple[Count, Count]]) -> tuple[float, float, floa
 
 
 def below_floors(results: StoredResults) -> list[tuple[Simulation, BoundValue]]:
-    """The points with fewer errors than a floor allows, beyond sampling error."""
+    """The points with fewer errors than a lower bound allows, beyond sampling error."""
     floors = [value for value in results.bounds if value.kind == "floor" and value.value]
     if not floors:
         return []

@@ -79,5 +79,5 @@ def write_whole(path: Path, data: bytes) -> None:
             draft.unlink()
         raise SeqdecError(
             f"cannot write {path}: {error.strerror}. What was saved before is intact; "
-            "the same command carries on from there"
+            "the same command resumes from there"
         ) from None

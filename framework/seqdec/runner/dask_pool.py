@@ -96,7 +96,7 @@ class DaskPool(Pool):
             yield
         except Exception as error:  # Which one Dask raises depends on the moment.
             raise SeqdecError(
-                "lost the connection to the scheduler. Start it again, and the same command carries on "
+                "lost the connection to the scheduler. Start it again, and the same command resumes "
                 "from what was saved"
             ) from error
 

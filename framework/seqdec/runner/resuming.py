@@ -1,4 +1,4 @@
-"""Which of a folder's records an experiment carries on from."""
+"""Which of a folder's records an experiment resumes from."""
 
 import itertools
 import warnings

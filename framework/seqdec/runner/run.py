@@ -39,7 +39,7 @@ def run(
     """Run an experiment, given by name, file or mapping, and return its Results.
 
     A suite, and an experiment with `codes`, give a list of them.
-    With `out`, results are saved to that folder as they come, and a later call carries on from them.
+    With `out`, results are saved to that folder as they come, and a later call resumes from them.
     All cores work, unless `workers` says how many. `scheduler` is a Dask client or a scheduler's address.
     A plugin that fails causes a warning, and is named in `Results.failures`.
 

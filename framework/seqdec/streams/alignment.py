@@ -1,7 +1,8 @@
 """Finds where the symbols and the puncturing start, and again when they or the carrier slip.
 
 A search decodes a window at every alignment, and once with random signs, which shows how noise of the same
-magnitudes would fit. While there is a signal one decoder runs, and Page's cumulative sum watches its misfit.
+magnitudes would fit. While there is a signal one decoder runs, and Page's cumulative sum watches its
+normalised discrepancy, which the names here call `misfit`.
 Bits leave whenever that sum is zero. If it stays up for half a window, the window from there is searched.
 """
 
@@ -18,7 +19,7 @@ from seqdec.streams.lane import Guess, Lane, Period
 
 # A window has this many more values than bits. The first bits need not wait for all of it.
 _REDUNDANT_VALUES, _FIRST_SHARE = 2048, 16
-# Between two windows of noise, the logarithm of the misfit differs by about 2 / sqrt(redundant values).
+# Between two windows of noise, the logarithm of the discrepancy differs by about 2 / sqrt(redundant values).
 _SURE, _LIKELY = 8.0, 4.0
 # The runs that stay behind, since the sum may rise only a little after a slip.
 _HELD_RUNS = 2
@@ -86,7 +87,7 @@ class Search:
         return self.beats(self.noise)
 
     def runs_before_change(self, old: Guess) -> int:
-        """Where to leave the old alignment for the best one, for the least misfit in all."""
+        """Where to leave the old alignment for the best one, for the least discrepancy in all."""
         count = min(len(self.runs[old]), len(self.runs[self.best]))
         return int(np.append(0, (self.runs[old][:count] - self.runs[self.best][:count]).cumsum()).argmin())
 
@@ -103,7 +104,9 @@ class Aligner:
         # The values from `_start` on. The bits of those before it are out.
         self._start = 0
         self._values: NDArray = _NO_VALUES
-        self._limit: float | None = None  # While there is a signal: the misfit above which the sum grows.
+        self._limit: float | None = (
+            None  # While there is a signal: the discrepancy above which the sum grows.
+        )
         self._calm = 0  # The run before which the sum was last zero.
         self._uncertified = 0
 

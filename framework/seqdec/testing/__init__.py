@@ -33,7 +33,7 @@ def check_decoder(decoder: _Any, *, codes: _Iterable[_Any] | None = None, **opti
 
 
 def check_bound(bound: _Any, *, codes: _Iterable[_Any] | None = None, **options: _Any) -> None:
-    """`bound` is a name or a class. If proved, it must lie above simulation, or below it if a floor."""
+    """`bound` is a name or a class. If proved, it must lie above simulation, or below it if a converse."""
     _require(_findings.of_bound(bound, options, codes))
 
 

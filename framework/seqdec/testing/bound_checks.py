@@ -57,11 +57,11 @@ def proved_bounds_lie_above_simulation(bound: Bound, code: Code) -> str | None:
     return None
 
 
-def proved_floors_lie_below_simulation(bound: Bound, code: Code) -> str | None:
+def proved_lower_bounds_lie_below_simulation(bound: Bound, code: Code) -> str | None:
     if kind_of(bound) != "floor" or not is_proved(bound, code):
         return NOT_APPLICABLE
     for value, wrong, complaint in _simulated(bound, code):
-        # The spread is the floor's own, since a sample with no errors shows none.
+        # The spread is the bound's own, since a sample with no errors shows none.
         if wrong.mean() < value - STANDARD_ERRORS * math.sqrt(value * max(1 - value, 0) / len(wrong)):
             return complaint
     return None
@@ -71,5 +71,5 @@ CHECKS: Suite = [
     values_are_finite,
     kind_is_known,
     proved_bounds_lie_above_simulation,
-    proved_floors_lie_below_simulation,
+    proved_lower_bounds_lie_below_simulation,
 ]

@@ -104,10 +104,10 @@ def designed_distance_is_honest(code: Code) -> str | None:
     else:  # Low-weight codewords are likely among the rows of systematic forms.
         orders = np.random.default_rng(1).permuted(np.tile(np.arange(code.codeword_bits), (20, 1)), axis=1)
         words = np.vstack([gf2.row_reduce(code.generator[:, order])[0] for order in orders])
-    lightest = words.sum(axis=1).min()
+    least_weight = words.sum(axis=1).min()
     return (
-        f"it is {code.designed_distance}, but a codeword has weight {lightest}"
-        if code.designed_distance > lightest
+        f"it is {code.designed_distance}, but a codeword has weight {least_weight}"
+        if code.designed_distance > least_weight
         else None
     )
 

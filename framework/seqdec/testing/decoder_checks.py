@@ -159,7 +159,7 @@ def limits_lose_no_frame(decoder: Decoder, code: Code) -> str | None:
     passing = free.certified & (false_alarm(code, llr, free.codeword) < 0.49)
     lost = limited.failed | (limited.discrepancy > free.discrepancy * (1 + 1e-5))
     for frame in np.flatnonzero(passing & lost & ~limited.exhausted):
-        return f"under max_false_alarm, frame {frame} loses an answer that is within the limit"
+        return f"under max_false_alarm, frame {frame} loses an answer that is within the radius"
     return None
 
 

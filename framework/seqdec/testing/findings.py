@@ -46,6 +46,8 @@ SMALL_CODES: list[Any] = [
     },
     _SPARSE,
 ]
+# Only for a plugin that takes none of the others.
+_TURBO = {"family": "turbo", "generators": 5, "feedback": 7, "interleaver": [3, 7, 0, 5, 2, 6, 1, 4]}
 
 
 class Finding(NamedTuple):
@@ -61,6 +63,8 @@ def findings_for(spec: dict[str, Any], codes: Iterable[Any] | None) -> list[Find
     name = options.pop("name").strip()
     key = name.lower()
     kinds = registry().kinds_named(key)
+    if options and len(kinds) > 1:  # As with the family and the decoder `turbo`: the options tell which.
+        kinds = [kind for kind in kinds if _takes(kind, key, options)] or kinds
     findings = []
     if "decoder" in kinds:
         findings += of_decoder(key, options, codes)
@@ -80,8 +84,15 @@ def findings_for(spec: dict[str, Any], codes: Iterable[Any] | None) -> list[Find
     return findings
 
 
+def _takes(kind: str, name: str, options: dict[str, Any]) -> bool:
+    return kind in ("code", "experiment") or any(
+        option in plugin_class(kind, name).Options.model_fields for option in options
+    )
+
+
 def _members(family: str) -> list[Any]:
-    members: list[Any] = [code for code in SMALL_CODES if isinstance(code, dict) and code["family"] == family]
+    small = [*SMALL_CODES, *[_TURBO] * (not registry().has_yielded("family", "turbo"))]
+    members: list[Any] = [code for code in small if isinstance(code, dict) and code["family"] == family]
     members += [
         name
         for name, entry in registry().entries["code"].items()
@@ -138,7 +149,9 @@ def _on_codes(
 ) -> list[Finding]:
     parse_options(plugin.Options, options)
     findings: list[Finding] = []
-    for spec in codes or SMALL_CODES:
+    for spec in codes or [*SMALL_CODES, _TURBO]:
+        if spec is _TURBO and (findings or registry().has_yielded("family", "turbo")):
+            break
         code = _code(spec)
         try:
             built = build(code)

@@ -39,7 +39,7 @@ class Chernoff(SequentialBound):
     name = "chernoff"
 
     def proved(self, code: Code) -> bool:
-        """Theorem 2 charges only the lightest path into a node, and can fall below the truth."""
+        """Theorem 2 charges only the path of least weight into a node, and can fall below the truth."""
         return code.trellis is None
 
     def objection(self, code: Code) -> str | None:
@@ -73,7 +73,19 @@ def _named_constant(value: Any) -> Any:
 
 
 class BerryEsseen(Chernoff):
-    """The paper's Theorem 1 (proved) and Theorem 2 (an estimate)."""
+    r"""The paper's Theorem 1 (proved) and Theorem 2 (an estimate).
+
+    Both replace $P$ by the $B$ of the paper's Lemma 2: a Chernoff bound, times a factor of at most 1 that
+    comes from the Berry-Esseen inequality. On short codes the factor is nearly always 1. With a constant
+    below 0.4690, which was proved in 2013, the result is an estimate.
+
+    Theorem 1, for block codes, is the sum of `exact-tail` with $B$ for $P$, and is proved since $B \ge P$.
+
+    Theorem 2, for convolutional codes with a zero tail and no puncturing, charges each trellis node once,
+    with the least weight $d^*_j(l)$ of the paths into it. But any of those paths can cause the extension, so
+    **it is not a bound**. For the (2,1,10) code with left-justified generators 7512, 5562 and 100 message
+    bits, at 0 dB, it gives 154,641, and the MLSDA averages about 165,000.
+    """
 
     name = "berry-esseen"
 
@@ -97,7 +109,40 @@ class BerryEsseen(Chernoff):
 
 
 class ExactTail(SequentialBound):
-    """Proved for both decoders, from the exact probability that a node is extended."""
+    r"""Proved for both decoders, from the exact probability that a node is extended.
+
+    **Block codes**, of up to 1,000 message bits. The mean effort of `simplified-gda` is at most
+
+    $$2 \sum_{l < k} \sum_{d \le l} \binom{l}{d} P(d, n - l).$$
+
+    *Proof.* The first $k$ positions are an information set, so level $l$ of the tree has $\binom{l}{d}$ nodes
+    of weight $d$. Each is extended with probability at most $P(d, n - l)$, at a cost of 2. This is the
+    paper's Theorem 1, with $P$ itself in place of its bound on $P$.
+
+    $P$ comes from inverting the moment generating function of $Y$ along a line through its saddle point. It
+    is good to a relative 1e-6 down to 1e-100, and the error of the trapezoid rule is upward. The slack at low
+    SNR comes from comparing with the sent word, where the decoder compares with the ML word.
+
+    **Convolutional codes** that are not tail-biting, of total memory up to 22 and up to 20,000 levels. For a
+    node, let $A_d$ count the segments of weight $d$ that leave the zero state and reach the node without
+    touching that state again. Let $W$ be the sum of $\min(X, 0)$ over the symbols after the node. Then
+    `mlsda` extends the node with probability at most
+
+    $$E\left[\min\left(1, \sum_d A_d \, \Phi\left(\frac{-W - d r}{\sqrt{d}}\right)\right)\right].$$
+
+    The zero state counts 1 at each level. The bound is $2^k$ times the sum over the nodes below level $L$,
+    and is never more than the trellis has.
+
+    *Proof.* Cut the node's best path where it last left the zero state. The part before the cut, continued
+    with zeros, is a codeword, and the node is extended only if its path costs no more than that codeword. The
+    common part cancels, so the $d$ values under the last segment's ones, plus $W$, sum to at most 0. $W$ is
+    the same for every segment and independent of them. So given $W$, take the union over the segments, and
+    cap it at 1.
+
+    Nothing is sampled, and each approximation errs upward. The distribution of $W$ is found by convolution on
+    a grid, with $-W$ rounded up. Past the end of the grid every node is counted. The heaviest segments are
+    bounded together by Chernoff's bound. Punctured bits and a missing tail are not counted in $d$ and $W$.
+    """
 
     name = "exact-tail"
 

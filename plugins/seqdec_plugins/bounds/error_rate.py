@@ -26,7 +26,13 @@ class SpectrumBound(ErrorBound):
 
 
 class Union(SpectrumBound):
-    """The union bound on the ML frame error rate."""
+    r"""The union bound on the ML frame error rate.
+
+    With $A_d$ codewords of weight $d$, it is $\sum_d A_d \, Q(\sqrt{2 \gamma d})$, capped at 1.
+
+    *Proof.* ML decoding fails only if some other codeword is at least as near, and each term is the
+    probability of that for one codeword.
+    """
 
     name = "union"
 
@@ -37,7 +43,14 @@ class Union(SpectrumBound):
 
 
 class TangentialSphere(SpectrumBound):
-    """Poltyrev's tangential-sphere bound on the ML frame error rate."""
+    """Poltyrev's tangential-sphere bound on the ML frame error rate.
+
+    It is never above `union`, and stays useful at low SNR, where `union` is 1.
+
+    *Proof.* Fix the angle between the sent and the received vector. The received direction is then uniform on
+    a sphere, and a codeword of weight $d$ wins on a cap of it. Take the union of the caps, limit it to 1, and
+    average over the angle.
+    """
 
     name = "tangential-sphere"
 

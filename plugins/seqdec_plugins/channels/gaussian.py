@@ -17,7 +17,10 @@ def _receive(
 
 
 class Awgn(Channel):
-    """BPSK (0 is +1) in white Gaussian noise."""
+    """BPSK (0 is +1) in white Gaussian noise.
+
+    The noise has float32 precision, and tails out to 9 standard deviations.
+    """
 
     name = "awgn"
 

@@ -46,7 +46,18 @@ def _bits(text: str) -> NDArray[np.uint8]:
 
 
 class Convolutional(Code):
-    """Convolutional codes: feedforward or recursive, punctured, tail-biting or truncated."""
+    """Convolutional codes: feedforward or recursive, punctured, tail-biting or truncated.
+
+    Each step sends one bit from each output in turn. With `feedback`, a generator that equals it is a
+    systematic output, and a zero tail comes from the state. `puncture` may also be a matrix with one row for
+    each output, as lists or as `"[1 1 0; 1 0 1]"`.
+
+    In the notation `matlab`, each row of generators is as wide as its longest. In `left-justified`, leading
+    zeros that all generators share are dropped. In `taps`, rows of single bits are the outputs of one input,
+    unless `memory` is 0.
+
+    An encoder under which two messages share a codeword is refused, and a catastrophic one gets a warning.
+    """
 
     name = "convolutional"
     trellis: Trellis

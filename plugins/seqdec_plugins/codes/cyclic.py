@@ -189,7 +189,10 @@ def _bch_zeros(length: int) -> Iterator[frozenset[int]]:
 
 
 class Bch(PolynomialCode, IndexedByField):
-    """Primitive narrow-sense BCH codes, whole or shortened."""
+    """Primitive narrow-sense BCH codes, whole or shortened.
+
+    They are systematic, with the message first. (58,40) is BCH(63,45) without its first five message bits.
+    """
 
     name = "bch"
 

@@ -33,7 +33,24 @@ _SHIFT_SETS = {
 
 
 class NrLdpc(Code):
-    """5G NR's LDPC codes: one code block, with its fillers, rate matching and bit interleaver."""
+    """5G NR's LDPC codes: one code block, with its fillers, rate matching and bit interleaver.
+
+    With its CRC, a block holds up to 8,448 bits, or 3,840 in base graph 2. Up to 131,072 bits are sent, and
+    past the end of the circular buffer they repeat. The default base graph is 2 if the payload has at most
+    292 bits, or at most 3,824 at a rate of at most 0.67, or if the rate is at most 0.25. That rate is the
+    payload and its CRC over E.
+
+    The Tanner graph, `code.parent.code.sparse_checks`, is the standard's matrix without the columns of the
+    fillers, and without the extension checks whose parity bits are not sent.
+
+    Segmentation, HARQ combining and limited-buffer rate matching are refused. So is a transmission whose bits
+    cannot tell all messages apart, as with redundancy version 1 at high rates. Where version 1 or 2 alone
+    does tell them apart, `bp` may still fail without noise, since the checks give it no bit to start from.
+
+    The tables are from the copy in NVIDIA's Sionna. It gives the codewords of Sionna 2.2.0 on 136 codes,
+    which cover both base graphs at all 51 lifting sizes, the four redundancy versions and the interleaver.
+    Repetition is tested against a step-by-step reading of the standard's procedure.
+    """
 
     name = "nr-ldpc"
     parent: Parent

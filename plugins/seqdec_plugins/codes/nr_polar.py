@@ -37,7 +37,25 @@ class _MotherCode(PolarCode):
 
 
 class NrPolar(BlockCode):
-    """5G NR's polar codes, with their CRC, interleavers and rate matching."""
+    """5G NR's polar codes, with their CRC, interleavers and rate matching.
+
+    It is one code block of 3GPP TS 38.212, of up to 8,192 sent bits. The length of the polar code, its frozen
+    bits, and the choice among puncturing, shortening and repetition follow from the two sizes. The standard's
+    CRC is built in, so a `crc` key adds a second one, with a warning.
+
+    - The uplink takes 12 to 19 message bits with CRC6 and 3 parity-check bits, and 20 to 1,012 with CRC11. It
+      interleaves the bits that are sent.
+    - The downlink takes 12 to 140 message bits with CRC24C. It interleaves the message and its CRC.
+
+    It refuses the uplink's small block codes, and its segmentation into two blocks, from 1,013 bits or from
+    360 that are sent as 1,088 or more. Padding DCI to 12 bits, scrambling and modulation are left to you.
+
+    The tests compare the encoder with published vectors for the uplink with CRC11, in all three kinds of rate
+    matching, and for the broadcast channel. For parity-check bits, DCI, and the downlink's puncturing and
+    shortening, they have only a second, literal encoder. Sionna 2.2 has neither parity-check bits nor an
+    RNTI, and when it punctures it freezes one position fewer, so its codewords differ at a few sizes, such as
+    15 downlink bits sent as 96.
+    """
 
     name = "nr-polar"
     parent: Parent
@@ -171,7 +189,7 @@ def _match_rate(protected: int, length: int, sent: int) -> tuple[str, Indices, I
 
 
 def _place_parity_checks(chosen: Indices, protected: int, sent: int) -> Indices:
-    """Section 5.3.1.2: the least reliable positions; in a long code, one is the best of the lightest rows."""
+    """Section 5.3.1.2: the least reliable positions; in a long code, also the best row of least weight."""
     places = chosen[:_PARITY_CHECK_BITS].copy()
     if sent - protected + 3 > 192:
         best_first = chosen[_PARITY_CHECK_BITS:][::-1]

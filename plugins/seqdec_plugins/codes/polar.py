@@ -34,7 +34,7 @@ from seqdec_plugins.structure.polar_tree import BuiltOnTree
 def coset_weights(weights: NDArray[np.float64]) -> NDArray[np.float64]:
     """For each i, the least weight of uF where the first one of u is at i, and bit j weighs weights[j].
 
-    A word is (a + b, b). A one in a costs the lighter bit of its pair. If a is zero, a one in b costs both.
+    A word is (a + b, b). A one in a costs the cheaper bit of its pair. If a is zero, a one in b costs both.
 
     >>> coset_weights(np.ones(8)).tolist()
     [1.0, 2.0, 2.0, 4.0, 2.0, 4.0, 4.0, 8.0]

@@ -79,7 +79,11 @@ class TurboCode(Code, BuiltOnTwoTrellises):
 
 
 class Turbo(TurboCode):
-    """Turbo codes of rate 1/3: two equal recursive encoders, both terminated, and any interleaver."""
+    """Turbo codes of rate 1/3: two equal recursive encoders, both terminated, and any interleaver.
+
+    The memory may be up to 8. A codeword has x, z and z' at each step, and then each encoder's tail pairs (x,
+    z).
+    """
 
     name = "turbo"
 

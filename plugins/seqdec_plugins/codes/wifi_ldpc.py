@@ -13,7 +13,10 @@ _BLOCK_COLUMNS = 24
 
 
 class WifiLdpc(LdpcCode):
-    """Wi-Fi's twelve LDPC codes, of 648, 1,296 and 1,944 bits."""
+    """Wi-Fi's twelve LDPC codes, of 648, 1,296 and 1,944 bits.
+
+    The message comes first. The tables are from the copy in YairMZ/LDPC.
+    """
 
     name = "wifi-ldpc"
 

@@ -22,7 +22,28 @@ _LONG_FRAME_BITS = 20_000
 
 
 class Bcjr(Ml):
-    """Exact a-posteriori LLRs, by the forward-backward algorithm. Its hard decisions are those of ml."""
+    """Exact a-posteriori LLRs, by the forward-backward algorithm. Its hard decisions are those of ml.
+
+    The sums run over the minimal trellis of the codeword and its message, so a CRC and tail-biting are
+    handled exactly. A code is refused if that trellis exceeds `max_memory_mb` at 24 bytes a state, or
+    `max_effort` at 4 branch metrics a state. A convolutional code of total memory $m$ has $2^m$ states, or
+    $2^{2m}$ if it is tail-biting, and a CRC of $c$ bits multiplies that by $2^c$. A block code has at most
+    $2^k$, and a systematic one at most $2^{n-k}$. Its bits are taken in their own order, or in bit-reversed
+    order if that is cheaper. Message bits that are not codeword bits, as in polar codes, are shared out among
+    several trellises. Those with a prior must be in every one, so priors can make such a code too large.
+
+    The outputs are always finite. A bit that is certain gets the largest float, 1.8e308, so clip the outputs
+    before you add them up. If known bits contradict the code, the codewords that disagree with the fewest of
+    them count. Huge values do not swamp small ones.
+
+    The tests compare each LLR with a sum over all codewords, to within 1e-12 times the greater of 1 and its
+    size, and `confidence` to a relative 1e-12. A confidence below 1e-100 may come out as 0. In a frame whose
+    values are all below 1e-8, the error is within 1e-6 of the largest.
+
+    A vectorised pass on probabilities comes first, and bounds its own error. A frame with known bits, or
+    whose outputs exceed about 600, is done again with numbers of unlimited range, which is 20 to 30 times
+    slower. Finite values above 1e20 then take up to 152 bytes a state.
+    """
 
     name = "bcjr"
 

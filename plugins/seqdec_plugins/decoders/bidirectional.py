@@ -8,7 +8,12 @@ from seqdec_plugins.structure.registers import registers_of
 
 
 class Bidirectional(KnownStartDecoder):
-    """Exact search from both ends of the trellis, for codes of large memory."""
+    """Exact search from both ends of the trellis, for codes of large memory.
+
+    It is a best-first search that stops when the cheapest open nodes of its two sides together cost as much
+    as the best codeword, so each side reaches only half that cost. It does not take tail-biting codes. Its
+    effort is $2^k$ for each node extended, where $k$ is the number of inputs.
+    """
 
     name = "bidirectional"
     exact = lists = True

@@ -21,7 +21,26 @@ from seqdec_plugins.structure.tanner_graph import (
 
 
 class Bp(IterativeDecoder):
-    """Belief propagation on the sparse checks of an LDPC code, by sum-product or min-sum. Not ML."""
+    """Belief propagation on the sparse checks of an LDPC code, by sum-product or min-sum. Not ML.
+
+    It stops as soon as the checks hold, so its effort, the number of iterations, is 0 if the hard decision is
+    a codeword. A frame is `failed` if the checks never hold, if a bit stays erased, or if the word fails the
+    code's CRC, which takes no part in the iterations. Only a discrepancy of zero is `certified`.
+
+    `soft` gives the a-posteriori LLRs of the iteration at which it stops, and makes at least one. It takes
+    priors, gives no `confidence`, and needs every message bit to be a bit of the codeword, sent or not.
+
+    Layered min-sum works in 16-bit integers, with a frame's largest LLR as 511. Nothing is clipped: a frame
+    whose LLRs differ too much in size, or whose messages outgrow the integers, starts again in single
+    precision. Sum-product, flooding and `soft` always use floats, whose messages may grow to 1e30. So `soft`
+    and `decode` may differ on a frame that min-sum only just decodes. A gap of more than $2^{32}$ between the
+    sizes of a frame's LLRs is narrowed to that, so a known bit may be given as 1e300 or as infinity.
+
+    Rounding treats both signs alike, so the error rate does not depend on the codeword that is sent. A frame
+    has the same answer in any batch, and on any instruction set. A quasi-cyclic matrix is recognised, and is
+    decoded quickly even one frame at a time. Other codes, and flooding, need batches of some dozens of frames
+    for their full speed.
+    """
 
     name = "bp"
 

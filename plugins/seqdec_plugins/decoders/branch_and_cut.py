@@ -14,7 +14,13 @@ from seqdec_plugins.structure.tanner_graph import valid_checks
 
 
 class BranchAndCut(CompiledDecoder):
-    """Exact ML for LDPC codes: branch and cut, on Feldman's linear relaxation of the checks."""
+    """Exact ML for LDPC codes: branch and cut, on Feldman's linear relaxation of the checks.
+
+    It adds the cuts of Zhang and Siegel, and branches depth-first. It takes any code of up to 4,096 bits, and
+    is quick where the checks are sparse. Its simplex method works in floating point, but only proposes
+    multipliers: each bound that prunes or certifies is recomputed from the original inequalities, in
+    integers, with the costs rounded down. Its effort counts steps of a few instructions.
+    """
 
     name = "branch-and-cut"
     exact = True

@@ -15,7 +15,10 @@ from seqdec_plugins.structure.parents import count_checks, inner_code, parent_of
 
 
 class CheckedViterbi(TrellisDecoder):
-    """The Viterbi algorithm, and then the CRC: a best path that passes is ML, and other frames fail."""
+    """The Viterbi algorithm, and then the CRC: a best path that passes is ML, and other frames fail.
+
+    It needs a small trellis. Its effort is the number of branches of that trellis.
+    """
 
     name = "checked-viterbi"
 

@@ -9,7 +9,11 @@ from seqdec_plugins.structure.registers import registers_of
 
 
 class Fano(FanoMetricDecoder):
-    """The Fano algorithm. Not ML, and needs LLRs at their true scale."""
+    """The Fano algorithm. Not ML, and needs LLRs at their true scale.
+
+    It does not take tail-biting codes, and certifies only a discrepancy of zero. Its effort is counted as
+    that of `mlsda`, with revisits included.
+    """
 
     name = "fano"
 

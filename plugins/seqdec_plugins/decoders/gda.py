@@ -10,7 +10,11 @@ from seqdec_plugins.decoders.base.block import BlockDecoder
 
 
 class SimplifiedGda(BlockDecoder):
-    """The paper's simplified GDA: best-first search of the code tree, in the code's own order."""
+    """The paper's simplified GDA: best-first search of the code tree, in the code's own order.
+
+    The tree needs an information set first. If the code's first $k$ positions are not one, it takes the first
+    that is. Its effort is 2 for each node extended below level $k$.
+    """
 
     name = "simplified-gda"
     exact = True
@@ -20,7 +24,10 @@ class SimplifiedGda(BlockDecoder):
 
 
 class Gda(BlockDecoder):
-    """The generalized Dijkstra's algorithm, with the most reliable bits first."""
+    """The generalized Dijkstra's algorithm, with the most reliable bits first.
+
+    Its effort is 2 for each node extended below level $k$.
+    """
 
     name = "gda"
     exact = True

@@ -15,7 +15,17 @@ _MAX_CHECKS = 64
 
 
 class ListViterbi(TrellisDecoder):
-    """A trellis's paths in rising cost, until one meets the code's other checks."""
+    """A trellis's paths in rising cost, until one meets the code's other checks.
+
+    A CRC and tail-biting are linear checks on a path. One backward Viterbi pass, in integers that are rounded
+    down, gives each node's best continuation. The paths are then listed within a rising radius, and each is
+    dropped as soon as it fails a check. When the listing has cost more than a larger Viterbi pass would, that
+    pass takes in two more of the CRC's checks, which leaves about a quarter of the paths. Its table stops at
+    64 MB. A hard tail-biting frame may also get a pass for each start state.
+
+    It takes up to 8 inputs and 64 checks, and always completes its first pass. Its effort counts every branch
+    of each pass, and $2^k$ for each path extended.
+    """
 
     name = "list-viterbi"
     exact = lists = True
@@ -49,7 +59,7 @@ class ListViterbi(TrellisDecoder):
         origin_bits = len(returns)
         rows = np.vstack([np.pad(repairs, [(0, 0), (origin_bits, 0)]), returns])
         rows, ends = _with_distinct_ends(rows[:_MAX_CHECKS])
-        # A sweep heeds the first checks, and gains most from the CRC's last ones.
+        # A Viterbi pass heeds the first checks, and gains most from the CRC's last ones.
         order = np.roll(np.arange(len(rows)), len(repairs))
         rows, ends = rows[order], ends[order]
         columns = np.zeros(rows.shape[1], np.uint64)

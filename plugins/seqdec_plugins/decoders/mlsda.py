@@ -12,7 +12,10 @@ from seqdec_plugins.structure.registers import registers_of
 
 
 class Mlsda(TrellisDecoder):
-    """The paper's maximum-likelihood sequential decoding algorithm."""
+    """The paper's maximum-likelihood sequential decoding algorithm.
+
+    Its effort is $2^k$ for each node extended below level $L$, for $k$ inputs and $L$ steps of message.
+    """
 
     name = "mlsda"
     exact = True

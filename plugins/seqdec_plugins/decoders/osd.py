@@ -9,7 +9,11 @@ from seqdec_plugins.decoders.base.compiled import CompiledDecoder
 
 
 class Osd(BlockDecoder):
-    """Ordered-statistics decoding of a given order. Not ML."""
+    """Ordered-statistics decoding of a given order. Not ML.
+
+    It skips patterns that cannot win, which leaves its answer unchanged. It certifies a frame when no pattern
+    of a higher order could win either. Its effort counts the patterns tried.
+    """
 
     name = "osd"
 

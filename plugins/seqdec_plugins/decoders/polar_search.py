@@ -20,7 +20,21 @@ _PATIENCE = 48
 
 
 class PolarSearch(CompiledDecoder):
-    """Exact search of the successive-cancellation tree, for polar, PAC, Reed-Muller and BCH codes."""
+    """Exact search of the successive-cancellation tree, for polar, PAC, Reed-Muller and BCH codes.
+
+    It writes the code as $x = uF$, where each bit of $u$ is free or a sum of earlier ones, so a CRC and a PAC
+    convolution prune the tree as frozen bits do. Under the min-sum rule a path's metric is the least
+    discrepancy of any completion, so dropping the paths that reach the best codeword is exact. The ordered
+    search of Yuan and Coskun rests on the same fact.
+
+    It weighs the words of an eight-bit leaf side by side, in integers that are rounded down. Early passes cap
+    the metric along the curve that the sent path usually follows, and a last pass without caps is the proof.
+    A BCH code is first reordered by its field elements, and a hard frame of one is shifted cyclically to
+    where its weak values meet each other first. Frames of only erasures and known bits are solved by
+    elimination.
+
+    It takes any code of up to 1,024 bits. Its effort is 8 for each leaf visited.
+    """
 
     name = "polar-search"
     exact = lists = on_parent = True

@@ -26,7 +26,15 @@ def _listed_code(code: Code) -> tuple[Code, Bits]:
 
 
 class Scl(CompiledDecoder):
-    """Successive-cancellation list decoding, aided by the CRC if there is one. Not ML."""
+    """Successive-cancellation list decoding, aided by the CRC if there is one. Not ML.
+
+    It keeps the cheapest paths by the min-sum rule. A PAC convolution and 5G's parity-check bits fix bits
+    along the way. The CRC only chooses among the last paths, and if none passes, the frame is `failed`. It
+    certifies a frame when no dropped path was cheaper than the answer. A list that would exceed the budget is
+    halved until it fits.
+
+    It also takes a matrix whose length is a power of two. Its effort counts the paths extended.
+    """
 
     name = "scl"
     on_parent = True

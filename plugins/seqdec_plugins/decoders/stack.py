@@ -7,7 +7,11 @@ from seqdec_plugins.structure.registers import registers_of
 
 
 class Stack(FanoMetricDecoder):
-    """The stack algorithm with the Fano metric. Not ML, and needs LLRs at their true scale."""
+    """The stack algorithm with the Fano metric. Not ML, and needs LLRs at their true scale.
+
+    It does not take tail-biting codes, and certifies only a discrepancy of zero. Its effort is counted as
+    that of `mlsda`.
+    """
 
     name = "stack"
 

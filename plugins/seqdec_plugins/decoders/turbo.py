@@ -33,7 +33,12 @@ def concatenation_of(code: Code) -> Concatenation:
 
 
 class Turbo(IterativeDecoder):
-    """Iterative decoding of a turbo code, by the max-log or the log-MAP algorithm. Not ML."""
+    """Iterative decoding of a turbo code, by the max-log or the log-MAP algorithm. Not ML.
+
+    Log-MAP needs true LLRs. With a CRC, a frame that never passes is `failed`. Its effort counts iterations,
+    and `soft` gives its a-posteriori LLRs. It works in single precision, with a frame in each lane of a
+    vector, so it needs batches of 8 or 16 frames for its full speed.
+    """
 
     name = "turbo"
 

@@ -17,7 +17,11 @@ _BYTES_PER_BRANCH = 64
 
 
 class TurboSearch(CompiledDecoder):
-    """Exact ML for turbo codes: branch and bound, with a Lagrangian relaxation of the two trellises."""
+    """Exact ML for turbo codes: branch and bound, with a Lagrangian relaxation of the two trellises.
+
+    It branches on the message bits, and computes its bounds in exact integers. Its effort counts the branches
+    of its trellis passes.
+    """
 
     name = "turbo-search"
     exact = lists = on_parent = True

@@ -8,7 +8,13 @@ from seqdec_plugins.structure.registers import registers_of
 
 
 class TwoTrees(KnownStartDecoder):
-    """Exact search of the code tree from both ends, for frames with little noise."""
+    """Exact search of the code tree from both ends, for frames with little noise.
+
+    It has the stopping rule of `bidirectional`, but each side extends every node below a threshold that rises
+    in rounds, with no sorted stack and no table of nodes. It takes short frames with one input and 2 to 4
+    outputs that are not tail-biting. Out of budget, its guess is of no use. Its effort is 2 for each node
+    extended.
+    """
 
     name = "two-trees"
     exact = True

@@ -18,7 +18,22 @@ _MOST_FRAMES_AGAIN = 400
 
 
 class Viterbi(TrellisDecoder):
-    """The Viterbi algorithm, vectorised; exact for tail-biting too."""
+    """The Viterbi algorithm, vectorised; exact for tail-biting too.
+
+    It runs in float32, with 4 to 16 frames side by side, or with states side by side for single frames and
+    large memories. All arithmetic rounds toward zero, so the final metric is a true lower bound. The answer
+    is certified only if its float64 discrepancy meets that bound, and any other frame is decoded again in
+    float64. For tail-biting, one pass from all states bounds each start state, and passes from single states
+    follow until none can win.
+
+    It always completes its first pass, and refuses a trellis that would not fit the memory. Its effort counts
+    every branch of each pass.
+
+    `shortcut`, which `ml` sets, changes neither the effort nor the answer, except among codewords that tie to
+    within float32 rounding. It first tries 16-bit integers, and keeps a path only if it leads all others by
+    more than the rounding error. From memory 11 it takes several steps at a time, and the traceback works the
+    decisions out from stored metrics. Codes with 2 to 4 inputs, or more than 6 outputs, run by tables.
+    """
 
     name = "viterbi"
     exact = True

@@ -1,6 +1,6 @@
 """Limits on all codes of a size, for BPSK in Gaussian noise, from the information density.
 
-None is proved: two are saddle-point approximations, and one is normal. See docs/limits.md.
+None is proved: two are saddle-point approximations, and one is normal. See docs/bounds.md.
 """
 
 import math

@@ -1,4 +1,4 @@
-"""Shannon's sphere-packing bound of 1959, a floor under every code whose words have equal energy."""
+"""Shannon's sphere-packing bound of 1959, a lower bound for every code whose words have equal energy."""
 
 import math
 

@@ -14,7 +14,7 @@ from seqdec import Code, SeqdecError, gf2
 from seqdec_plugins.weights.enumeration import Enumeration
 from seqdec_plugins.weights.information_sets import InformationSets
 from seqdec_plugins.weights.listing import list_words, search_for
-from seqdec_plugins.weights.trellis_pass import Sweep
+from seqdec_plugins.weights.trellis_pass import TrellisPass
 
 DEFAULT_EFFORT = 10**11
 # Work below this is not worth trying to save.
@@ -81,12 +81,12 @@ def _whole_number(value: float, key: str, least: int) -> int:
 def _attempts(code: Code, goal: int, budget: int) -> Iterator[tuple[list[int], int]]:
     """Counts from weight 0 on, each with the effort so far.
 
-    Enumeration and the sweep cost much the same for any weight, and tell their price beforehand. A climb
-    through the weights starts far cheaper, so it gets a share first.
+    Enumeration and the trellis pass cost much the same for any weight, and tell their price beforehand. A
+    climb through the weights starts far cheaper, so it gets a share first.
     """
-    methods: list[Enumeration | Sweep] = [Enumeration(code)]
+    methods: list[Enumeration | TrellisPass] = [Enumeration(code)]
     if methods[0].price(goal) > min(_SMALL_EFFORT, budget):
-        methods.append(Sweep(code, budget))
+        methods.append(TrellisPass(code, budget))
     method = min(methods, key=lambda method: method.price(goal))
     if (price := method.price(goal)) <= budget:
         reach, share = goal, min(price // 8, budget - price) if price > 8 * _SMALL_EFFORT else 0

@@ -1,6 +1,6 @@
 """Low weights of a code with no structure, by Brouwer and Zimmermann's disjoint information sets.
 
-A light word has few ones in at least one of the sets. So it is a sum of few rows of the generator that is
+A low-weight word has few ones in one of the sets. So it is a sum of few rows of the generator that is
 systematic there.
 """
 
@@ -79,16 +79,16 @@ class InformationSets:
         return np.random.RandomState(0).random_sample((_SAMPLES, self.code.message_bits)).argsort(axis=1)
 
     def price(self, up_to: int) -> float:
-        """The kernel looks at 64 checks of a sum, and at the rest only if those are light. How often they
+        """The kernel looks at 64 checks of a sum, and at the rest only if those have few ones. How often they
         are depends on the code, so a sample tells."""
         if self.code.codeword_bits > MAX_LENGTH:
             return float("inf")
         total = 0
         for depth, (rows, masks) in zip(self._depths(up_to), self._packed, strict=True):
             heads = np.bitwise_xor.reduce(rows[self._samples[:, : max(depth, 0)], 0], axis=1)
-            light = int(np.sum(np.bitwise_count(heads).astype(int) + depth <= up_to))
+            passing = int(np.sum(np.bitwise_count(heads).astype(int) + depth <= up_to))
             sums = sum(comb(len(rows), flips) for flips in range(depth + 1))
-            total += sums + sums * light * (15 + 3 * (rows.shape[1] + masks.size)) // _SAMPLES
+            total += sums + sums * passing * (15 + 3 * (rows.shape[1] + masks.size)) // _SAMPLES
         return total
 
     def count(self, up_to: int) -> list[int]:

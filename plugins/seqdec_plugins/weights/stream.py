@@ -39,7 +39,7 @@ def period_masks(trellis: Trellis, puncture: NDArray[np.bool_]) -> list[int]:
 def error_events(trellis: Trellis, masks: list[int], terms: int) -> dict[int, int] | None:
     """How many paths of each low weight leave the zero state in one period, and come back once.
 
-    Each of its states must be left for good by light paths, which a catastrophic encoder's are not.
+    Each of its states must be left for good by low-weight paths, unlike a catastrophic encoder's.
     """
     states = 1 << sum(trellis.memories)
     width = int(trellis.taps.sum(axis=(1, 2)).min()) + 2 * terms  # A lone 1 bounds the free distance.

@@ -1,4 +1,4 @@
-"""Counting without listing: one sweep of the minimal trellis, with a count for each state and weight.
+"""Counting without listing: one pass through the minimal trellis, with a count for each state and weight.
 
 A CRC's remainder and a tail-biting code's first state are part of the state there.
 """
@@ -17,7 +17,7 @@ _MAX_BLOCK_LENGTH, _MAX_BYTES = 256, 2**27
 _PRICE_OF_BIT = 40_000
 
 
-class Sweep:
+class TrellisPass:
     def __init__(self, code: Code, budget: int) -> None:
         self.code, self.budget = code, budget
 

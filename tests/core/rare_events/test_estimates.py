@@ -1,6 +1,7 @@
 """Estimates of rare events against closed forms, published values and their own checks."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -8,6 +9,7 @@ from scipy import stats
 
 import seqdec
 from seqdec import SeqdecError
+from seqdec.results.reliability import estimates_of
 
 
 def estimate(code, points, decoder="ml", rare_events=True, **keys):
@@ -111,18 +113,11 @@ def test_errors_out_of_budget_count_as_in_plain_simulation():
 
 
 def test_an_estimate_that_plain_simulation_contradicts_is_not_reliable():
-    class Flawed(OneError):
-        """Splitting never meets its flaw, which shows only at high SNR and in small batches."""
-
-        name = "flawed"
-
-        def search(self, llr):
-            found, sizes = super().search(llr), np.abs(llr).mean(axis=1)
-            flawed = (sizes > 30) & (llr[:, 0] * 1000 % 1 < 0.002) & (len(llr) < 100)
-            return seqdec.Decision(codeword=found.codeword, failed=found.failed | flawed)
-
-    seqdec.register(Flawed)
-    low, high, higher = estimate(EXTENDED_HAMMING, [9, 13, 14], "flawed", stop={"max_frames": 2000}).estimates
+    seqdec.register(OneError)
+    results = estimate(EXTENDED_HAMMING, [9, 13, 14], "one-error", stop={"max_frames": 2000})
+    assert all(row.reliable for row in results.estimates)
+    results.simulations[1] = replace(results.simulations[1], frame_errors=4)
+    low, high, higher = estimates_of(results.series[0], results, 0.1)
     assert low.reliable and not high.reliable and not higher.reliable
     assert "at 13 plain simulation counted" in higher.warning
 
@@ -170,7 +165,7 @@ def test_the_tail_of_a_whole_number_that_often_ties_is_binomial():
     results = estimate({"family": "linear", "parity_check": [[1] * 40]}, 5, "counting", {"overflow": 1e-9})
     [tail], mean = results.effort_tails, 4 * 39 / 40 * 10**0.5
     chance = np.diff(stats.norm.cdf([-2, 2], mean, math.sqrt(2 * mean)))[0]
-    assert tail.reliable and tail.step_within(1e-9)[0] == stats.binom.isf(1e-9, 40, chance)
+    assert tail.reliable and tail.step_within(4e-9)[0] == stats.binom.isf(4e-9, 40, chance)
     for effort, share, low, high in tail.steps[:-1]:
         assert abs(math.log(share / stats.binom.sf(effort, 40, chance))) < math.log(high / low)
 

@@ -220,7 +220,7 @@ def test_a_point_below_a_floor_is_flagged(shifted):
         }
         results = seqdec.run(experiment, workers=1)
         assert {value.kind for value in results.bounds} == {"floor"}
-        return flat(repr(results)).count("BELOW THE FLOOR")
+        return flat(repr(results)).count("BELOW THE LOWER BOUND")
 
     assert (flagged(0), flagged(-0.5)) == (0, 13)  # At no gain the floor is the code's exact rate.
 

@@ -147,7 +147,7 @@ def test_a_late_worker_of_another_version_and_a_dead_scheduler(cluster):
     warning, error = Path("said").read_text().splitlines()
     assert "the worker tcp://127.0.0.1" in warning
     assert "it has seqdec 0.0.1" in warning
-    assert "the same command carries on" in error
+    assert "the same command resumes" in error
     assert seqdec.load_results("out").failures == []
     Path("gate").touch()
     assert run_command(*command, "--workers", 1, path=site).returncode == 0

@@ -68,7 +68,7 @@ def test_a_stopped_run_carries_on_to_the_same_counts(how, unbroken):
     if how == "Ctrl-C":
         os.killpg(process.pid, signal.SIGINT)
         said = process.communicate(timeout=120)[1]
-        assert (process.returncode, said.count("\n"), "carries on" in said) == (130, 1, True), said
+        assert (process.returncode, said.count("\n"), "resumes" in said) == (130, 1, True), said
     else:
         process.kill()
         process.communicate()

@@ -24,6 +24,11 @@ def test_every_built_in_conforms(name, cli):
     assert all(row["passed"] for row in rows)
 
 
+def test_options_tell_a_decoder_from_a_family_of_the_same_name(cli):
+    checks = {row["check"] for row in cli("check", "turbo(iterations=4)", "--format", "json").json}
+    assert "clean frames decode" in checks
+
+
 class Honest(seqdec.Decoder):
     name = "honest"
 

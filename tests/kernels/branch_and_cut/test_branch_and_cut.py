@@ -54,7 +54,7 @@ def test_it_equals_brute_force_on_derived_codes(seed):
     assert_exact(code, llr, best_costs(code, llr))
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", [1, 2, 3, *(pytest.param(n, marks=pytest.mark.slow) for n in (0, 4, 5))])
 def test_it_equals_ordered_statistics_where_it_must_cut_and_branch(seed):
     rng = np.random.default_rng(seed)
     code = random_ldpc(rng, 90, 45)

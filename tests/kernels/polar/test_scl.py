@@ -53,7 +53,11 @@ def random_code(rng):
         length = int(2 ** rng.integers(1, 7))
         keys = {"family": "polar", "codeword_bits": length, "message_bits": int(rng.integers(1, 8))}
         if rng.random() < 0.3:
-            keys = {"family": "polar", "codeword_bits": length, "profile": rng.permutation(length)[:8]}
+            keys = {
+                "family": "polar",
+                "codeword_bits": length,
+                "profile": np.sort(rng.permutation(length)[:8]),
+            }
         if rng.random() < 0.5:
             keys["convolution"] = f"0o{rng.integers(1, 200):o}"
         if rng.random() < 0.5:

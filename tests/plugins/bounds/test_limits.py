@@ -152,8 +152,8 @@ def test_there_is_no_step_at_capacity_or_at_the_critical_rate(name, n, k):
 def test_each_says_what_it_is(cli):
     said = cli("info", "golay24", "--format", "json").json["bounds"]
     assert [said[name] for name in (*LIMITS, "union")] == [
-        "floor for this size (proved)",
-        "floor for this size (estimate)",
+        "lower bound for this size (proved)",
+        "lower bound for this size (estimate)",
         "achievable at this size (estimate)",
         "estimate of the best at this size",
         "proved",
@@ -185,7 +185,7 @@ def constant_bound(value, kind):
 
 def test_a_false_floor_is_caught():
     testing.check_bound(constant_bound(1e-6, "floor"), codes=["golay24"])
-    with pytest.raises(AssertionError, match="floors lie below"):
+    with pytest.raises(AssertionError, match="lower bounds lie below"):
         testing.check_bound(constant_bound(0.05, "floor"), codes=["golay24"])
 
 

@@ -35,9 +35,9 @@ class BlockDecoder(CompiledDecoder):
         if callable(claim):
             raise SeqdecError(f"{subject} must be a number or a property, not a method")
         if claim > 1:
-            lightest = min(
+            least_weight = min(
                 rows.sum(axis=1).min() for rows in (code.generator, gf2.row_reduce(code.generator)[0])
             )
-            if claim > lightest:
-                raise SeqdecError(f"{subject} is {claim}, but a codeword has weight {lightest}")
+            if claim > least_weight:
+                raise SeqdecError(f"{subject} is {claim}, but a codeword has weight {least_weight}")
         return claim

@@ -13,7 +13,27 @@ from seqdec_plugins.decoders.ml.task import Task
 
 
 class Ml(Decoder):
-    """Exact ML, by the fastest decoder for the code and for each frame."""
+    """Exact ML, by the fastest decoder for the code and for each frame.
+
+    It runs other decoders as stages. Each has a share of the budget, and gets the frames that the one before
+    could not finish. Only counts decide, never a clock, so a frame always gets the same answer and effort,
+    which is the sum over the stages. The table of rules is in `seqdec_plugins/decoders/ml/rules.py`.
+
+    - Polar, PAC and 5G polar codes get `polar-search`. So do Reed-Muller codes, and BCH codes of rate up to
+      1/2, if they have at least 22 checks.
+    - LDPC codes with more than 64 checks and 48 message bits get `bp` by both rules, and then
+      `branch-and-cut` if they have at most 4,096 bits. Turbo codes get `turbo`, and then `turbo-search`.
+    - Other block codes get `guided-osd`.
+    - A small trellis gets `viterbi`. A large one first gets `two-trees` or `bidirectional`, for less time
+      than a Viterbi pass would take.
+    - A trellis with a CRC, or a large tail-biting one, gets `list-viterbi`, after a quicker first try.
+
+    Iterations always run in full, even past `max_effort`, and each adds the edges of its graph or the
+    branches of its trellises to the effort. A long search seldom helps a long code. So past 150 checks, or
+    110 message bits of a turbo code, the exact search gets a part of the default budget that falls with the
+    fourth power of the size, down to a thousandth. A `max_effort` above the default raises that part in
+    proportion.
+    """
 
     name = "ml"
     exact = True

@@ -1,0 +1,72 @@
+"""`seqdec decode` as a user runs it. Each measure returns its times and their ratio."""
+
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import peers
+import seqdec
+from measure import draw_frames, median_seconds
+
+_YARDSTICK_FRAMES = 2000
+
+
+def _python(*arguments: Any) -> Callable[[], Any]:
+    command = [sys.executable, *map(str, arguments)]
+    return lambda: subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
+
+
+def _decode(code: str, file: Path, ebn0_db: float, frames: int, *flags: Any) -> Callable[[], Any]:
+    llr = draw_frames(seqdec.load_code(code), ebn0_db, frames)[1].astype("<f4")
+    if file.suffix == ".csv":
+        np.savetxt(file, llr, "%.6g", ",")
+    else:
+        llr.tofile(file)
+    return _python("-m", "seqdec", "decode", code, file, "--format", "csv", *flags)
+
+
+def _golay_frame(k7: Any, suffix: str, frames: int) -> list[str]:
+    code = seqdec.load_code(k7)
+    try:
+        peer = peers.itpp(code, draw_frames(code, 2, _YARDSTICK_FRAMES)[1])
+    except peers.MissingPeer as how:
+        return [f"missing: {how}", ""]
+    with tempfile.TemporaryDirectory() as folder:
+        calls = [_decode("golay24", Path(folder, f"{n}{suffix}"), 3, n, "--workers", 1) for n in (1, frames)]
+        start, whole, yardstick = median_seconds(*calls, peer)
+    ours, theirs = (whole - start) / frames, yardstick / _YARDSTICK_FRAMES
+    return [f"{ours * 1e6:.2f} us, {theirs * 1e6:.0f} us", f"{ours / theirs:.3f}"]
+
+
+def command_on_floats(k7: Any) -> list[str]:
+    """`seqdec decode golay24 --format csv` on a frame of a float32 file, without its start-up, over Y"""
+    return _golay_frame(k7, ".f32", 1_000_000)
+
+
+def command_on_csv(k7: Any) -> list[str]:
+    """the same on a frame of a CSV file with six digits, over Y"""
+    return _golay_frame(k7, ".csv", 400_000)
+
+
+def command_start(_: Any) -> list[str]:
+    """the same on one frame, over importing NumPy, pydantic, typer, pluggy and PyYAML"""
+    with tempfile.TemporaryDirectory() as folder:
+        imports = _python("-c", "import numpy, pydantic, typer, pluggy, yaml")
+        ours, theirs = median_seconds(_decode("golay24", Path(folder, "one.f32"), 3, 1), imports, rounds=21)
+    return [f"{ours * 1e3:.0f} ms, {theirs * 1e3:.0f} ms", f"{ours / theirs:.2f}"]
+
+
+def command_workers(_: Any) -> list[str]:
+    """`seqdec decode ebch128` at 2 dB with one worker, over two, start-up included"""
+    with tempfile.TemporaryDirectory() as folder:
+        calls = [_decode("ebch128", Path(folder, "frames.f32"), 2, 40_000, "--workers", n) for n in (1, 2)]
+        one, two = median_seconds(*calls, rounds=1)
+    return [f"{one:.1f} s, {two:.1f} s", f"{one / two:.2f}"]
+
+
+MEASURES = [command_on_floats, command_on_csv, command_start, command_workers]
