@@ -2,6 +2,7 @@
 # make test       run the tests, but for the slow ones  make wheel     build a wheel, and try it elsewhere
 # make test-slow  the long tests, mostly statistical    make sanitize  the kernel tests under ASan and UBSan
 # make bench      measure speed beside the peers        make clang     the kernel tests, built with Clang
+# make docs       build the manual in build/site        make oldest    the tests, on the oldest dependencies
 #
 # macOS has GNU make 3.81 and BSD's tools, so this file uses nothing that they lack.
 
@@ -15,7 +16,7 @@ UNBUILD := rm -rf build *.egg-info && find cython_ext -name '*.so' -delete
 PYTEST := $(BIN)/python -m pytest --numprocesses logical --dist worksteal --quiet
 KERNEL_TESTS := -m "not slow" tests/kernels
 
-.PHONY: run test test-slow bench lint sanitize clang wheel build clean
+.PHONY: run test test-slow bench docs lint oldest sanitize clang wheel build clean
 
 run: build
 	$(BIN)/seqdec run paper
@@ -28,6 +29,15 @@ test-slow: build .venv/.dev
 
 bench: build .venv/.bench
 	$(BIN)/python benchmarks/bench.py $(ROWS)
+
+docs: build .venv/.docs
+	$(BIN)/mkdocs build --strict
+
+# The oldest versions that pyproject.toml allows go to a folder of their own, which PYTHONPATH puts first.
+oldest: build .venv/.dev
+	rm -rf build/oldest
+	$(PIP) --target build/oldest $$($(BIN)/python -c 'import tomllib; print(*tomllib.load(open("pyproject.toml", "rb"))["project"]["dependencies"])' | sed 's/>=/==/g')
+	PYTHONPATH="$(CURDIR)/build/oldest" $(PYTEST) -m "not slow"
 
 lint: build .venv/.dev
 	$(BIN)/ruff check .
@@ -71,7 +81,7 @@ build: .venv/.installed
 	touch $@
 
 # An extra's requirements are installed alone, since asking for ".[extra]" would compile everything again.
-.venv/.dev .venv/.bench: .venv/.%: .venv/.installed
+.venv/.dev .venv/.bench .venv/.docs: .venv/.%: .venv/.installed
 	$(BIN)/python -c 'import tomllib; print(*tomllib.load(open("pyproject.toml", "rb"))["project"]["optional-dependencies"]["$*"], sep="\n")' > $@.txt
 	$(PIP) --requirement $@.txt
 	touch $@

@@ -119,7 +119,8 @@ def run_command(*arguments, path=None, **keywords):
 
 
 def environment(path):
-    return {**os.environ, "PYTHONPATH": str(path)} if path else None
+    paths = filter(None, [str(path), os.environ.get("PYTHONPATH")])
+    return {**os.environ, "PYTHONPATH": os.pathsep.join(paths)} if path else None
 
 
 def install(folder, name, source, version="1.0"):

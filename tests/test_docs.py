@@ -6,12 +6,13 @@ Blocks in any other language, such as console, are only for reading. Pages that 
 
 import os
 import re
+import runpy
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
-from support import ROOT
+from support import ROOT, environment
 from typer.main import get_command
 
 import seqdec
@@ -20,7 +21,11 @@ from seqdec.experiment.keys import ExperimentKeys, Stop
 from seqdec.registry.discovery import INTERFACES, registry
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-MANUAL = "\n".join(page.read_text() for page in PAGES)
+FILL = runpy.run_path(str(ROOT / "docs/hooks.py"))["on_page_markdown"]
+
+
+def filled(page):
+    return FILL(page.read_text())
 
 
 def blocks(page):
@@ -35,11 +40,11 @@ def blocks(page):
     ids=lambda page: page.name,
 )
 def test_examples_run(page, tmp_path):
-    environment = {
+    variables = {
         **os.environ,
         "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}",
         # What an example installs stays in this test's folder, and needs no network.
-        "PYTHONPATH": str(tmp_path / "site"),
+        "PYTHONPATH": environment(tmp_path / "site")["PYTHONPATH"],
         "PIP_TARGET": str(tmp_path / "site"),
         "PIP_NO_INDEX": "1",
         "PIP_NO_DEPS": "1",
@@ -52,7 +57,7 @@ def test_examples_run(page, tmp_path):
             path.write_text(text)
         elif language in commands:
             finished = subprocess.run(
-                [*commands[language], text], env=environment, capture_output=True, text=True
+                [*commands[language], text], env=variables, capture_output=True, text=True
             )
             assert finished.returncode == 0, text + finished.stderr
 
@@ -69,13 +74,14 @@ def test_links_lead_somewhere(page):
         target = page.parent / file if file else page
         assert target.exists()
         if anchor:
-            headings = re.findall(r"^#+ (.*)", target.read_text(), re.MULTILINE)
+            headings = re.findall(r"^#+ (.*)", filled(target), re.MULTILINE)
             assert anchor in [
                 re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings
             ]
 
 
 def test_everything_public_is_in_the_manual():
+    manual = "\n".join(map(filled, PAGES))
     names = {*seqdec.__all__, *ExperimentKeys.model_fields, *Stop.model_fields, *registry().entries["code"]}
     for kind in INTERFACES:
         for name, entry in registry().entries[kind].items():
@@ -84,5 +90,5 @@ def test_everything_public_is_in_the_manual():
         flags = [(option.secondary_opts or option.opts)[0] for option in command.params]
         names |= {f"seqdec {name}", *(flag for flag in flags if flag.startswith("--"))}
     assert [
-        name for name in sorted(names) if not re.search(rf"\b{re.escape(name.lstrip('-'))}\b", MANUAL)
+        name for name in sorted(names) if not re.search(rf"\b{re.escape(name.lstrip('-'))}\b", manual)
     ] == []

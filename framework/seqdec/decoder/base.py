@@ -31,6 +31,8 @@ class Decoder(OlderDecoders):
         What the decoder was built for.
     exact : bool
         Whether every frame that stays within the budget is certified.
+    channels : tuple of str, or None
+        The names of the channels that it is for; by default, all.
     effort_unit : str
         What `effort` counts, for tables and plots.
     on_parent : bool
@@ -81,7 +83,7 @@ class Decoder(OlderDecoders):
         return self.search(llr)
 
     def search_list(self, llr: Floats, size: int) -> Decision:
-        """As `search`, with `size` different codewords for each frame."""
+        """As `search`, with `size` rows in turn for each frame. `effort` and the flags have one for each."""
         raise NotOffered(f"{self.name} gives no lists. The decoder ml does")
 
     def search_soft(self, llr: Floats, prior: Floats) -> SoftResult:

@@ -83,7 +83,7 @@ def curves_of(results: StoredResults, quantity: str) -> list[Curve]:
 def _role(values: list[BoundValue]) -> str:
     kind, proved = values[0].kind, all(value.proved for value in values)
     if kind in ("floor", "achievable"):
-        return kind if proved else f"approx. {kind}"
+        return "approx. " * (not proved) + ("converse" if kind == "floor" else kind)
     return "proved" if proved and kind == "upper" else "estimate"
 
 

@@ -134,7 +134,8 @@ def _draw_sweep(panel: Axes, runs: Sequence[StoredResults], kind: str) -> Legend
         curves, colour_of = curves_of(results, quantity), {}
         marker_of: dict[str, str] = {}
         bit_curves = curves_of(results, "bit_error_rate") if kind == "error_rate" else []
-        split = _detected_and_undetected(results) if kind == "error_rate" else {}
+        # Open markers are left to the estimates, where there are some.
+        split = _detected_and_undetected(results) if kind == "error_rate" and not results.estimates else {}
         for curve in curves:
             unit = f", in {curve.effort_unit}" * (len(units) > 1)
             if curve.role == "simulated":
@@ -179,12 +180,21 @@ def _draw_sweep(panel: Axes, runs: Sequence[StoredResults], kind: str) -> Legend
     if legend:
         panel.set_yscale("log")
         panel.yaxis.set_minor_formatter(_ShortLabels())
+        if kind == "error_rate":
+            _keep_estimates_in_view(panel, runs)
     else:
         panel.text(0.5, 0.5, "nothing above zero to draw", ha="center", transform=panel.transAxes)
     panel.set_xlabel(axis_label(runs[0].axis))
     effort = literal(units[0]) if len(units) == 1 else "effort"
     panel.set_ylabel(f"{effort} per frame" if kind == "effort" else "error rate")
     return legend
+
+
+def _keep_estimates_in_view(panel: Axes, runs: Sequence[StoredResults]) -> None:
+    """At a high SNR a converse lies many decades below any code, and would squeeze the curves."""
+    rates = [row.frame_error_rate for results in runs for row in results.estimates if row.frame_error_rate]
+    if rates and panel.get_ylim()[0] < min(rates) / 100:
+        panel.set_ylim(min(rates) / 100, min(panel.get_ylim()[1], 2))
 
 
 def _detected_and_undetected(results: StoredResults) -> dict[str, dict[str, Curve]]:

@@ -133,7 +133,7 @@ def test_the_figure_has_each_code_and_the_limits_of_each_size(cli, shifted):
     [panel] = runs[0].plot(*runs[1:]).axes
     assert [text.get_text() for text in panel.get_legend().texts] == [
         *("golay24", r"\$x\$", "hamming7"),
-        *("shifted (24, 12), floor", "shifted (7, 4), floor"),
+        *("shifted (24, 12), converse", "shifted (7, 4), converse"),
     ]
     drawn = [list(line.get_ydata()) for line in panel.lines]
     assert [point.frame_error_rate for point in runs[2].simulations] in drawn
