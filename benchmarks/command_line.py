@@ -54,11 +54,14 @@ def command_on_csv(k7: Any) -> list[str]:
 
 
 def command_start(_: Any) -> list[str]:
-    """the same on one frame, over importing NumPy, pydantic, typer, pluggy and PyYAML"""
+    """the same on one frame, over importing NumPy, pydantic, typer, pluggy and PyYAML; and with a model"""
+    imports = "import numpy, pydantic, typer, pluggy, yaml"
+    # Pydantic loads most of itself only when the first model is defined.
+    others = _python("-c", imports), _python("-c", f"{imports}\nclass Keys(pydantic.BaseModel): size: int")
     with tempfile.TemporaryDirectory() as folder:
-        imports = _python("-c", "import numpy, pydantic, typer, pluggy, yaml")
-        ours, theirs = median_seconds(_decode("golay24", Path(folder, "one.f32"), 3, 1), imports, rounds=21)
-    return [f"{ours * 1e3:.0f} ms, {theirs * 1e3:.0f} ms", f"{ours / theirs:.2f}"]
+        times = median_seconds(_decode("golay24", Path(folder, "one.f32"), 3, 1), *others, rounds=21)
+    ratios = "; ".join(f"{times[0] / other:.2f}" for other in times[1:])
+    return [", ".join(f"{seconds * 1e3:.0f} ms" for seconds in times), ratios]
 
 
 def command_workers(_: Any) -> list[str]:

@@ -43,6 +43,8 @@ def run(
     All cores work, unless `workers` says how many. `scheduler` is a Dask client or a scheduler's address.
     A plugin that fails causes a warning, and is named in `Results.failures`.
 
+    Examples
+    --------
     >>> results = run({"code": "golay24", "ebn0_db": 3, "stop": {"max_frames": 1000}}, workers=1)
     >>> [(point.decoder, point.ebn0_db, point.frames) for point in results.simulations]
     [('ml', 3.0, 1000)]
