@@ -1,4 +1,4 @@
-description: Exact ML beside the Kaiserslautern curves of LDPC and turbo codes, in about half an hour
+description: Exact ML beside the Kaiserslautern curves of LDPC and turbo codes, in about half an hour of one core
 # The curves are by Helmling, Scholl and others: see the two files of rates.
 # The points of the long codes are where every frame can be certified, so they have few errors.
 experiments:

@@ -102,6 +102,18 @@ def test_a_sample_carries_on_to_the_counts_of_an_unbroken_run(sample, decoders):
     assert (len(after.simulations), len(after.bounds)) == (len(before), len(resumed.bounds))
 
 
+def test_a_sample_with_estimates_opens_whole_and_resumes_to_those_of_an_unbroken_run():
+    experiment = copied("results-v3-estimates")
+    stored = seqdec.load_results("out")
+    assert stored.estimates and stored.effort_tails and all(one.repetitions for one in stored.series)
+    experiment["rare_events"] = {**experiment["rare_events"], "precision": 0.002, "overflow": None}
+    resumed, unbroken = run(experiment), run(experiment, None)
+    assert resumed.estimates[0].frames > stored.estimates[0].frames
+    assert resumed.estimates[0].frame_error_rate == pytest.approx(
+        unbroken.estimates[0].frame_error_rate, 0.01
+    )
+
+
 def test_versions_comments_and_new_options_change_nothing(experiment, monkeypatch):
     class Newer(Gda):
         class Options(Gda.Options):
