@@ -12,6 +12,8 @@ theme:
   font: false
   features: [navigation.sections, content.code.copy]
 
+extra_css: [site.css]
+
 markdown_extensions:
   - tables
   - toc: {permalink: true, toc_depth: 3}

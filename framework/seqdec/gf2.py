@@ -9,6 +9,8 @@ __all__ = ["multiply", "null_space", "remainders", "right_inverse", "row_reduce"
 def multiply(left: ArrayLike, right: ArrayLike) -> NDArray[np.uint8]:
     """The matrix product.
 
+    Examples
+    --------
     >>> multiply([[1, 1]], [[1, 0, 1], [0, 1, 1]])
     array([[1, 1, 0]], dtype=uint8)
     """
@@ -20,6 +22,8 @@ def multiply(left: ArrayLike, right: ArrayLike) -> NDArray[np.uint8]:
 def row_reduce(matrix: ArrayLike) -> tuple[NDArray[np.uint8], NDArray[np.intp]]:
     """The reduced row echelon form without its zero rows, and its pivot columns.
 
+    Examples
+    --------
     >>> reduced, pivots = row_reduce([[1, 1, 0], [1, 1, 1], [0, 0, 1]])
     >>> reduced.tolist(), pivots.tolist()
     ([[1, 1, 0], [0, 0, 1]], [0, 2])
@@ -45,6 +49,8 @@ def row_reduce(matrix: ArrayLike) -> tuple[NDArray[np.uint8], NDArray[np.intp]]:
 def null_space(matrix: ArrayLike) -> NDArray[np.uint8]:
     """A basis of the words orthogonal to every row, with an identity as far left as it can be.
 
+    Examples
+    --------
     >>> null_space([[1, 1, 1]]).tolist()
     [[1, 0, 1], [0, 1, 1]]
     """
@@ -59,6 +65,8 @@ def null_space(matrix: ArrayLike) -> NDArray[np.uint8]:
 def right_inverse(matrix: ArrayLike) -> NDArray[np.uint8]:
     """A matrix R with matrix @ R = I. The rows must be independent.
 
+    Examples
+    --------
     >>> multiply([[1, 1, 0], [0, 1, 1]], right_inverse([[1, 1, 0], [0, 1, 1]])).tolist()
     [[1, 0], [0, 1]]
     """
@@ -76,6 +84,8 @@ def remainders(polynomial: int, count: int) -> NDArray[np.uint8]:
 
     Bit d of `polynomial` is the coefficient of x^d, and the top term is included.
 
+    Examples
+    --------
     >>> remainders(0b1011, 4).tolist()
     [[1, 0, 1], [1, 1, 1], [1, 1, 0], [0, 1, 1]]
     """

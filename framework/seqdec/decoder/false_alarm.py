@@ -36,6 +36,8 @@ def false_alarm(code: Code, llr: ArrayLike, codeword: ArrayLike, *, log10: bool 
     At most a share q of the frames of noise get a value of q or less, whatever the decoder and the scale.
     The value is never below 1e-300. With `log10` it is the logarithm, which has no such limit.
 
+    Examples
+    --------
     >>> import seqdec
     >>> code = seqdec.load_code("golay24")
     >>> float(seqdec.false_alarm(code, [1.0] * 24, [0] * 24).round(9)) == round(2**-12, 9)

@@ -31,6 +31,8 @@ _MATRIX_START = re.compile(rb"MATLAB|\x93NUMPY|PK\x03\x04|# Created by Octave")
 def load_code(code: Spec | PathLike[str], /, **overrides: Any) -> Code:
     """A code from a catalogue name, a YAML file or a mapping. Keywords override its keys.
 
+    Examples
+    --------
     >>> code = load_code("conv-2-1-16", message_bits=60)
     >>> code.message_bits, code.codeword_bits
     (60, 152)

@@ -3,6 +3,8 @@
 Each function raises AssertionError, listing every check that failed. Notes, which are no failures,
 go to standard error.
 
+Examples
+--------
 >>> check_decoder("gda", codes=["hamming7"])
 """
 

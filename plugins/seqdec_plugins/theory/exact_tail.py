@@ -16,6 +16,8 @@ def extension_probability(d: ArrayLike, f: ArrayLike, gamma: ArrayLike, *, log: 
     With M the moment generating function of Y, P is 1 / pi times the integral over t >= 0 of
     Re[M(z) / -z] at z = theta + i t, for any theta < 0.
 
+    Examples
+    --------
     >>> print(f"{extension_probability(5, 20, 0.5):.6f}")
     0.094575
     """

@@ -31,6 +31,8 @@ def sum_tail_bound(
     `mgf` is E[exp(theta X)]. The mean, variance and absolute third central moment are those of X twisted by
     theta. For 100 standard normal terms, where the truth is 2.9e-7:
 
+    Examples
+    --------
     >>> bound = sum_tail_bound(100, 0.5, -0.5, mgf=np.exp(0.125), mean=-0.5, variance=1, third_moment=1.596)
     >>> print(f"{bound:.1e}")
     1.2e-06
@@ -116,6 +118,8 @@ def berry_esseen_factor(
 ) -> Floats:
     """What Lemma 2 gains over the Chernoff bound: its factor A-tilde, at most 1.
 
+    Examples
+    --------
     >>> print(f"{berry_esseen_factor(60, 140, 1.0):.3f}")
     0.711
     """
@@ -134,6 +138,8 @@ def extension_bound(
 
     With `constant=None` the Berry-Esseen factor is 1, which gives the Chernoff form.
 
+    Examples
+    --------
     >>> print(f"{extension_bound(5, 20, 0.5):.6f}")
     0.351949
     """

@@ -59,6 +59,8 @@ def trellis_weights(code: Code, level: int) -> Floats:
 
     With one input, j is the register read as a binary number with the newest bit highest.
 
+    Examples
+    --------
     >>> import seqdec
     >>> code = seqdec.load_code({"family": "convolutional", "generators": [6, 5, 7], "message_bits": 5})
     >>> trellis_weights(code, 3).tolist()

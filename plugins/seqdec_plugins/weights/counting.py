@@ -36,6 +36,8 @@ def weight_spectrum(
 
     If `max_effort` is too little for that, it raises SeqdecError, which says how far it came.
 
+    Examples
+    --------
     >>> import seqdec
     >>> weight_spectrum(seqdec.load_code("golay24"), up_to=12)
     {8: 759, 12: 2576}
