@@ -28,6 +28,10 @@ def filled(page):
     return FILL(page.read_text())
 
 
+def simulates(page):
+    return bool(re.search(r"^seqdec run |seqdec\.run\(", page.read_text(), re.MULTILINE))
+
+
 def blocks(page):
     for language, text in re.findall(r"^```(\w*)\n(.*?)^```$", page.read_text(), re.MULTILINE | re.DOTALL):
         named = re.match(r"# ([\w/-]+\.\w+)\n", text)
@@ -36,7 +40,7 @@ def blocks(page):
 
 @pytest.mark.parametrize(
     "page",
-    [pytest.param(page, marks=[pytest.mark.slow] * ("\nseqdec run " in page.read_text())) for page in PAGES],
+    [pytest.param(page, marks=[pytest.mark.slow] * simulates(page)) for page in PAGES],
     ids=lambda page: page.name,
 )
 def test_examples_run(page, tmp_path):

@@ -85,7 +85,13 @@ def command(
     if soft and spec["name"].lower() == "ml":
         spec["name"] = "bcjr"  # Its hard decisions are those of ml.
     build = partial(load_decoder, spec, opened, **limit)
-    loaded = build()
+    try:
+        loaded = build()
+    except SeqdecError as error:
+        if soft and spec["name"] == "bcjr":
+            others = "Soft output needs bcjr, or for an LDPC or turbo code --decoder bp or turbo"
+            raise SeqdecError(f"{error}. {others}. --list 2 shows how near the next codeword is") from None
+        raise
     ends = None if soft_range is None else parse_soft_range(soft_range)
     layout = Layout(
         input_format, column, reflow, decimal_comma, heading_lines, no_comments, ends, depunctured

@@ -103,6 +103,8 @@ def comparison_report(runs: Sequence[StoredResults], rows: Sequence[Row]) -> Gro
     if by_snr := any(results.axis in AXIS_NAMES for results in runs) and bool(rows):
         parts.append(_table(rows))
     notes = [*(_row_notes(rows) if by_snr else []), *(note for run in runs for note in _code_notes(run))]
+    if by_snr and any(results.estimates for results in runs):
+        notes.append("That table rests on counted errors alone. Read lower rates from the estimates.")
     if rows and not by_snr:
         notes.append("The Eb/N0 that each code needs can only be found from a sweep by SNR.")
     if notes:
@@ -154,7 +156,7 @@ def _row_notes(rows: Sequence[Row]) -> Iterator[str]:
                 "extrapolated. Add points or frames, or choose another target_error_rate."
             )
         elif None in (row["ebn0_low"], row["ebn0_high"]):
-            yield f"{name}: the interval reaches beyond the points that have enough errors."
+            yield f"{name}: the interval reaches beyond the points. Add one there, or more frames."
         if row["uncertified"] and not row["exhausted"]:
             yield f"{name}: some answers are uncertified, so ML may need less."
 

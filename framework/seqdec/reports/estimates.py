@@ -11,12 +11,12 @@ from seqdec.results.model import StoredResults
 
 
 def estimate_table(axis: str, estimates: Sequence[Estimate]) -> Table:
-    columns = [axis, "FER", "95% interval", "relative\nerror", "from listed\ncodewords", "reliable"]
+    columns = [axis, "FER", "95% interval", "relative\nstd err", "from listed\ncodewords", "reliable"]
     rows = [
         [
             f"{estimate.point:g}",
             scientific(estimate.frame_error_rate),
-            interval(estimate.frame_error_interval) if estimate.frame_error_rate else "-",
+            interval(estimate.frame_error_interval, 3) if estimate.frame_error_rate else "-",
             _percent(estimate.relative_error),
             _percent(estimate.listed_share),
             "yes" if estimate.reliable else "NO",

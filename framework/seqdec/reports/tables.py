@@ -108,7 +108,7 @@ def _short(value: object) -> str:
 
 
 def _errors(decoder: str, axis: str, points: list[Simulation]) -> Table:
-    columns = [axis[:5], "frames", "errors", "FER", "95% interval", "BER", "95% interval", "ML lower\nbound"]
+    columns = [axis[:5], "frames", "errors", "FER", "95% interval", "BER", "95% interval", "sure ML\nerrors"]
     rows = [
         [
             f"{point.point:g}",
@@ -211,10 +211,10 @@ def _notes(results: StoredResults) -> Iterator[str]:
         if any(point.uncertified for point in points):
             yield (
                 f"{decoder}: uncertified answers may not be ML. The ML frame error rate lies between "
-                "the ML lower bound (a count of errors) over the frames, and this decoder's."
+                "the sure ML errors over the frames (the ML lower bound), and this decoder's."
             )
         if short := where("limit reached"):
-            yield f"{decoder}: a limit of the stop rule cut the run short at {short}."
+            yield f"{decoder}: max_frames or max_total_effort cut the run short at {short}."
         if points[0].earlier:
             name = points[0].definition["name"]
             yield f"{decoder}: counted before {name} changed its answers or effort, by {points[0].revision}."

@@ -23,8 +23,8 @@ def scientific(value: float | None, digits: int = 3) -> str:
     return f"{mantissa}e{int(exponent)}" if int(exponent) else mantissa
 
 
-def interval(bounds: tuple[float, float]) -> str:
-    return "..".join(scientific(bound, 2) for bound in bounds)
+def interval(bounds: tuple[float, float], digits: int = 2) -> str:
+    return "..".join(scientific(bound, digits) for bound in bounds)
 
 
 def amount(value: float | None) -> str:

@@ -79,8 +79,13 @@ def findings_for(spec: dict[str, Any], codes: Iterable[Any] | None) -> list[Find
         findings += of_code({"name": name, **options})
     if not findings:
         refuse_matrix(name, Path())
-        names = [known for kind, found in entries.items() if kind != "experiment" for known in found]
-        raise SeqdecError(f"nothing is named {name!r}. {suggest(name, names)}")
+        if key.endswith(".py"):
+            raise SeqdecError(
+                "this command finds only installed plugins. In a script, pass the class to check_decoder, or "
+                "another function of seqdec.testing"
+            )
+        names = {known for kind, found in entries.items() if kind != "experiment" for known in found}
+        raise SeqdecError(f"nothing is named {name!r}. {suggest(name, sorted(names))}")
     return findings
 
 

@@ -33,7 +33,7 @@ class Scl(CompiledDecoder):
     certifies a frame when no dropped path was cheaper than the answer. A list that would exceed the budget is
     halved until it fits.
 
-    It also takes a matrix whose length is a power of two. Its effort counts the paths extended.
+    It also takes the family `linear`, if the length is a power of two. Its effort counts the paths extended.
     """
 
     name = "scl"
@@ -48,8 +48,8 @@ class Scl(CompiledDecoder):
         if isinstance(listed, PolarCode | ReedMuller | Linear) and listed.codeword_bits.bit_count() == 1:
             return f"it takes up to {MAX_LENGTH:,} bits" if listed.codeword_bits > MAX_LENGTH else None
         return (
-            "it needs a polar, PAC, 5G or Reed-Muller code, or a matrix whose length is a power of two. "
-            "The decoder ml takes every code"
+            "it needs a polar, PAC, 5G or Reed-Muller code, or the family linear with a length that is a "
+            "power of two. The decoder ml takes every code"
         )
 
     @cached_property

@@ -226,6 +226,15 @@ def test_a_marker_that_appears_under_a_usual_change_is_named(cli, change, flags,
     assert printed.json == [] and f"the marker appears {advice}" in printed.err
 
 
+def test_a_frame_length_in_bytes_is_noticed(cli):
+    file = saved(transmission("ccsds-k7", 6)[1])
+    assert (
+        "start 512 bits apart"
+        in cli("stream", "ccsds-k7", file, "--sync", "1ACFFC1D", "--frame-bits", 64).err
+    )
+    assert "apart" not in cli("stream", "ccsds-k7", file, *SYNC).err
+
+
 def test_frames_in_nrz_m_are_derandomized(cli):
     """The sequence's first bytes are those of the table in the library suo, which cites CCSDS 131.0-B-4."""
     start = "ff480ec09a0d70bc8e2c93ada7b746ce5a977dcc32a2bf3e0a10f18894cdeab1"

@@ -29,6 +29,10 @@ def test_options_tell_a_decoder_from_a_family_of_the_same_name(cli):
     assert "clean frames decode" in checks
 
 
+def test_a_script_is_pointed_to_the_functions(cli):
+    assert "check_decoder" in cli("check", "mine.py").err
+
+
 class Honest(seqdec.Decoder):
     name = "honest"
 

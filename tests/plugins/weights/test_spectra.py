@@ -18,7 +18,7 @@ from seqdec_plugins.weights.counting import count_weights
 from seqdec_plugins.weights.enumeration import Enumeration
 from seqdec_plugins.weights.information_sets import InformationSets
 from seqdec_plugins.weights.listing import list_words
-from seqdec_plugins.weights.trellis_pass import Sweep
+from seqdec_plugins.weights.trellis_pass import TrellisPass
 
 PAC = {16: 3120, 18: 2696, 20: 95828}
 
@@ -57,7 +57,7 @@ def test_every_method_matches_brute_force(seed, monkeypatch):
     distance = min(occurring(expected))
     decoders = [kind(code) for kind in (GuidedOsd, PolarSearch)]
     decoders += [decoder for kind in (ListViterbi, Bidirectional) if (decoder := if_it_applies(kind, code))]
-    methods = [Enumeration(code), InformationSets(code), Sweep(code, 10**10)]
+    methods = [Enumeration(code), InformationSets(code), TrellisPass(code, 10**10)]
     for up_to in {distance - 1, distance, min(distance + 3, code.codeword_bits), code.codeword_bits}:
         for method in methods:
             if method.price(up_to) < 10**8:

@@ -92,7 +92,7 @@ class FrameWriter(Writer):
         self._unframed_bits, self._change = 0, ""
         self.framer, self._negated, self._end = framer, False, -1
         self._gap: int | None = None
-        self._advised = False
+        self._advised = self._were_adjacent = False
 
     def take(self, piece: Piece) -> None:
         """Until the first frame, some bits of a signal are kept, to see what change would give frames."""
@@ -127,26 +127,30 @@ class FrameWriter(Writer):
         """The bits between the last frame and this one."""
         length = self.framer.frame_bits
         if gap == self._gap:
-            if gap % length and not self._advised:
-                say(
-                    f"warning: the frames start {length + gap:,} bits apart, and --frame-bits, which counts "
-                    f"the marker, is {length:,}",
-                    "yellow",
-                )
-                self._advised = True
+            if gap % length:
+                self._advise_length(gap)
         elif 0 < abs(gap) <= SLIP_BITS and not self._gap:
             when = f"{abs(gap)} bit{'s' * (abs(gap) > 1)} {'early' if gap < 0 else 'late'}"
             say(
                 f"warning: the marker after frame {self.rows - 1} is {when}, so that frame may hold a slip",
                 "yellow",
             )
-        self._gap = gap
+        self._gap, self._were_adjacent = gap, self._were_adjacent or not gap
+
+    def _advise_length(self, gap: int) -> None:
+        if not self._advised:
+            length, self._advised = self.framer.frame_bits, True
+            counted = f"--frame-bits, which counts the marker, is {length:,}"
+            say(f"warning: the frames start {length + gap:,} bits apart, and {counted}", "yellow")
 
     def slip(self) -> None:
         self.framer.slip()
 
     def close(self) -> None:
         super().close()
+        # A length in bytes divides the true one, so the gaps look like lost frames.
+        if self._gap and not self._were_adjacent and not self._gap % self.framer.frame_bits:
+            self._advise_length(self._gap)
         broken = f", and {self.framer.broken:,} left out for a slip" * bool(self.framer.broken)
         if self.rows or broken:
             say(f"{self.rows:,} whole frame{'s' * (self.rows != 1)}{broken}")

@@ -78,7 +78,7 @@ class Receiver:
         offset += ", turned by 90 degrees" * found.turned
         say(
             f"{self._where(found.place)}: {'a slip' if self._hearing else 'a signal'}; aligned at offset "
-            f"{offset}, with {found.misfit:.1%} of the discrepancy of noise"
+            f"{offset}, with {found.misfit:.1%} of the discrepancy of noise (lower is better)"
         )
         self._hearing = self._heard = True
 
