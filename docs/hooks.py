@@ -44,7 +44,7 @@ def _commands() -> Iterator[str]:
     for name, command in get_command(build_app()).commands.items():  # type: ignore[attr-defined]
         yield f"## `seqdec {name}`"
         yield command.help
-        rows = [((one.secondary_opts or one.opts)[0], one.help) for one in command.params]
+        rows = [((one.secondary_opts or one.opts)[0], one.help or "") for one in command.params]
         yield _table("argument | meaning", ([f"`{flag}`", meaning] for flag, meaning in rows))
 
 

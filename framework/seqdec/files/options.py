@@ -57,7 +57,15 @@ class Options(pydantic.BaseModel):
 Schema = TypeVar("Schema", bound=Options)
 
 
+def _build_bases(model: type) -> None:
+    """A script's classes reach the workers by value, and older Pydantic cannot unpickle an unbuilt model."""
+    for base in model.__mro__[1:]:
+        if issubclass(base, Options) and (base.__module__ == "__main__" or "<locals>" in base.__qualname__):
+            base.model_rebuild(raise_errors=False)
+
+
 def parse_options(schema: type[Schema], given: Mapping[str, Any]) -> Schema:
+    _build_bases(schema)
     entries = Entries(given)
     fields = {canonical(name): name for name in schema.model_fields}
     with entries.locating():

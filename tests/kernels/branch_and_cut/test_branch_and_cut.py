@@ -83,7 +83,7 @@ def test_it_finds_a_neighbour_that_wins_by_a_little():
     messages, llr = noisy(code, 5, 1)
     sent, rows = code.encode(messages), code.generator
     flips = rows[rows.sum(axis=1).argmin()]
-    leads = np.resize([0.7, -0.7], flips.sum())
+    leads = np.resize([0.7, -0.7], int(flips.sum()))
     for margin in (-1e-3, 1e-3):
         llr[0, flips == 1] = (leads - leads.mean() + margin) * (1.0 - 2.0 * sent[0, flips == 1])
         for start in (sent, sent ^ flips, 0 * sent, 1 - sent):

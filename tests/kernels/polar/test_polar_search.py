@@ -117,4 +117,4 @@ def test_the_same_search_counts_weights(seed):
     decoder = seqdec.load_decoder("polar-search", code)
     [weights] = decoder.tree.spread(np.ones((1, code.codeword_bits)))
     counts, _ = decoder.kernel(10**9, 0).count(weights, 12)
-    assert np.array_equal(counts, np.bincount(all_codewords(code).sum(axis=1), minlength=13)[:13])
+    assert np.array_equal(counts, np.bincount(all_codewords(code).sum(axis=1, dtype=int), minlength=13)[:13])

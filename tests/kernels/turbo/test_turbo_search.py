@@ -86,7 +86,7 @@ def test_on_a_long_code_it_finds_a_neighbour_that_wins_by_a_hair(size, margin):
     rows = code.encode(np.eye(size, dtype=np.uint8))
     flips = rows[rows.sum(axis=1).argmin()]
     # The sent word now leads its neighbour by the margin, and each bit between them is in doubt.
-    leads = np.resize([0.7, -0.7], flips.sum())
+    leads = np.resize([0.7, -0.7], int(flips.sum()))
     llr[0, flips == 1] = (leads - leads.mean() + margin) * (1.0 - 2.0 * sent[0, flips == 1])
     for start in (sent, sent ^ flips, 0 * sent):
         found = search(code).find_from(llr, None, start)
