@@ -2,12 +2,12 @@
 
 from seqdec import Code, ErrorBound
 from seqdec_plugins.bounds.effort import symbol_snr
-from seqdec_plugins.weights.spectrum import Spectrum, spectrum_of
+from seqdec_plugins.weights.spectrum import Spectrum, is_whole, lowest_terms, spectrum_of
 
 
 class SpectrumBound(ErrorBound):
     def objection(self, code: Code) -> str | None:
-        if spectrum_of(code) is None:
+        if lowest_terms(code, 1) is None:
             return (
                 "its weight spectrum is too costly to compute here. Give it, or its start, under the "
                 "key 'spectrum'; seqdec spectrum can count for longer"
@@ -16,8 +16,7 @@ class SpectrumBound(ErrorBound):
 
     def proved(self, code: Code) -> bool:
         """The weights that a truncated spectrum leaves out would only add."""
-        spectrum = spectrum_of(code)
-        return spectrum is not None and spectrum.complete
+        return is_whole(code)
 
     def spectrum(self, code: Code) -> Spectrum:
         spectrum = spectrum_of(code)

@@ -144,7 +144,7 @@ class Convolutional(Code):
             raise SeqdecError(
                 f"a frame would be past the limit of {MAX_CODEWORD_BITS:,} bits", key="message_bits"
             )
-        sent = np.resize(puncture, steps * outputs)
+        sent = np.tile(puncture, steps * outputs // len(puncture) + 1)[: steps * outputs]
         if termination == "truncated":
             sent[message_steps * outputs :] = False
 

@@ -1,15 +1,14 @@
 """The spectrum that `info` and the bounds use: the given one, or what a second or two can count."""
 
 from dataclasses import dataclass
+from itertools import islice
 from weakref import WeakKeyDictionary
 
-import numpy as np
-
 from seqdec import Code, SeqdecError, Trellis
-from seqdec_kernels.counting import weights
-from seqdec_plugins.structure.registers import registers_of, sent_masks
+from seqdec_plugins.structure.registers import sent_masks
 from seqdec_plugins.weights.counting import count_weights
 from seqdec_plugins.weights.enumeration import enumerate_block
+from seqdec_plugins.weights.trellis_counts import count_paths, lowest_weights_of_long_frame
 
 # Limits that keep a spectrum to a few seconds and a few hundred megabytes.
 MAX_DIMENSION = 30
@@ -82,8 +81,35 @@ def _computed(code: Code) -> Spectrum | None:
     return Spectrum(found, len(counts) > code.codeword_bits)
 
 
+def lowest_terms(code: Code, terms: int) -> dict[int, int] | None:
+    """The start of `spectrum_of`, which for a long convolutional frame is much quicker to find."""
+    if code not in _known and (found := _of_long_frame(code, terms)):
+        return found
+    spectrum = spectrum_of(code)
+    return dict(islice(spectrum.counts.items(), terms)) if spectrum else None
+
+
+def is_whole(code: Code) -> bool:
+    """Whether `spectrum_of` gives every weight. For a long convolutional frame it never does."""
+    if code not in _known and _of_long_frame(code, 1):
+        return False
+    spectrum = spectrum_of(code)
+    return spectrum is not None and spectrum.complete
+
+
+def _of_long_frame(code: Code, terms: int) -> dict[int, int] | None:
+    trellis = None if code.options.spectrum else code.trellis
+    width = _affordable_width(code, trellis) if trellis else 0
+    return lowest_weights_of_long_frame(trellis, width, terms) if trellis and width else None
+
+
 def _count_on_trellis(code: Code, trellis: Trellis) -> list[int] | None:
-    """The counts of the lowest weights, as many as are affordable."""
+    width = _affordable_width(code, trellis)
+    return count_paths(trellis, sent_masks(trellis), width) if width else None
+
+
+def _affordable_width(code: Code, trellis: Trellis) -> int:
+    """How many of the lowest weights to count; 0 if too few would be of use."""
     states = 1 << sum(trellis.memories)
     starts = states if trellis.termination == "tail-biting" else 1
     width = min(
@@ -91,15 +117,4 @@ def _count_on_trellis(code: Code, trellis: Trellis) -> list[int] | None:
         MAX_TRELLIS_WORK // (starts * trellis.steps * states << trellis.inputs),
         MAX_TRELLIS_COUNTS // states,
     )
-    if width < min(8, code.codeword_bits):
-        return None
-    totals = np.zeros(width)
-    registers, masks = registers_of(trellis), sent_masks(trellis)
-    for start in range(starts):
-        counts, spare = np.zeros((2, states, width + 1))
-        counts[start, 0] = 1
-        for step, sent in enumerate(masks):
-            weights.step_counts(registers, counts, spare, sent, step >= trellis.message_steps)
-            counts, spare = spare, counts
-        totals += counts[start, :width]
-    return [int(count) for count in totals] if np.isfinite(totals).all() else None
+    return width if width >= min(8, code.codeword_bits) else 0

@@ -1,13 +1,12 @@
 """Distances and spectra, for `seqdec info`."""
 
-from itertools import islice
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from seqdec import Code, Trellis
-from seqdec_plugins.weights.spectrum import least_distance, spectrum_of
+from seqdec_plugins.weights.spectrum import least_distance, lowest_terms
 from seqdec_plugins.weights.stream import column_distances, error_events, period_masks
 
 _TERMS = 6
@@ -15,13 +14,13 @@ _TOO_LARGE = "not computed: the code is too large"
 
 
 def block_facts(code: Code) -> dict[str, Any]:
-    spectrum = spectrum_of(code)
-    if spectrum is None:
+    counts = lowest_terms(code, _TERMS)
+    if counts is None:
         known = f"; at least {least}" if (least := least_distance(code)) > 1 else ""
         return {"minimum_distance": _TOO_LARGE + known, "weight_spectrum": _TOO_LARGE}
     return {
-        "minimum_distance": min(spectrum.counts),
-        "weight_spectrum": dict(islice(spectrum.counts.items(), _TERMS)),
+        "minimum_distance": min(counts),
+        "weight_spectrum": counts,
         "spectrum_origin": "the code's file" if code.options.spectrum else "computed",
     }
 
