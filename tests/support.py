@@ -3,6 +3,7 @@
 import csv
 import json
 import os
+import signal
 import subprocess
 import sys
 import time
@@ -12,6 +13,7 @@ from importlib.resources import files
 from pathlib import Path
 
 import numpy as np
+import pytest
 
 import seqdec
 from seqdec import gf2
@@ -160,6 +162,19 @@ def gated_plugin():
 
 def as_ml(results):
     return [replace(point, decoder="ml", definition={}, revision="") for point in counts(results)]
+
+
+def assert_interrupted(decoder, llr, seconds, timer=signal.ITIMER_REAL):
+    """Ctrl-C, after so many seconds of that timer, must end the decoding."""
+    number = signal.SIGALRM if timer == signal.ITIMER_REAL else signal.SIGVTALRM
+    previous = signal.signal(number, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            signal.setitimer(timer, seconds)
+            decoder.decode(llr)
+    finally:
+        signal.setitimer(timer, 0)
+        signal.signal(number, previous)
 
 
 def wait_until(condition, seconds=120):

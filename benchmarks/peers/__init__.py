@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from scipy import special
 
 import seqdec
-from seqdec import gf2
 
 Call = Callable[[], np.ndarray]
 
@@ -109,8 +109,13 @@ def ldpc_osd(code: seqdec.Code, llr: np.ndarray) -> Call:
         osd_method="OSD_CS",
         osd_order=code.message_bits,
     )
-    hard, doubt = (llr < 0).astype(np.uint8), 1 / (1 + np.exp(np.abs(llr)))
-    syndromes = gf2.multiply(hard, code.parity_check.T)
+    return by_syndromes(decoder, code, code.parity_check, llr)
+
+
+def by_syndromes(decoder: Any, code: seqdec.Code, checks: Any, llr: np.ndarray) -> Call:
+    """The decoders of the package ldpc take a syndrome and each bit's doubt, and give the bits to flip."""
+    hard, doubt = (llr < 0).astype(np.uint8), special.expit(-np.abs(llr))
+    syndromes = np.ascontiguousarray((checks @ hard.T).T % 2, np.uint8)
 
     def call() -> np.ndarray:
         flips = np.empty_like(hard)

@@ -3,10 +3,10 @@
 import ctypes
 
 import numpy as np
-from scipy import optimize, sparse, special
+from scipy import optimize, sparse
 
 import seqdec
-from peers import Call, _python_package, compiled
+from peers import Call, _python_package, by_syndromes, compiled
 from seqdec_plugins.structure.parents import inner_code
 
 
@@ -26,17 +26,7 @@ def ldpc_package(ours: seqdec.Decoder, llr: np.ndarray) -> Call:
         ms_scaling_factor=ours.options.scale,
         input_vector_type="syndrome",
     )
-    hard, doubt = (llr < 0).astype(np.uint8), special.expit(-np.abs(llr))
-    syndromes = np.ascontiguousarray((checks @ hard.T).T % 2, np.uint8)
-
-    def call() -> np.ndarray:
-        flips = np.empty_like(hard)
-        for frame, syndrome in enumerate(syndromes):
-            decoder.update_channel_probs(doubt[frame])
-            flips[frame] = decoder.decode(syndrome)
-        return code.solve(hard ^ flips)
-
-    return call
+    return by_syndromes(decoder, code, checks, llr)
 
 
 def itpp_ldpc(ours: seqdec.Decoder, llr: np.ndarray) -> Call:

@@ -37,10 +37,6 @@ class BranchAndCut(CompiledDecoder):
             return f"its basis needs {needed / 1e6:.3g} MB, and max_memory_mb is {self.max_bytes / 1e6:g}"
         return None
 
-    @property
-    def _searched(self) -> Code:
-        return inner_code(self.code) if self.on_parent else self.code
-
     @cached_property
     def _sparse_checks(self) -> Any:
         """Redundant checks give more cuts, as long as the kernel has room for them."""

@@ -1,13 +1,20 @@
 """Branch and cut against brute force, ordered statistics and HiGHS."""
 
 import pickle
-import signal
 
 import numpy as np
 import pytest
 from integer_program import highs_codeword
 from random_codes import random_wrapped_code
-from support import awkward_frames, best_costs, cost, noisy, published_code, random_block_code
+from support import (
+    assert_interrupted,
+    awkward_frames,
+    best_costs,
+    cost,
+    noisy,
+    published_code,
+    random_block_code,
+)
 
 import seqdec
 from seqdec import SeqdecError, gf2
@@ -134,16 +141,6 @@ def test_it_refuses_what_does_not_fit():
 
 
 def test_it_can_be_interrupted():
-    def interrupt(*_):
-        raise KeyboardInterrupt
-
     code = published_code("wimax-576-480.qc")
     decoder, llr = search(code, max_effort=10**15), noisy(code, -3, 1)[1]
-    before = signal.signal(signal.SIGALRM, interrupt)
-    try:
-        with pytest.raises(KeyboardInterrupt):
-            signal.setitimer(signal.ITIMER_REAL, 0.05)
-            decoder.decode(llr)
-    finally:
-        signal.setitimer(signal.ITIMER_REAL, 0)
-        signal.signal(signal.SIGALRM, before)
+    assert_interrupted(decoder, llr, 0.05)

@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 from scipy import sparse, stats
-from support import ROOT, awkward_frames, cost, noisy, published_code
+from support import ROOT, assert_interrupted, awkward_frames, cost, noisy, published_code
 
 import seqdec
 from seqdec import testing
@@ -353,13 +353,7 @@ def test_it_can_be_pickled_and_shared_by_threads():
 def test_it_can_be_interrupted(definition):
     code = seqdec.load_code(definition)
     decoder = seqdec.load_decoder("bp", code, iterations=10**9)
-    previous = signal.signal(signal.SIGVTALRM, signal.default_int_handler)
-    try:
-        with pytest.raises(KeyboardInterrupt):
-            signal.setitimer(signal.ITIMER_VIRTUAL, 0.1)
-            decoder.decode(np.zeros(code.codeword_bits))
-    finally:
-        signal.signal(signal.SIGVTALRM, previous)
+    assert_interrupted(decoder, np.zeros(code.codeword_bits), 0.1, signal.ITIMER_VIRTUAL)
 
 
 def published_points():

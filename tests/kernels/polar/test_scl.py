@@ -5,7 +5,7 @@ import signal
 
 import numpy as np
 import pytest
-from support import ROOT, awkward_frames, best_costs, cost, noisy
+from support import ROOT, assert_interrupted, awkward_frames, best_costs, cost, noisy
 
 import seqdec
 from seqdec import gf2
@@ -136,14 +136,7 @@ def test_it_can_be_interrupted():
     code = seqdec.load_code(UPLINK, message_bits=500, codeword_bits=1024)
     decoder, llr = seqdec.load_decoder("scl", code, list_size=4096), noisy(code, 1, 4000)[1]
     decoder.decode(llr[:0])
-    previous = signal.signal(signal.SIGVTALRM, signal.default_int_handler)
-    try:
-        with pytest.raises(KeyboardInterrupt):
-            signal.setitimer(signal.ITIMER_VIRTUAL, 0.3)
-            decoder.decode(llr)
-    finally:
-        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
-        signal.signal(signal.SIGVTALRM, previous)
+    assert_interrupted(decoder, llr, 0.3, signal.ITIMER_VIRTUAL)
 
 
 @pytest.mark.parametrize("name", ["golay24", "ebch128", "lte-tbcc"])

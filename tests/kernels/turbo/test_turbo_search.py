@@ -1,9 +1,8 @@
 import pickle
-import signal
 
 import numpy as np
 import pytest
-from support import all_codewords, awkward_frames, best_costs, cost, noisy, published
+from support import all_codewords, assert_interrupted, awkward_frames, best_costs, cost, noisy, published
 from turbo_codes import POLYNOMIALS, lte, turbo
 
 import seqdec
@@ -156,16 +155,6 @@ def test_it_refuses_other_codes_and_trellises_that_do_not_fit():
     ("name", "options"), [("turbo", {"iterations": 10**6}), ("turbo-search", {"max_effort": 10**15})]
 )
 def test_both_decoders_can_be_interrupted(name, options):
-    def interrupt(*_):
-        raise KeyboardInterrupt
-
     code = lte(512)
     decoder, llr = seqdec.load_decoder(name, code, **options), noisy(code, -3, 1)[1]
-    before = signal.signal(signal.SIGALRM, interrupt)
-    try:
-        with pytest.raises(KeyboardInterrupt):
-            signal.setitimer(signal.ITIMER_REAL, 0.05)
-            decoder.decode(llr)
-    finally:
-        signal.setitimer(signal.ITIMER_REAL, 0)
-        signal.signal(signal.SIGALRM, before)
+    assert_interrupted(decoder, llr, 0.05)

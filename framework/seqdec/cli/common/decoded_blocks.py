@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from seqdec.arrays import Floats
+from seqdec.arrays import Floats, discrepancy
 from seqdec.cli.common.table_text import Block, Words
 from seqdec.decoder.base import Decoder
 from seqdec.decoder.false_alarm import as_chances, log_chance_of_fit
@@ -91,7 +91,7 @@ def _ties(decoder: Decoder, llr: Floats, found: DecodeResult) -> np.ndarray:
         llr, words = llr[rows], found.codeword[rows]
         push = np.maximum(np.abs(llr).max(axis=1, keepdims=True), 1e-300) / (2 * llr.shape[1])
         other = decoder.decode(llr + push * (2.0 * words - 1))
-        costs = np.where((llr < 0) != other.codeword, np.abs(llr), 0).sum(axis=1)
+        costs = discrepancy(llr, other.codeword)
         as_good = np.isclose(costs, found.discrepancy[rows], rtol=1e-9, atol=0)
         ties[rows] = as_good & (other.codeword != words).any(axis=1)
     return ties

@@ -30,7 +30,7 @@ class BlockDecoder(CompiledDecoder):
     @cached_property
     def distance(self) -> int:
         """The designed distance. Certificates rest on it, so it is held against some low-weight words."""
-        code = inner_code(self.code) if self.on_parent else self.code
+        code = self._searched
         claim, subject = code.designed_distance, f"`designed_distance` of the family {code.name}"
         if callable(claim):
             raise SeqdecError(f"{subject} must be a number or a property, not a method")

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from pydantic import Field
 
-from seqdec import Decision, Decoder
+from seqdec import Code, Decision, Decoder
 from seqdec_kernels.common.search import Search
 from seqdec_plugins.structure.parents import inner_code, parent_of
 
@@ -75,6 +75,10 @@ class CompiledDecoder(Decoder):
         return self.options.max_effort
 
     @property
+    def _searched(self) -> Code:
+        return inner_code(self.code) if self.on_parent else self.code
+
+    @property
     def max_bytes(self) -> int:
         return int(self.options.max_memory_mb * 1e6)
 
@@ -121,8 +125,7 @@ class CompiledDecoder(Decoder):
         """A kernel that works from parity checks gives only codewords."""
         if found.message.shape[1]:
             return found
-        searched = inner_code(self.code) if self.on_parent else self.code
-        return found.updated(message=searched.solve(found.codeword))
+        return found.updated(message=self._searched.solve(found.codeword))
 
     def search(self, llr: NDArray[np.float64]) -> Decision:
         return self.find(llr)
