@@ -80,7 +80,7 @@ def test_every_sample_opens_whole(sample):
 
     seqdec.load_results(DATA / sample).save("out")
     old, new = (json.loads((folder / "results.json").read_text()) for folder in (DATA / sample, Path("out")))
-    assert holds(new, {**old, "format_version": 3})
+    assert holds(new, {**old, "format_version": 4})
 
 
 @pytest.mark.parametrize(

@@ -13,7 +13,7 @@ from seqdec.errors import SeqdecError
 from seqdec.files.text.encoding import read_bytes
 from seqdec.results.model import StoredResults
 
-FORMAT, FORMAT_VERSION = "seqdec-results", 3
+FORMAT, FORMAT_VERSION = "seqdec-results", 4
 FILE_NAME = "results.json"
 
 

@@ -2,11 +2,14 @@
 
 import math
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
+
+from seqdec.errors import SeqdecError
 
 KEPT_FIRST = 16
 KEPT_FAILURES = 100
@@ -19,6 +22,10 @@ EFFORT_BINS = np.array(
 )
 
 Digests = dict[int, tuple[str, str]]
+
+
+class CountersDiffer(SeqdecError):
+    """Two tallies have different counters, whose sums would then cover only some of the frames."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,17 +42,19 @@ class Tally:
     effort_squared: int = 0
     effort_max: int = 0
     effort_histogram: dict[int, int] = field(default_factory=dict)
-    """Of the frames that were not exhausted."""
+    """The number of frames in each bin of effort, without those that were exhausted."""
     failed_frames: list[int] = field(default_factory=list)
-    """The first few."""
+    """The numbers of the first few frames in error."""
     costliest_frames: list[tuple[int, int]] = field(default_factory=list)
     """Pairs of frame and effort."""
     seconds: float = 0.0
-    """Spent decoding."""
+    """The time spent decoding."""
     detected_errors: int = 0
     """The frame errors in which the decoder declined to answer."""
     digests: Digests = field(default_factory=dict, repr=False)
-    """Of each listed frame and of its answer, by which a later run knows them again."""
+    """The digests of each listed frame and of its answer, by which a later run knows them again."""
+    counters: dict[str, int] = field(default_factory=dict)
+    """The sum of each of the decoder's own counters over all the frames."""
 
     @property
     def undetected_errors(self) -> int:
@@ -61,6 +70,11 @@ class Tally:
             return None
         spread = self.frames * self.effort_squared - self.effort_sum**2
         return math.sqrt(spread / (self.frames**2 * (self.frames - 1)))
+
+    @property
+    def counter_means(self) -> dict[str, float]:
+        """The mean of each counter for one frame."""
+        return {name: total / self.frames for name, total in self.counters.items() if self.frames}
 
     def effort_quantile(self, share: float) -> int | None:
         """The effort that this share of the frames stayed within, rounded up to two digits.
@@ -89,7 +103,7 @@ def effort_bin(effort: int) -> int:
 
 
 def _all_alike(effort: NDArray[np.int64]) -> bool:
-    """As the Viterbi decoder's are, whose frames take less time than sorting them would."""
+    """Whether all efforts are equal, as are Viterbi's, whose frames take less time than sorting would."""
     return len(effort) > 0 and effort[0] == effort[-1] and bool((effort == effort[0]).all())
 
 
@@ -100,7 +114,7 @@ def _tabulate(effort: NDArray[np.int64]) -> tuple[NDArray[np.int64], NDArray[np.
 
 
 def costliest(effort: NDArray[np.int64]) -> NDArray[np.intp]:
-    """Their places, costliest first, and among equals the earliest."""
+    """The places of the largest efforts: the costliest first, and among equals the earliest."""
     if _all_alike(effort):
         return np.arange(min(KEPT_COSTLIEST, len(effort)))
     least = np.partition(effort, -min(KEPT_COSTLIEST, len(effort)))[-KEPT_COSTLIEST:][0]
@@ -124,8 +138,9 @@ def count_frames(
     exhausted: NDArray[np.bool_],
     seconds: float,
     declined: NDArray[np.bool_] | bool = False,
+    counters: Mapping[str, NDArray[np.int64]] | None = None,
 ) -> Tally:
-    """From the outcome of each frame, the first of which is frame number `first`."""
+    """The tally of the frames from number `first` on. Each array has an entry for each frame."""
     failed = np.flatnonzero((bit_errors > 0) | declined)
     values, counts = _tabulate(effort)
     efforts = list(zip(values.tolist(), counts.tolist(), strict=True))  # Squares may pass 64 bits.
@@ -148,10 +163,22 @@ def count_frames(
         costliest_frames=[(first + int(frame), int(effort[frame])) for frame in costliest(effort)],
         seconds=seconds,
         detected_errors=int(np.count_nonzero(declined)),
+        counters={name: _exact_sum(values) for name, values in (counters or {}).items()},
     )
 
 
+def _exact_sum(values: NDArray[np.int64]) -> int:
+    """The sum of non-negative values, which may pass 64 bits, though that of either half of them cannot."""
+    return (int((values >> 32).sum()) << 32) + int((values & 0xFFFFFFFF).sum())
+
+
 def add_tallies(earlier: Counts, later: Tally) -> Counts:
+    """The tally of both stretches of frames. A counter that only one of them has raises CountersDiffer."""
+    if earlier.frames and later.frames and earlier.counters.keys() != later.counters.keys():
+        raise CountersDiffer(
+            f"the counters were {sorted(earlier.counters)} for earlier frames, and are "
+            f"{sorted(later.counters)} now; every batch must have the same names"
+        )
     merged: dict[str, Any] = {
         "effort_max": max(earlier.effort_max, later.effort_max),
         "effort_histogram": dict(
@@ -162,6 +189,10 @@ def add_tallies(earlier: Counts, later: Tally) -> Counts:
             earlier.costliest_frames + later.costliest_frames, key=lambda pair: -pair[1]
         )[:KEPT_COSTLIEST],
         "digests": earlier.digests | later.digests,
+        "counters": {
+            name: earlier.counters.get(name, 0) + later.counters.get(name, 0)
+            for name in earlier.counters | later.counters
+        },
     }
     names = [item.name for item in fields(Tally) if item.name not in merged]
     merged |= {name: getattr(earlier, name) + getattr(later, name) for name in names}
