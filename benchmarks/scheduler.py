@@ -10,7 +10,7 @@ from pathlib import Path
 import distributed
 
 import seqdec
-from seqdec.runner.dask_pool import DaskPool
+from seqdec.runner.engine.dask_pool import DaskPool
 
 EXPERIMENT = {"code": "golay24", "ebn0_db": "1:4", "decoders": ["gda"], "stop": {"max_frames": 4e6}}
 

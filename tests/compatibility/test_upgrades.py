@@ -12,7 +12,8 @@ from support import ROOT, counts
 
 import seqdec
 from seqdec.registry.discovery import registry
-from seqdec.runner import format1_check, frames
+from seqdec.runner import frames
+from seqdec.runner.resuming import format1_check
 from seqdec_plugins.channels import gaussian
 from seqdec_plugins.decoders.base.compiled import CompiledDecoder
 from seqdec_plugins.decoders.gda import Gda

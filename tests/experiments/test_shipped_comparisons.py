@@ -11,7 +11,7 @@ from seqdec.experiment.loading import load_experiments
 from seqdec.files.yaml.reader import read_mapping
 from seqdec.reports.agreement import agreement_rows
 from seqdec.results.significance import Count, below_floors, deviation
-from seqdec.runner.resuming import defines
+from seqdec.runner.resuming.records import defines
 
 SAMPLE = ["array-49-30", "array-121-100", "bch-31-16", "bch-255-239", "polar-128-64", "rm-128-64"]
 

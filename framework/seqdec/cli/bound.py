@@ -43,7 +43,7 @@ def command(
     from seqdec.experiment.model import Experiment
     from seqdec.reports.tables import report
     from seqdec.runner.plan import Plan
-    from seqdec.runner.run import carry_out, open_pool
+    from seqdec.runner.run import KINDS, carry_out, open_pool
 
     specs = [plugin_spec(text) for text in bounds or []]
     if not specs:
@@ -58,7 +58,7 @@ def command(
     )
     assert isinstance(experiment, Experiment)
     with closing(open_pool(1, None)) as pool, watching() as watcher:
-        results = carry_out(Plan(experiment, None), pool, watcher)
+        results = carry_out(Plan(experiment, None, KINDS), pool, watcher)
     if results.failures:
         raise SeqdecError("\n".join(results.failures))
     results.name = "Bounds"

@@ -14,8 +14,8 @@ from seqdec.errors import SeqdecError
 if TYPE_CHECKING:
     from seqdec.experiment.model import Comparison, Experiment
     from seqdec.results.model import StoredResults
+    from seqdec.runner.engine.pool import Pool
     from seqdec.runner.plan import Plan
-    from seqdec.runner.pool import Pool
     from seqdec.user_results import Results
 
 
@@ -42,8 +42,8 @@ def command(
     from seqdec.experiment.loading import load_experiments
     from seqdec.experiment.model import Comparison, Experiment
     from seqdec.reports.agreement import summary
-    from seqdec.runner.folders import folder_names, open_plans
-    from seqdec.runner.run import open_pool
+    from seqdec.runner.folders import folder_names
+    from seqdec.runner.run import open_plans, open_pool
 
     loaded = [load_experiments(name, settings(overrides)) for name in experiments]
     members = [member for found in loaded for member in (found if isinstance(found, list) else [found])]
@@ -104,7 +104,7 @@ def _carry_out(plan: "Plan", pool: "Pool", format: Format, plots: bool) -> "Resu
 def _open_free(experiment: "Experiment | Comparison", folder: Path, stack: ExitStack) -> list["Plan"]:
     """The first of NAME, NAME-2, ... that is new or holds this same experiment."""
     from seqdec.results.store import FolderTaken
-    from seqdec.runner.folders import open_plans
+    from seqdec.runner.run import open_plans
 
     for number in itertools.count(1):
         try:

@@ -1,13 +1,15 @@
-"""A plugin as a small picklable description, which each worker builds once."""
+"""A recipe is a plugin as a small picklable description, which each worker builds once."""
 
 import hashlib
 import inspect
 import pickle
 import threading
+import traceback
 import uuid
 import warnings
 from dataclasses import dataclass, field
 from functools import cache
+from pathlib import Path
 from typing import Any
 from weakref import WeakValueDictionary
 
@@ -19,7 +21,7 @@ from seqdec.files.options import given_options
 from seqdec.plugin import Plugin
 from seqdec.registry.discovery import INTERFACES, SCRIPT, registry
 
-_MOST_KEPT = 32
+_MOST_KEPT = 32  # Built plugins may hold large tables, and a cluster's worker outlives many runs.
 _worker = threading.local()  # Dask runs several threads in a process, and a plugin need not be thread-safe.
 
 # Unpickling a class where it was defined would freeze the globals that its methods read.
@@ -31,7 +33,7 @@ judged_by_behaviour: set[str] = set()
 
 @cache
 def revision_of(kind: str, plugin: type[Plugin]) -> str:
-    """Where a plugin comes from, and a digest of its methods, since a script has no version to change."""
+    """Return where a plugin comes from, and a digest of its methods, since a script has no version."""
     digest = hashlib.sha256()
     for name, member in sorted(vars(family_of(plugin)).items()):
         function = (
@@ -102,3 +104,15 @@ class Recipe:
         if len(built) > _MOST_KEPT:
             del built[next(iter(built))]
         return plugin
+
+
+def blame(error: BaseException, *suspects: Recipe) -> str:
+    """Return a message that names the first plugin on the way to the error, which the runner called."""
+    callees = [frame.f_locals.get("self") for frame, _ in traceback.walk_tb(error.__traceback__)]
+    recipe = next(
+        (suspect for callee in callees for suspect in suspects if suspect.stands_for(callee)), suspects[0]
+    )
+    if isinstance(error, SeqdecError):
+        return f"{recipe} failed: {error}"
+    where = traceback.extract_tb(error.__traceback__)[-1]
+    return f"{recipe} raised {error!r} at {Path(where.filename).name}, line {where.lineno}"

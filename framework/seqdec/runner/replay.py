@@ -1,4 +1,4 @@
-"""Any frame of a run, made again from its results."""
+"""Any frame of a run can be made again from its results."""
 
 import warnings
 from dataclasses import dataclass, replace
@@ -15,7 +15,7 @@ from seqdec.results.model import Simulation
 from seqdec.runner.digests import answers_to
 from seqdec.runner.frames import FrameSource, batch_of
 from seqdec.runner.recipes import revision_of
-from seqdec.runner.stored_run_check import OtherFrames, StoredRunCheck
+from seqdec.runner.resuming.stored_run_check import OtherFrames, StoredRunCheck
 from seqdec.user_results import Results, load_results
 
 
@@ -23,7 +23,7 @@ from seqdec.user_results import Results, load_results
 class Replay:
     frame: int
     message: Bits
-    """As sent, like the codeword."""
+    """The message as it was sent, like the codeword."""
     codeword: Bits
     llr: Floats
     result: DecodeResult

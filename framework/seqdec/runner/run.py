@@ -1,4 +1,4 @@
-"""Running experiments, and saving as they go."""
+"""A run carries out the plans of experiments on a pool, and saves their results as they come."""
 
 import time
 import warnings
@@ -15,17 +15,24 @@ from seqdec.reports.comparison import write_comparison
 from seqdec.reports.rows import write_csv_files
 from seqdec.results.model import StoredResults
 from seqdec.results.store import save_results
-from seqdec.runner.dask_pool import DaskPool
-from seqdec.runner.dispatch import dispatch, seconds_of_work
-from seqdec.runner.folders import folder_names, open_plans
-from seqdec.runner.local_pool import LocalPool
+from seqdec.runner.bounds import Bounds
+from seqdec.runner.engine.dask_pool import DaskPool
+from seqdec.runner.engine.dispatch import dispatch, seconds_of_work
+from seqdec.runner.engine.local_pool import LocalPool
+from seqdec.runner.engine.pool import Pool
+from seqdec.runner.estimation.work import Estimations
+from seqdec.runner.folders import folder_names, take_folders
 from seqdec.runner.plan import Plan
-from seqdec.runner.pool import Pool
+from seqdec.runner.simulation.work import Simulations
+from seqdec.runner.work import Work
 from seqdec.user_results import Results
 
-_SAVE_SECONDS = 1.0
+# The kinds of work. A kind's jobs start after those of the kinds before it, and it may read their records.
+KINDS: list[type[Work]] = [Simulations, Bounds, Estimations]
 
-# Takes the results so far, the core-seconds spent, and those estimated to be left.
+_SAVE_SECONDS = 1.0  # A run that is killed loses about this much work.
+
+# A watcher takes the results so far, the core-seconds spent, and those estimated to be left.
 Watcher = Callable[[StoredResults, float, float], None]
 
 
@@ -73,7 +80,23 @@ def run(
     return finished[0] if isinstance(loaded, Experiment) else finished
 
 
+def open_plans(experiment: Experiment | Comparison, folder: Path | None, stack: ExitStack) -> list[Plan]:
+    """Return a plan for each code. The folder must fit the experiment, and is held until `stack` closes."""
+    if folder is None:
+        members = experiment.members if isinstance(experiment, Comparison) else [experiment]
+        return [Plan(member, None, KINDS) for member in members]
+    with ExitStack() as attempt:
+        plans = [Plan(member, place, KINDS) for member, place in take_folders(experiment, folder, attempt)]
+        if isinstance(experiment, Comparison):
+            for plan in plans:  # So that an interrupted comparison is reported whole.
+                assert plan.blank.folder
+                save_results(plan.results_to_keep(), plan.blank.folder)
+        stack.push(attempt.pop_all())
+    return plans
+
+
 def open_pool(workers: int | None, scheduler: Any) -> Pool:
+    """Return the pool that these arguments of `run` ask for."""
     if scheduler is not None:
         if workers is not None:
             raise SeqdecError("give workers or a scheduler, not both: a cluster brings its own workers")
@@ -88,10 +111,11 @@ def open_pool(workers: int | None, scheduler: Any) -> Pool:
 
 
 def carry_out(plan: Plan, pool: Pool, watcher: Watcher | None = None) -> Results:
+    """Do a plan's jobs, and return its results. They are saved even if the run is interrupted."""
     folder, jobs = plan.blank.folder, plan.jobs
     next_save = next_look = 0.0
     if not all(job.done for job in jobs):
-        pool.prepare(plan)
+        pool.prepare(plan.worker_check)
     try:
         for _ in dispatch(jobs, pool):
             now = time.monotonic()

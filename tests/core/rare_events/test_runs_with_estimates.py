@@ -10,9 +10,9 @@ import pytest
 
 import seqdec
 from seqdec.experiment.loading import load_experiments
+from seqdec.runner.engine.pool import Pool
 from seqdec.runner.plan import Plan
-from seqdec.runner.pool import Pool
-from seqdec.runner.run import carry_out
+from seqdec.runner.run import KINDS, carry_out
 from seqdec.schema import experiment_schema
 
 EXPERIMENT = {
@@ -49,11 +49,11 @@ def test_a_cluster_changes_no_number(whole):
 def test_an_interrupted_run_resumes_to_the_same_numbers(whole, repetitions):
     class Interrupted(Pool):
         def tend(self):
-            if sum(len(job.record.repetitions) for job in plan.estimations) >= repetitions:
+            if sum(len(series.repetitions) for series in plan.results().series) >= repetitions:
                 raise KeyboardInterrupt
 
     Path("out").mkdir()
-    plan = Plan(load_experiments(EXPERIMENT, {}), Path("out"))
+    plan = Plan(load_experiments(EXPERIMENT, {}), Path("out"), KINDS)
     with pytest.raises(KeyboardInterrupt):
         carry_out(plan, Interrupted())
     stored = seqdec.load_results("out")

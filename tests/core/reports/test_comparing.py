@@ -13,7 +13,7 @@ from support import counts
 import seqdec
 from seqdec.experiment.loading import load_experiments
 from seqdec.registry.discovery import registry
-from seqdec.runner import tasks
+from seqdec.runner.simulation import tasks
 
 REPETITION = {"name": "thrice", "family": "linear", "generator": ["111"]}
 TRELLIS = {"name": "conv-2-1-6", "message_bits": 12}

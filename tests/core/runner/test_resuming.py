@@ -25,7 +25,8 @@ from support import (
 
 import seqdec
 from seqdec.results.lock import hold_folder
-from seqdec.runner import tasks
+from seqdec.runner.bounds import Evaluation
+from seqdec.runner.simulation import tasks
 
 SHORT = {"code": "golay24", "ebn0_db": [1, 3], "bounds": ["chernoff"], "stop": {"frame_errors": 50}}
 LONG = {"code": "golay24", "ebn0_db": [3, 4], "stop": {"max_frames": 100_000}}
@@ -119,7 +120,7 @@ def test_only_what_is_new_is_computed(monkeypatch):
     for point in first.simulations:
         assert min(frame for *key, frame in done if key == ["ml", point.point]) == point.frames
     done.clear()
-    monkeypatch.setattr(tasks.Evaluation, "__call__", None)
+    monkeypatch.setattr(Evaluation, "__call__", None)
     assert len(seqdec.run(SHORT, out="out", workers=1).simulations) == 2
     assert not done
     assert len(seqdec.load_results("out").simulations) == 6

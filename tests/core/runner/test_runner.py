@@ -13,7 +13,7 @@ from support import ROOT, counts
 import seqdec
 from seqdec.results.tally import add_tallies, binomial_interval, count_frames
 from seqdec.runner import frames as framing
-from seqdec.runner.local_pool import Pool
+from seqdec.runner.engine.pool import Pool
 
 EXPERIMENT = {
     "code": "golay24",
@@ -156,7 +156,7 @@ def test_intervals_cover_the_truth():
 
 
 def test_memory_does_not_grow_with_the_frames(monkeypatch):
-    monkeypatch.setattr("seqdec.runner.jobs._MOST_CHUNK_FRAMES", 2**15)
+    monkeypatch.setattr("seqdec.runner.simulation.jobs._MOST_CHUNK_FRAMES", 2**15)
 
     def peak(frames):
         tracemalloc.start()

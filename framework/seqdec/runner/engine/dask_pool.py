@@ -1,4 +1,4 @@
-"""Tasks on a Dask cluster, on those of its workers that behave as this machine does."""
+"""The Dask pool runs tasks on those of a cluster's workers that behave as this machine does."""
 
 import logging
 import pickle
@@ -11,13 +11,11 @@ from importlib import metadata
 from typing import Any
 
 from seqdec.errors import SeqdecError, SeqdecWarning
-from seqdec.runner.plan import Plan
-from seqdec.runner.pool import Pool
-from seqdec.runner.tasks import Outcome, Task
-from seqdec.runner.worker_check import WorkerCheckBuilder
+from seqdec.runner.engine.job import Outcome, Task
+from seqdec.runner.engine.pool import Check, Pool
 
-_LOOK_SECONDS = 1.0
-_FIRST_CHECK_SECONDS = 30.0
+_LOOK_SECONDS = 1.0  # Each look at the workers is a round trip to the scheduler.
+_FIRST_CHECK_SECONDS = 30.0  # A worker that takes longer over its check joins the run late.
 
 
 class DaskPool(Pool):
@@ -38,11 +36,11 @@ class DaskPool(Pool):
         """Which workers each task may run on."""
         self.looked = -float("inf")
 
-    def prepare(self, plan: Plan) -> None:
-        self.check_builder = WorkerCheckBuilder(plan.recipes, plan.simulations)
+    def prepare(self, make_check: Callable[[], Check]) -> None:
+        self.make_check = make_check
         self.checks, self.verdicts, self.looked = {}, {}, -float("inf")
-        deadline = time.monotonic() + _FIRST_CHECK_SECONDS
         self.tend()
+        deadline = time.monotonic() + _FIRST_CHECK_SECONDS
         while self.checks and time.monotonic() < deadline:
             time.sleep(0.02)
             self.tend()
@@ -51,6 +49,7 @@ class DaskPool(Pool):
         with self._reaching_scheduler():
             if time.monotonic() - self.looked > _LOOK_SECONDS:
                 self._follow_workers()
+        self._check_new_workers()
         for worker in [worker for worker, check in self.checks.items() if check.done()]:
             check = self.checks.pop(worker)
             if not check.cancelled():
@@ -69,9 +68,12 @@ class DaskPool(Pool):
         for future, workers in self.running.items():
             if workers.isdisjoint(self.threads):  # It would wait for ever.
                 future.cancel()
+
+    def _check_new_workers(self) -> None:
         if new := self.threads.keys() - self.verdicts.keys() - self.checks.keys():
-            arguments = metadata.version("seqdec"), pickle.dumps(self.check_builder.build())
-            self.checks |= {worker: self._send({worker}, _check_runner(), *arguments) for worker in new}
+            arguments = metadata.version("seqdec"), pickle.dumps(self.make_check())
+            with self._reaching_scheduler():
+                self.checks |= {worker: self._send({worker}, _check_runner(), *arguments) for worker in new}
 
     def _admitted(self) -> set[str]:
         return {worker for worker in self.threads if self.verdicts.get(worker) == ""}

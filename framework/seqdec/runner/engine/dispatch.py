@@ -1,15 +1,14 @@
-"""Keeps a pool busy until every job is done."""
+"""The dispatcher keeps a pool busy until every job is done."""
 
 import time
 from collections.abc import Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
 from typing import NamedTuple
 
-from seqdec.runner.jobs import Job
-from seqdec.runner.pool import Pool
-from seqdec.runner.tasks import Outcome, Task
+from seqdec.runner.engine.job import Job, Outcome, Task
+from seqdec.runner.engine.pool import Pool
 
-_MOST_ATTEMPTS = 3
+_MOST_ATTEMPTS = 3  # A task may die once beside a guilty one, and once by ill luck.
 
 
 class Attempt(NamedTuple):
@@ -19,7 +18,7 @@ class Attempt(NamedTuple):
 
 
 def dispatch(jobs: Sequence[Job], pool: Pool) -> Iterator[None]:
-    """Yields several times a second, for the caller to save and to show progress."""
+    """Carry out the jobs, and yield several times a second for the caller to save and to show progress."""
     running: dict[Future[Outcome], Attempt] = {}
     lost: list[Attempt] = []
     while unfinished := [job for job in jobs if not job.done]:
@@ -53,7 +52,7 @@ def dispatch(jobs: Sequence[Job], pool: Pool) -> Iterator[None]:
 
 
 def seconds_of_work(jobs: Sequence[Job]) -> tuple[float, float]:
-    """Core-seconds spent, and likely left. A job not yet timed counts as the mean of its kind."""
+    """Return the core-seconds spent, and those likely left. An untimed job counts as its kind's mean."""
     left = 0.0
     for kind in {type(job) for job in jobs}:
         known = [(job, 0.0 if job.done else job.seconds_left()) for job in jobs if type(job) is kind]

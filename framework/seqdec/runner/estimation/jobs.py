@@ -1,39 +1,41 @@
-"""Which repetitions an estimate of a rare event still needs."""
+"""An estimation's job hands out repetitions until their pooled estimate is precise enough."""
 
-import math
-from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from seqdec.experiment.keys import RareEvents
-from seqdec.experiment.model import Experiment
-from seqdec.plugin import definition_of, label_of
 from seqdec.results.estimates import LEAST_REPETITIONS, pooled
-from seqdec.results.repetitions import Series
-from seqdec.runner.estimation_tasks import SURVEY, Estimation
-from seqdec.runner.recipes import Recipe
-from seqdec.runner.tasks import Outcome, Task
+from seqdec.results.repetitions import Repetition, Series
+from seqdec.runner.engine.job import InOrder, Outcome, Task
+from seqdec.runner.estimation.tasks import SURVEY, Estimation
 
+# Few particles make a repetition skewed, and many make it slow to come back.
 _FIRST_PARTICLES, _LEAST_PARTICLES, _DOUBLINGS = 128, 16, 3
-_MOST_VALUES = 2**21
-_FRAMES_A_PARTICLE = 600
-_CHECKPOINT = 4
+_MOST_VALUES = 2**21  # The particles' noise then takes 16 MiB.
+_FRAMES_A_PARTICLE = 600  # What a particle is taken to cost, so that the first repetitions fit max_frames.
+_CHECKPOINT = 4  # The precision is judged after every so many repetitions, which can run side by side.
+
+
+def first_particles(keys: RareEvents) -> int:
+    """Return how many particles the first repetitions can afford."""
+    affordable = keys.max_frames // (LEAST_REPETITIONS * _FRAMES_A_PARTICLE)
+    return min(max(affordable, _LEAST_PARTICLES), _FIRST_PARTICLES)
 
 
 class EstimationJob:
-    """Repetitions may come back in any order. They are added in their own, so workers change no number."""
+    """The job for one series of repetitions, which it adds in the order of their numbers."""
 
     def __init__(self, record: Series, keys: RareEvents, task: Estimation, codeword_bits: int) -> None:
         self.keys, self.task = keys, task
         self.most_particles = max(_LEAST_PARTICLES, _MOST_VALUES // codeword_bits)
         self.surveyed, self.planned = record.overflow is not None, 0
         self.next_number = len(record.repetitions)
-        self.waiting: dict[int, Outcome] = {}
+        self.waiting = InOrder(self.next_number)
         self.wanted = LEAST_REPETITIONS
         self.seconds = sum(one.seconds for one in record.repetitions)
         self.record = self._judged(replace(record, status="unfinished", reason=None))
 
     def particles(self, number: int) -> int:
-        """Later repetitions are larger, which makes them less skewed."""
+        """Return the size of a repetition. Later ones are larger, which makes them less skewed."""
         return min(
             self.record.first_particles << min(number // LEAST_REPETITIONS, _DOUBLINGS), self.most_particles
         )
@@ -76,18 +78,20 @@ class EstimationJob:
         assert isinstance(task, Estimation)
         self.seconds += outcome.seconds
         if task.number != SURVEY:
-            self.waiting[task.number] = outcome
+            for ready in self.waiting.release(range(task.number, task.number + 1), outcome):
+                if not self.done and not self._ends(ready):
+                    self._add(ready.found)
         elif not self._ends(outcome):
             survey, words = outcome.found
             self.task = replace(self.task, survey=survey, packed_words=words)
             self.record, self.surveyed = replace(self.record, survey=survey), True
-        while not self.done and (count := len(self.record.repetitions)) in self.waiting:
-            if not self._ends(outcome := self.waiting.pop(count)):
-                record = replace(self.record, repetitions=[*self.record.repetitions, outcome.found])
-                if record.frames <= self.keys.max_frames:
-                    self.record = self._judged(record)
-                else:
-                    self._ends(Outcome(found=f"it stopped at max_frames, {self.keys.max_frames:,}"))
+
+    def _add(self, repetition: Repetition) -> None:
+        record = replace(self.record, repetitions=[*self.record.repetitions, repetition])
+        if record.frames <= self.keys.max_frames:
+            self.record = self._judged(record)
+        else:
+            self._ends(Outcome(found=f"it stopped at max_frames, {self.keys.max_frames:,}"))
 
     def _ends(self, outcome: Outcome) -> bool:
         if outcome.error:
@@ -95,34 +99,3 @@ class EstimationJob:
         elif isinstance(outcome.found, str):
             self.record = replace(self.record, status="limit reached", reason=outcome.found)
         return self.done
-
-
-def estimation_jobs(
-    experiment: Experiment, code: Recipe, decoders: Sequence[Recipe], stored: Sequence[Series]
-) -> Iterator[EstimationJob]:
-    """For each decoder its curve, and then the tail of its effort at each point."""
-    if not (keys := experiment.rare_events):
-        return
-    affordable = keys.max_frames // (LEAST_REPETITIONS * _FRAMES_A_PARTICLE)
-    particles = min(max(affordable, _LEAST_PARTICLES), _FIRST_PARTICLES)
-    offset = 10 * math.log10(experiment.code.rate) if experiment.axis == "ebn0_db" else 0.0
-    wanted: list[tuple[list[float], float | None]] = [(sorted(experiment.points), None)]
-    wanted += [([point], keys.overflow) for point in experiment.points if keys.overflow]
-    for points, overflow in wanted:
-        for decoder, recipe in zip(experiment.decoders, decoders, strict=True):
-            blank = Series(
-                decoder=label_of(decoder),
-                definition=definition_of(decoder),
-                points=points,
-                overflow=overflow,
-                first_particles=particles,
-            )
-            record = next((series for series in stored if same_series(series, blank)), blank)
-            esn0_db = tuple(point + offset for point in points)
-            task = Estimation(code, recipe, experiment.seed, esn0_db, overflow, keys.max_frames)
-            yield EstimationJob(record, keys, task, experiment.code.codeword_bits)
-
-
-def same_series(one: Series, other: Series) -> bool:
-    names = ("decoder", "points", "overflow", "first_particles")
-    return all(getattr(one, name) == getattr(other, name) for name in names)

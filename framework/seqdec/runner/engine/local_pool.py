@@ -1,4 +1,4 @@
-"""Tasks in worker processes on this machine."""
+"""The local pool runs tasks in worker processes on this machine."""
 
 import os
 import signal
@@ -7,15 +7,15 @@ import time
 from concurrent.futures import Future
 from typing import Any
 
-from seqdec.runner.pool import Pool
-from seqdec.runner.tasks import Outcome, Task
+from seqdec.runner.engine.job import Outcome, Task
+from seqdec.runner.engine.pool import Pool
 
 # Each worker has one core, so the numerical libraries must not start threads of their own.
 _ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
 
 
 class LocalPool(Pool):
-    """Fresh processes that never import the user's main module, so scripts need no guard."""
+    """A pool of fresh processes that never import the user's main module, so scripts need no guard."""
 
     def __init__(self, workers: int) -> None:
         self.workers = workers
@@ -53,7 +53,7 @@ class LocalPool(Pool):
 
 
 def _start_resource_trackers() -> None:
-    """Starting one unblocks SIGINT, so they must not start while it is blocked for the workers."""
+    """Start the trackers now: doing so unblocks SIGINT, which must stay blocked while workers start."""
     from multiprocessing import resource_tracker
 
     from loky.backend import resource_tracker as loky_tracker

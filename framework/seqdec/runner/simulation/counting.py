@@ -1,4 +1,4 @@
-"""Decoding some of a run's frames, and counting the outcome."""
+"""A chunk's frames are decoded in batches, and the answers are counted."""
 
 import time
 from collections.abc import Iterator
@@ -40,7 +40,7 @@ class Decoded(NamedTuple):
 
 
 class Listed:
-    """Which frames of a chunk the run's tally might come to list. Among equals it lists the earliest."""
+    """The frames of a chunk that the run's tally might come to list. Among equals it lists the earliest."""
 
     def __init__(self, failures: int, efforts: tuple[int, ...]) -> None:
         self.failures = failures
@@ -60,7 +60,10 @@ class Listed:
 
 
 def decode_batches(source: FrameSource, decoder: Decoder, frames: range, listed: Listed) -> Iterator[Decoded]:
-    """A batch pushes all else out of the caches, so whatever can wait is left to `count_stretches`."""
+    """Yield what is kept of each batch.
+
+    A batch pushes all else out of the caches, so whatever can wait is left to `count_stretches`.
+    """
     for batch, messages, codewords, llr in source.batches(frames):
         began = time.perf_counter()
         result = decoder.decode(llr)
@@ -82,7 +85,7 @@ def decode_batches(source: FrameSource, decoder: Decoder, frames: range, listed:
 
 
 def _likelier_than_sent(result: DecodeResult, rows: NDArray[np.intp], sent: Bits, llr: Floats) -> int:
-    """How many of these rows' answers are. Only the bits in which the two words differ need be read."""
+    """Count the rows whose answer is likelier than the sent word, from the bits in which the two differ."""
     if not rows.size:
         return 0
     width, words = sent.shape[1], sent.take(rows, axis=0)
@@ -95,7 +98,7 @@ def _likelier_than_sent(result: DecodeResult, rows: NDArray[np.intp], sent: Bits
 
 
 def count_stretches(batches: list[Decoded]) -> tuple[Tally, ...]:
-    """A tally for each stretch between checkpoints."""
+    """Return a tally for each stretch between checkpoints."""
     stretches = groupby(batches, lambda batch: checkpoint_after(batch.frames.start))
     return tuple(_count(list(stretch)) for _, stretch in stretches)
 

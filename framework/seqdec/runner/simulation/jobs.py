@@ -1,36 +1,21 @@
-"""What remains to be done for one record of the results, and how outcomes change it."""
+"""A simulation's job hands out chunks of frames, and adds up their tallies until the stop rule holds."""
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Protocol
 
 from seqdec.experiment.keys import Stop
-from seqdec.results.model import BoundValue, Simulation
+from seqdec.results.model import Simulation
 from seqdec.results.tally import add_tallies
+from seqdec.runner.engine.job import InOrder, Outcome, Task
 from seqdec.runner.frames import batch_of, checkpoint_after, is_checkpoint
-from seqdec.runner.tasks import Chunk, Evaluation, Outcome, Task
+from seqdec.runner.simulation.tasks import Chunk
 
 _MOST_CHUNK_FRAMES = 2**20  # A worker holds a few numbers for each frame of its chunk.
-_MOST_WAITING = 4096
-
-
-class Job(Protocol):
-    planned: int
-    """Above zero once it has given out a task."""
-    seconds: float
-
-    @property
-    def done(self) -> bool: ...
-
-    def seconds_left(self) -> float | None: ...
-
-    def next_task(self, seconds: float) -> Task | None: ...
-
-    def accept(self, task: Task, outcome: Outcome) -> None: ...
+_MOST_WAITING = 4096  # Outcomes pile up in memory behind a slow chunk.
 
 
 class SimulationJob:
-    """Chunks may come back in any order, and are added in the order of their frames.
+    """The job for one decoder at one point. It adds chunks in the order of their frames.
 
     `record` is only ever replaced whole, so it is consistent wherever Ctrl-C lands.
     """
@@ -41,7 +26,7 @@ class SimulationJob:
         self.stop, self.codeword_bits, self.chunk = stop, codeword_bits, chunk
         self.record = self._judged(replace(record, error=None))
         self.planned = record.frames
-        self.waiting: dict[int, Outcome] = {}
+        self.waiting = InOrder(record.frames)
         self.timed_frames, self.seconds = record.frames, record.seconds
 
     def _judged(self, record: Simulation) -> Simulation:
@@ -68,7 +53,7 @@ class SimulationJob:
         return (self.frames_wanted - self.record.frames) * self.seconds / self.timed_frames
 
     def next_task(self, seconds: float) -> Task | None:
-        """A chunk of about this duration, if more frames are likely to be needed."""
+        """Return a chunk of about this duration, if more frames are likely to be needed."""
         horizon = min(self.frames_wanted, 8 * self.record.frames)
         horizon = min(checkpoint_after(max(horizon - 1, self.record.frames)), self.stop.max_frames)
         if self.done or self.planned >= horizon or len(self.waiting) > _MOST_WAITING:
@@ -87,36 +72,9 @@ class SimulationJob:
                 self.timed_frames + len(task.frames),
                 self.seconds + outcome.seconds,
             )
-        self.waiting[task.frames.start] = outcome
-        while not self.done and self.record.frames in self.waiting:
-            outcome = self.waiting.pop(self.record.frames)
-            for tally in outcome.tallies:
+        for ready in self.waiting.release(task.frames, outcome):
+            for tally in ready.found or ():
                 if not self.done:
                     self.record = self._judged(add_tallies(self.record, tally))
-            if outcome.error and not self.done:
-                self.record = replace(self.record, status="failed", error=outcome.error)
-
-
-class BoundJob:
-    def __init__(self, record: BoundValue, task: Evaluation) -> None:
-        self.record, self.task = replace(record, error=None), task
-        self.planned, self.seconds = 0, 0.0
-
-    @property
-    def done(self) -> bool:
-        return self.record.value is not None or self.record.error is not None
-
-    def seconds_left(self) -> float | None:
-        return None
-
-    def next_task(self, seconds: float) -> Task | None:
-        if self.done or self.planned:
-            return None
-        self.planned = 1
-        return self.task
-
-    def accept(self, task: Task, outcome: Outcome) -> None:
-        self.record, self.seconds = (
-            replace(self.record, value=outcome.value, error=outcome.error),
-            outcome.seconds,
-        )
+            if ready.error and not self.done:
+                self.record = replace(self.record, status="failed", error=ready.error)

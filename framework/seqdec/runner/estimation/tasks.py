@@ -1,4 +1,4 @@
-"""The work that is sent out for the estimates of rare events."""
+"""An estimation's task is one repetition, or the survey that comes before those of a curve."""
 
 import struct
 import time
@@ -13,15 +13,16 @@ from seqdec.code.base import Code
 from seqdec.rare_events.particles import Sampler, Unreachable
 from seqdec.registry.discovery import registry
 from seqdec.results.repetitions import Repetition, Survey
-from seqdec.runner.recipes import Recipe
-from seqdec.runner.tasks import Outcome, blame, keep_freed_memory
+from seqdec.runner.engine.job import Outcome
+from seqdec.runner.engine.memory import keep_freed_memory
+from seqdec.runner.recipes import Recipe, blame
 
 SURVEY = -1
 
 
 @dataclass(frozen=True)
 class Estimation:
-    """One repetition, or the survey that comes before those of a curve. Its result depends on these alone."""
+    """A repetition or a survey, whose result depends on these fields alone."""
 
     code: Recipe
     plugin: Recipe
@@ -47,7 +48,7 @@ class Estimation:
         return Outcome(found=found, seconds=time.perf_counter() - began)
 
     def _generator(self) -> np.random.Generator:
-        """Its key is longer than those of a simulation's frames, so the two are independent."""
+        """Return a generator whose key is longer than those of a simulation's frames, and so independent."""
         place = (0, 0.0) if self.overflow is None else (1, self.esn0_db[0])
         key = np.frombuffer(struct.pack("<QqQd", self.seed, self.number, *place), "<u4")
         return np.random.Generator(np.random.PCG64(np.random.SeedSequence([*key.tolist(), 1])))

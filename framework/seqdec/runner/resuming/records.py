@@ -1,4 +1,4 @@
-"""Which of a folder's records an experiment resumes from."""
+"""An experiment resumes from those of a folder's records that it would count again."""
 
 import itertools
 import warnings
@@ -16,11 +16,11 @@ from seqdec.plugin import Plugin, definition_of, label_of
 from seqdec.results.model import Simulation, StoredResults
 from seqdec.results.store import FolderTaken
 from seqdec.runner.recipes import revision_of
-from seqdec.runner.stored_run_check import OtherFrames, StoredRunCheck
+from seqdec.runner.resuming.stored_run_check import OtherFrames, StoredRunCheck
 
 
 def _settled(definition: dict[str, Any], plugin: Plugin) -> dict[str, Any]:
-    """A definition as `plugin` reads it, so that options added since it was stored have their defaults."""
+    """Return a definition as `plugin` reads it, with defaults for options added since it was stored."""
     options = dict(definition)
     name = {(key := "family" if isinstance(plugin, Code) else "name"): options.pop(key, None)}
     if name[key] == plugin.name:
@@ -35,7 +35,7 @@ def defines(definition: dict[str, Any], plugin: Plugin) -> bool:
 
 
 def resumable(stored: StoredResults, experiment: Experiment) -> StoredResults:
-    """All the stored rows. Those that may be resumed have the label of the experiment's decoder."""
+    """Return all the stored rows. Those that may be resumed have the label of the experiment's decoder."""
     _require_same_setting(stored, experiment)
     check = StoredRunCheck(stored, experiment.code, experiment.channel)
     try:

@@ -1,4 +1,4 @@
-"""What can be told about counts from format 1, which has no digests.
+"""Format 1 has no digests, so its counts are checked by other evidence.
 
 It does list which frames failed, and so which did not, and what the costliest cost. If that no longer holds,
 either the frames or the decoder changed. Frames that are still the hard ones are the same frames.
@@ -29,7 +29,7 @@ _LANDMARKS = {
 
 
 def draws_as_released(channel: str) -> bool:
-    """False if a built-in channel, or anything below it, has changed since format 1."""
+    """Return False if a built-in channel, or anything below it, has changed since format 1."""
     if channel not in _LANDMARKS:
         return True
     code = load_code({"family": "linear", "generator": ["1000110", "0100101", "0010011", "0001111"]})
@@ -38,7 +38,7 @@ def draws_as_released(channel: str) -> bool:
 
 
 def _known_frames(record: Simulation) -> int:
-    """Up to here, a frame that is not listed as failed was decoded right."""
+    """Return the frame up to which any that is not listed as failed was decoded right."""
     return record.frames if record.frame_errors == len(record.failed_frames) else record.failed_frames[-1] + 1
 
 
@@ -53,7 +53,7 @@ def same_failures(record: Simulation, answers: dict[int, Answer]) -> bool:
 
 
 def same_counts(record: Simulation, answers: dict[int, Answer]) -> bool:
-    """Whether these answers to `frames_to_try` fit all that the record says."""
+    """Return whether these answers to `frames_to_try` fit all that the record says."""
     costliest, histogram = dict(record.costliest_frames), record.effort_histogram
     rest = [answer for frame, answer in answers.items() if frame not in costliest]
     bins = [effort_bin(answer.effort) for answer in answers.values() if not answer.exhausted]
@@ -77,7 +77,7 @@ def same_counts(record: Simulation, answers: dict[int, Answer]) -> bool:
 
 
 def same_frames(trials: Sequence[tuple[Simulation, FrameSource, dict[int, Answer]]]) -> bool | None:
-    """For records and today's answers, some of which fail on other frames. None if there is no telling."""
+    """Return whether the frames are the same, though today's answers fail on others. None if unsure."""
     failing, noisy, telling, disproved = [], [], 0, False
     for record, source, answers in trials:
         frames = [frame for frame in answers if frame < _known_frames(record)]
@@ -95,6 +95,6 @@ def same_frames(trials: Sequence[tuple[Simulation, FrameSource, dict[int, Answer
 
 
 def _excess(scores: np.ndarray, chosen: np.ndarray) -> tuple[float, float]:
-    """How far the chosen scores' sum lies above that of a random choice, and the variance of that."""
+    """Return how far the chosen scores' sum lies above that of a random choice, and its variance."""
     size, count = len(scores), chosen.sum()
     return (scores - scores.mean())[chosen].sum(), scores.var() * count * (size - count) / max(size - 1, 1)

@@ -1,4 +1,4 @@
-"""Whether today's plugins behave as those that made some counts: frames are made again, and decoded."""
+"""Stored frames are made and decoded again, to see if today's plugins behave as those that counted them."""
 
 import warnings
 from collections.abc import Iterable, Sequence
@@ -14,10 +14,10 @@ from seqdec.registry.loading import load_decoder
 from seqdec.registry.reserved_names import is_reserved
 from seqdec.results.model import Simulation, StoredResults
 from seqdec.results.tally import KEPT_FIRST, listed_frames
-from seqdec.runner import format1_check
 from seqdec.runner.digests import Answer, answers_to, frame_digests
 from seqdec.runner.frames import FrameSource
 from seqdec.runner.recipes import revision_of
+from seqdec.runner.resuming import format1_check
 
 
 class OtherFrames(SeqdecError):
@@ -25,7 +25,7 @@ class OtherFrames(SeqdecError):
 
 
 def _repeats_itself(source: FrameSource, decoder: Decoder, answers: dict[int, Answer]) -> bool:
-    """False for a decoder that draws random numbers, or whose answer depends on the rest of the batch."""
+    """Return False for a decoder that draws random numbers, or whose answers depend on their batch."""
     return all(answers_to(source, decoder, [frame])[frame] == answer for frame, answer in answers.items())
 
 
@@ -36,7 +36,7 @@ def _changed_owner(record: Simulation, decoder: Decoder) -> bool:
 
 
 class StoredRunCheck:
-    """Holds stored results against today's code, channel and decoders."""
+    """A check of stored results against today's code, channel and decoders."""
 
     def __init__(self, stored: StoredResults, code: Code, channel: Channel) -> None:
         self.stored, self.code, self.channel = stored, code, channel
@@ -47,7 +47,7 @@ class StoredRunCheck:
         return FrameSource(self.code, self.channel, self.stored.axis, record.point, seed)
 
     def require_same_frames(self, records: Sequence[Simulation]) -> bool:
-        """Raises OtherFrames. Returns False if there is no telling, which only format 1 leaves room for."""
+        """Raise OtherFrames if they differ. Return False if there is no telling, as only in format 1."""
         try:
             if digested := [record for record in records if record.digests]:
                 same: bool | None = all(map(self._same_digests, digested))
@@ -113,7 +113,7 @@ class StoredRunCheck:
         )
 
     def _answers(self, record: Simulation, decoder: Decoder) -> dict[int, Answer]:
-        """Empty if the decoder raises. The run itself will report that."""
+        """Return today's answers to the record's frames. If the decoder raises, the run will say so."""
         if (key := (record.decoder, record.point)) not in self.answered:
             frames: Iterable[int] = record.digests or format1_check.frames_to_try(record)
             try:
@@ -123,7 +123,7 @@ class StoredRunCheck:
         return self.answered[key]
 
     def same_decoder(self, record: Simulation, decoder: Decoder) -> bool:
-        """Whether it answers and counts as the record's did, given the same frames."""
+        """Return whether it answers and counts as the record's did, given the same frames."""
         if _changed_owner(record, decoder) or not (answers := self._answers(record, decoder)):
             return False
         changed = [frame for frame, (_, digest) in record.digests.items() if answers[frame].digest != digest]
@@ -136,7 +136,7 @@ class StoredRunCheck:
         )
 
     def with_digests(self, record: Simulation, decoder: Decoder) -> Simulation:
-        """For a record that has passed both checks."""
+        """Return a record that has passed both checks, with the digests that format 1 lacks."""
         if record.digests:
             return record
         answers = self._answers(record, decoder)
