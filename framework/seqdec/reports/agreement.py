@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from rich.console import Group, RenderableType
 
-from seqdec.reports.curves import Curve, curves_of
+from seqdec.reports.curves import UNSTATED_UNIT, WHY_UNSTATED, Curve, curves_of, words_of
 from seqdec.reports.rows import Row
 from seqdec.reports.text import facts, plain, scientific, table
 from seqdec.results.model import Simulation, StoredResults
@@ -18,7 +18,7 @@ _FALSE_ALARM = 0.05
 
 
 def summary(places: Sequence[tuple[str, StoredResults | None, str]]) -> Group:
-    """Takes each experiment's name, its run if it is of one code, and a line on where its files are."""
+    """A summary of experiments, each given by its name, its run if it is of one code, and where it lies."""
     lines = [
         (name, "\n".join([*(_lines(results) if results else []), files])) for name, results, files in places
     ]
@@ -33,7 +33,7 @@ def _lines(results: StoredResults) -> list[str]:
 
 
 def counted_points(results: StoredResults) -> dict[str, list[tuple[Simulation, Count]]]:
-    """By the label of each reference that has error counts: our points, each with the published count."""
+    """Our points, each with the published count, under the label of each reference that has counts."""
     curves = curves_of(results, "frame_error_rate")
     found = {}
     for reference in results.references:
@@ -124,7 +124,9 @@ def comparisons(results: StoredResults) -> Iterator[str]:
         for reference in (curve for curve in curves if curve.role == "reference"):
             if quantity == "frame_error_rate" and reference.label in counted:
                 continue
-            if ours := _counterpart(reference, curves, results):
+            if reference.effort_unit == UNSTATED_UNIT:
+                yield f"{reference.label}: {WHY_UNSTATED}"
+            elif ours := _counterpart(reference, curves, results):
                 yield f"{ours.label} against {reference.label}{unit}: {_agreement(ours, reference)}"
             else:
                 yield f"{reference.label}{unit}: no point in common"
@@ -139,8 +141,11 @@ def _gaps(ours: Curve, reference: Curve) -> dict[float, float]:
 
 
 def _counterpart(reference: Curve, curves: list[Curve], results: StoredResults) -> Curve | None:
-    """A bound for a "bound", else a simulation: the one it names, else an exact one, else the nearest."""
-    words = reference.label.lower().replace(",", " ").split()
+    """The curve to set against a reference: the one that it names, else an exact one, else the nearest.
+
+    It is a bound if the reference's label says "bound", and otherwise a simulation.
+    """
+    words = words_of(reference.label)
     exact = {point.decoder for point in results.simulations if point.exact and not point.earlier}
 
     def rank(curve: Curve) -> tuple[bool, bool, bool, float]:
@@ -150,7 +155,8 @@ def _counterpart(reference: Curve, curves: list[Curve], results: StoredResults) 
         other_kind = (curve.role == "simulated") == ("bound" in words)
         return other_kind, curve.label not in words, curve.label not in exact, gap
 
-    ours = [curve for curve in curves if curve.role != "reference" and _common(curve, reference)]
+    alike = [curve for curve in curves if curve.effort_unit == reference.effort_unit]
+    ours = [curve for curve in alike if curve.role != "reference" and _common(curve, reference)]
     return min(ours, key=rank, default=None)
 
 

@@ -2,7 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import cycle
 from pathlib import Path
+from string import ascii_lowercase
 
 from rich.console import Group, RenderableType
 from rich.table import Table
@@ -22,7 +24,7 @@ Limit = tuple[str, float]
 
 
 def comparison_rows(results: StoredResults, rate: float, limit: Limit | None) -> list[Row]:
-    """One for each decoder."""
+    """A row for each decoder, with what it needs to reach this frame error rate."""
     rows = []
     for decoder, points in grouped(results.simulations, "decoder").items():
         crossing = find_crossing([point for point in points if point.ebn0_db is not None], rate)
@@ -116,8 +118,14 @@ def _decibels(value: float | None, absent: str = "-") -> str:
     return absent if value is None else f"{value:.2f}"
 
 
+def _unit_marks(rows: Sequence[Row]) -> dict[str, str]:
+    """A letter for each unit of effort, if there are several. The table has no room for their names."""
+    units = dict.fromkeys(row["effort_unit"] for row in rows)
+    return {unit: f" {mark}" for unit, mark in zip(units, cycle(ascii_lowercase)) if len(units) > 1}
+
+
 def _table(rows: Sequence[Row]) -> Table:
-    decoders = {row["decoder"] for row in rows}
+    decoders, marks = {row["decoder"] for row in rows}, _unit_marks(rows)
     columns = ["code", "n,k", "Eb/N0\nin dB", "95%\ninterval", "limit", "gap", "mean\neffort", "frames/s"]
     cells = [
         [
@@ -127,7 +135,7 @@ def _table(rows: Sequence[Row]) -> Table:
             f"{_decibels(row['ebn0_low'], '?')}..{_decibels(row['ebn0_high'], '?')}",
             _decibels(row["limit_ebn0_db"]),
             _decibels(row["gap_db"]),
-            amount(row["effort_mean"]),
+            amount(row["effort_mean"]) + marks.get(row["effort_unit"], ""),
             scientific(row["frames_per_second"], 2),
         ]
         for row in rows
@@ -143,7 +151,10 @@ def _table(rows: Sequence[Row]) -> Table:
 def _row_notes(rows: Sequence[Row]) -> Iterator[str]:
     if limits := dict.fromkeys(row["limit"] for row in rows if row["limit"]):
         yield f"The limit is the Eb/N0 of {' or '.join(limits)} for the code's own size."
-    if {row["effort_unit"] for row in rows} != {BRANCH_METRICS}:
+    if marks := _unit_marks(rows):
+        meanings = ", ".join(f"{mark.strip()} is {unit}" for unit, mark in marks.items())
+        yield f"Efforts in different units cannot be compared: {meanings}."
+    elif rows[0]["effort_unit"] != BRANCH_METRICS:
         units = dict.fromkeys(f"{row['effort_unit']} for {row['decoder']}" for row in rows)
         yield f"Effort is in {', and in '.join(units)}."
     if unlimited := dict.fromkeys(row["experiment"] for row in rows if not row["limit"]):

@@ -9,13 +9,15 @@ from seqdec.results.model import BoundValue, Simulation, StoredResults
 
 Record = TypeVar("Record", Simulation, BoundValue, Estimate, EffortTail)
 AXIS_NAMES = {"ebn0_db": "Eb/N0", "esn0_db": "Es/N0"}
+UNSTATED_UNIT = "an unstated unit"
+WHY_UNSTATED = "not compared, since this run has several units of effort. Name a decoder in its label"
 
 
 @dataclass
 class Curve:
     label: str
     role: str
-    """simulated, estimated (a rare event) or reference; for a bound, what it is."""
+    """One of simulated, estimated (a rare event) and reference, or else the kind of bound that it is."""
     values: dict[float, float]
     intervals: dict[float, tuple[float, float]] = field(default_factory=dict)
     cut_short: set[float] = field(default_factory=set)
@@ -25,11 +27,11 @@ class Curve:
     is_limit: bool = False
     """Whether it is about all codes of this size."""
     effort_unit: str | None = None
-    """None for an error rate, and for a reference, whose file does not say."""
+    """The unit of an effort. An error rate has None."""
     only_for: str = ""
-    """For a bound that names its decoder's options: that decoder."""
+    """The decoder of a bound that names its decoder's options."""
     describes: list[str] = field(default_factory=list)
-    """For such a bound: the labels of the simulated curves that it is set against."""
+    """The labels of the simulated curves that such a bound is set against."""
 
 
 def effort_units(curves: Iterable[Curve]) -> list[str]:
@@ -37,7 +39,7 @@ def effort_units(curves: Iterable[Curve]) -> list[str]:
 
 
 def grouped(records: Iterable[Record], key: str) -> dict[str, list[Record]]:
-    """By decoder or by bound, each in the order of the sweep."""
+    """The records of each decoder or each bound, in the order of the sweep."""
     groups: dict[str, list[Record]] = {}
     for record in records:
         groups.setdefault(getattr(record, key), []).append(record)
@@ -73,11 +75,25 @@ def curves_of(results: StoredResults, quantity: str) -> list[Curve]:
             curve.only_for = first.decoder
             curve.describes = list(grouped(filter(first.describes, results.simulations), "decoder"))
         curves.append(curve)
+    own = [curve for curve in curves if curve.values]
     for reference in results.references:
         if reference.quantity == quantity:
             pairs = sorted(zip(reference.points, reference.values, strict=True))
-            curves.append(Curve(reference.label, "reference", dict(pairs)))
+            unit = _reference_unit(reference.label, own)
+            curves.append(Curve(reference.label, "reference", dict(pairs), effort_unit=unit))
     return [curve for curve in curves if curve.values]
+
+
+def words_of(label: str) -> list[str]:
+    """The words of a reference's label, one of which may name a decoder or a bound."""
+    return label.lower().replace(",", " ").split()
+
+
+def _reference_unit(label: str, own: list[Curve]) -> str | None:
+    """The unit of the curves that a reference names, or else the run's only one. Its file states none."""
+    named = [curve for curve in own if {curve.label, curve.label.partition("(")[0]} & {*words_of(label)}]
+    units = effort_units(named or own)
+    return UNSTATED_UNIT if len(units) > 1 else next(iter(units), None)
 
 
 def _role(values: list[BoundValue]) -> str:

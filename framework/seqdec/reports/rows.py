@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
+from seqdec.reports import columns
 from seqdec.results.estimates import Estimate
 from seqdec.results.model import BoundValue, Simulation, StoredResults
 from seqdec.results.store import write_whole
@@ -26,28 +27,8 @@ def simulation_rows(results: StoredResults) -> list[Row]:
     rows = []
     for point in results.simulations:
         row = {**_names(results), "decoder": point.decoder, **_place(results, point)}
-        row |= {key: getattr(point, key) for key in ("frames", "frame_errors", "bit_errors", "ml_errors")}
-        row |= {"uncertified": point.uncertified, "exhausted": point.exhausted}
-        for kind in ("frame_error", "bit_error"):
-            low, high = getattr(point, f"{kind}_interval")
-            row |= {f"{kind}_rate": getattr(point, f"{kind}_rate"), f"{kind}_low": low, f"{kind}_high": high}
-        row |= {
-            "ml_lower_bound": point.ml_errors / point.frames if point.frames else None,
-            "effort_mean": point.effort_mean,
-            "effort_stderr": point.effort_stderr,
-            "effort_median": point.effort_quantile(0.5),
-            "effort_p90": point.effort_quantile(0.9),
-            "effort_p99": point.effort_quantile(0.99),
-            "effort_max": point.effort_max,
-            "frames_per_second": point.frames_per_second,
-            "status": point.status,
-            "error": point.error,
-            "detected_errors": point.detected_errors,
-            "undetected_errors": point.undetected_errors,
-            "undetected_error_rate": point.undetected_error_rate,
-        }
-        row["undetected_error_low"], row["undetected_error_high"] = point.undetected_error_interval
-        row |= {"earlier": point.earlier, "revision": point.revision, "effort_unit": point.effort_unit}
+        for column in columns.ROW:
+            row |= column.fields(point)
         rows.append(row)
     return rows
 
@@ -91,12 +72,19 @@ def csv_cell(value: Any) -> Any:
 
 
 def to_csv(rows: Iterable[Row]) -> str:
+    """The rows as CSV, with a column for each key that any has, and then one for each counter."""
     rows = list(rows)
-    columns = list(dict.fromkeys(key for row in rows for key in row))
-    return _csv_line(columns) + "".join(_csv_line([row.get(key) for key in columns]) for row in rows)
+    keys = dict.fromkeys(key for row in rows for key in row if key != "counters")
+    cells = {key: [row.get(key) for row in rows] for key in keys}
+    for name in dict.fromkeys(name for row in rows for name in row.get("counters", ())):
+        heading = name
+        while heading in cells:  # A counter may have the name of another column.
+            heading = f"counters.{heading}"
+        cells[heading] = [row.get("counters", {}).get(name) for row in rows]
+    return "".join(map(_csv_line, [cells, *zip(*cells.values(), strict=True)]))
 
 
-def _csv_line(cells: list[Any]) -> str:
+def _csv_line(cells: Iterable[Any]) -> str:
     """The writer quotes a carriage return only if its lines end in one."""
     text = io.StringIO()
     csv.writer(text, lineterminator="\r\n").writerow(map(csv_cell, cells))

@@ -1,16 +1,26 @@
 """The terminal report. Every table fits 80 columns."""
 
 import re
-from collections.abc import Iterator, Sequence
-from typing import Any
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, TypeVar
 
+from rich.cells import cell_len
 from rich.console import Group, RenderableType
 from rich.table import Table
 
 from seqdec.files.references import QUANTITIES
-from seqdec.reports.curves import AXIS_NAMES, Curve, curves_of, effort_units, grouped
+from seqdec.reports.columns import DETECTION, EFFORT, ERRORS, Column, counter_means
+from seqdec.reports.curves import (
+    AXIS_NAMES,
+    UNSTATED_UNIT,
+    WHY_UNSTATED,
+    Curve,
+    curves_of,
+    effort_units,
+    grouped,
+)
 from seqdec.reports.estimates import estimate_notes, estimate_table
-from seqdec.reports.text import amount, facts, interval, plain, scientific, table
+from seqdec.reports.text import amount, facts, plain, scientific, table
 from seqdec.results.estimates import EffortTail, Estimate
 from seqdec.results.model import BRANCH_METRICS, Simulation, StoredResults
 from seqdec.results.significance import below_floors
@@ -31,15 +41,14 @@ _LIMIT_MEANINGS = {
 }
 _WIDTH = 80
 
+Item = TypeVar("Item")
+
 
 def report(results: StoredResults) -> Group:
     parts = [header(results)]
     axis = AXIS_NAMES.get(results.axis, results.axis)
     for decoder, points in grouped(results.simulations, "decoder").items():
-        parts.append(_errors(decoder, axis, points))
-        if any(point.detected_errors for point in points):
-            parts.append(_detection(decoder, axis, points))
-        parts.append(_effort(decoder, axis, points))
+        parts += _decoder_tables(decoder, axis, points)
         if estimates := grouped(results.estimates, "decoder").get(decoder):
             parts.append(estimate_table(axis, estimates))
     swept = sorted(
@@ -62,10 +71,9 @@ def _comparable(curves: list[Curve]) -> Iterator[tuple[str, list[Curve]]]:
     Each unit of effort has a table, and so has each decoder that a bound names with its options.
     """
     general = [curve for curve in curves if not curve.only_for]
-    units = effort_units(general)
-    for unit in units or [""]:
-        named = units not in ([], [BRANCH_METRICS])
-        yield f" in {unit}" * named, [curve for curve in general if curve.effort_unit in (unit, None)]
+    named = effort_units(general) not in ([], [BRANCH_METRICS])
+    for unit in dict.fromkeys(curve.effort_unit for curve in general):
+        yield f" in {unit}" * named, [curve for curve in general if curve.effort_unit == unit]
     for decoder in dict.fromkeys(curve.only_for for curve in curves if curve.only_for):
         bounds = [curve for curve in curves if curve.only_for == decoder]
         own = [curve for curve in general if curve.role == "simulated" and curve.label in bounds[0].describes]
@@ -98,7 +106,8 @@ def _in_full(definition: dict[str, Any]) -> str:
 
 
 def _short(value: object) -> str:
-    """
+    """An option's value in its shortest exact form.
+
     >>> _short(10**10), _short(400.0), _short(12345678), _short(True)
     ('1e10', '400', '12345678', 'True')
     """
@@ -107,58 +116,33 @@ def _short(value: object) -> str:
     return str(value)
 
 
-def _errors(decoder: str, axis: str, points: list[Simulation]) -> Table:
-    columns = [axis[:5], "frames", "errors", "FER", "95% interval", "BER", "95% interval", "sure ML\nerrors"]
-    rows = [
-        [
-            f"{point.point:g}",
-            amount(point.frames),
-            amount(point.frame_errors) if point.frame_errors < 1e5 else scientific(point.frame_errors, 2),
-            scientific(point.frame_error_rate),
-            interval(point.frame_error_interval),
-            scientific(point.bit_error_rate, 2),
-            interval(point.bit_error_interval),
-            amount(point.ml_errors) if point.ml_errors < 1e5 else scientific(point.ml_errors, 2),
-        ]
-        for point in points
-    ]
-    grid = table(f"{decoder}: errors", columns, rows)
-    grid.padding = 0
-    return grid
+def _decoder_tables(decoder: str, axis: str, points: list[Simulation]) -> Iterator[Table]:
+    def table_of(subject: str, shown: list[Column], axis: str = axis) -> Table:
+        rows = [[f"{point.point:g}", *(column.cell(point) for column in shown)] for point in points]
+        return table(f"{decoder}: {subject}", [axis, *(column.heading for column in shown)], rows)
+
+    errors = table_of("errors", ERRORS, axis[:5])
+    errors.padding = 0  # It fits only so, and with a short name for the axis.
+    yield errors
+    if any(point.detected_errors for point in points):
+        yield table_of("errors that it detected, by declining, and the others", DETECTION)
+    yield table_of(f"effort, in {points[0].effort_unit} per frame", EFFORT)
+    for shown in _fitting(counter_means(points), axis, lambda one: [one.heading, *map(one.cell, points)]):
+        yield table_of("counters, mean per frame", shown)
 
 
-def _detection(decoder: str, axis: str, points: list[Simulation]) -> Table:
-    columns = [axis, "detected", "rate", "95% interval", "undetected", "rate", "95% interval"]
-    rows = [
-        [
-            f"{point.point:g}",
-            amount(point.detected_errors),
-            scientific(point.detected_error_rate),
-            interval(point.detected_error_interval),
-            amount(point.undetected_errors),
-            scientific(point.undetected_error_rate),
-            interval(point.undetected_error_interval),
-        ]
-        for point in points
-    ]
-    return table(f"{decoder}: errors that it detected, by declining, and the others", columns, rows)
-
-
-def _effort(decoder: str, axis: str, points: list[Simulation]) -> Table:
-    columns = [axis, "mean", "std err", "median", "99%", "max", "not\ncertified", "frames/s"]
-    rows = [
-        [
-            f"{point.point:g}",
-            amount(point.effort_mean),
-            amount(point.effort_stderr),
-            *(amount(point.effort_quantile(share)) for share in (0.5, 0.99)),
-            amount(point.effort_max),
-            amount(point.uncertified),
-            scientific(point.frames_per_second, 2),
-        ]
-        for point in points
-    ]
-    return table(f"{decoder}: effort, in {points[0].effort_unit} per frame", columns, rows)
+def _fitting(items: list[Item], axis: str, lines: Callable[[Item], list[str]]) -> list[list[Item]]:
+    """The items in groups, each of which fits beside the axis. An item is a column with these lines."""
+    groups: list[list[Item]] = []
+    room = 0
+    for item in items:
+        needed = 2 + max(map(cell_len, lines(item)))
+        if needed > room:
+            groups.append([])
+            room = _WIDTH - len(axis)
+        groups[-1].append(item)
+        room -= needed
+    return groups
 
 
 def side_by_side(
@@ -178,18 +162,8 @@ def side_by_side(
             + "?" * (point in curve.unreliable)
         )
 
-    groups: list[list[Curve]] = []
-    room = 0
-    for curve in curves:
-        cells = [*heading(curve), *(cell(curve, point) for point in points)]
-        needed = 2 + max(map(len, cells))
-        if needed > room:
-            groups.append([])
-            room = _WIDTH - len(axis)
-        groups[-1].append(curve)
-        room -= needed
     tables = []
-    for shown in groups:
+    for shown in _fitting(curves, axis, lambda one: [*heading(one), *(cell(one, point) for point in points)]):
         columns = [axis, *("\n".join(heading(curve)) for curve in shown)]
         rows = [[f"{point:g}", *(cell(curve, point) for curve in shown)] for point in points]
         tables.append(table(f"{_TITLES[quantity]}{subject}, side by side", columns, rows))
@@ -231,6 +205,9 @@ def _notes(results: StoredResults) -> Iterator[str]:
         unseen = not values[0].decoder_options and not any(map(values[0].describes, results.simulations))
         if values[0].quantity == "effort" and unseen:
             yield f"{bound} describes the effort of {values[0].decoder}."
+    for curve in curves_of(results, "effort"):
+        if curve.role == "reference" and curve.effort_unit == UNSTATED_UNIT:
+            yield f"{curve.label}: {WHY_UNSTATED}."
     yield from estimate_notes(results)
     yield from floor_notes(results)
     yield from (f"Not run: {reason}." for reason in results.skipped)
@@ -268,22 +245,28 @@ def live_table(results: StoredResults, height: int) -> Table:
         "mean effort",
         "",
     ]
+    several_units = len({point.effort_unit for point in results.simulations}) > 1
     rows = [
         [
             point.decoder[:16],
             f"{point.point:g}",
             amount(point.frames),
-            *_live_figures(point),
+            *_live_figures(point, several_units),
             {"unfinished": "", "failed": "failed"}.get(point.status, "done"),
         ]
         for point in points[start : start + height]
     ]
-    return table(results.name, columns, rows, left=1)
+    grid = table(results.name, columns, rows, left=1)
+    if several_units:  # A unit that is too long is cut, since a second line would push others off the screen.
+        effort = grid.columns[columns.index("mean effort")]
+        effort.no_wrap, effort.overflow, effort.max_width = True, "ellipsis", _WIDTH // 4
+    return grid
 
 
-def _live_figures(point: Simulation | Estimate | EffortTail) -> list[str]:
+def _live_figures(point: Simulation | Estimate | EffortTail, with_unit: bool) -> list[str]:
     if isinstance(point, Simulation):
-        return [amount(point.frame_errors), scientific(point.frame_error_rate), amount(point.effort_mean)]
+        effort = amount(point.effort_mean) + f" {point.effort_unit}" * with_unit
+        return [amount(point.frame_errors), scientific(point.frame_error_rate), effort]
     if isinstance(point, EffortTail):
         return ["effort tail", "", ""]
     error = f"+-{point.relative_error:.0%}" if point.relative_error else ""
