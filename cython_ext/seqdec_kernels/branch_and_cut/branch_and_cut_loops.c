@@ -9,15 +9,12 @@
 
 #include <stdlib.h>
 
-#include "common/lanes.h"
-
-#include "solver.h"
-
 #include "cuts.h"
 #include "dual_ascent.h"
 #include "dual_simplex.h"
 #include "exact_bound.h"
 #include "information_set.h"
+#include "solver.h"
 
 enum { BRANCH_CANDIDATES = 16, ROUNDS = 1, ROUNDS_AT_ROOT = 16, CUTS_A_ROUND = 16 };
 /* About how many patterns are tried: to close a node, to close the root at once, and for a better word. */

@@ -3,6 +3,8 @@
  * A check has at most one. Round its bits; if they then satisfy the check, round the most fractional one the
  * other way. The inequality says that y is at a distance of at least 1 from that pattern (Feldman).
  */
+#pragma once
+#include "solver.h"
 
 /* Smaller violations are left to branching. */
 #define LEAST_VIOLATION 0.05

@@ -5,6 +5,8 @@
  * amount to one bit's cost if it takes as much from each of its others, and no codeword's cost rises. Once no
  * cost is negative, the best word is proved. These amounts are a solution of the relaxation's dual.
  */
+#pragma once
+#include "solver.h"
 
 enum { ASCENT_PASSES = 24 };
 

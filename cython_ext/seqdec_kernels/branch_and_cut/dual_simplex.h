@@ -4,6 +4,9 @@
  * another multiplier or a reduced cost reaches zero. Nothing here is trusted: its multipliers are only a
  * proposal to exact_bound.h.
  */
+#pragma once
+#include "cuts.h"
+#include "solver.h"
 
 #define LEAST_PIVOT 2e-3f
 #define NEGLIGIBLE 1e-6f

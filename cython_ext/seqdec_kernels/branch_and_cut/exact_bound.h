@@ -4,6 +4,9 @@
  * costs, and let each free bit take its cheaper value. So the simplex method's are rounded to integers, and the
  * bound is computed from the cuts themselves, with no rounding error at all. A poor basis can only weaken it.
  */
+#pragma once
+#include "dual_simplex.h"
+#include "solver.h"
 
 INLINE void subtract_cut(Solver *s, const Cut *cut, double proposed) {
     if (!(proposed >= 1))

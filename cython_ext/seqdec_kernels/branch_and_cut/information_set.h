@@ -5,6 +5,9 @@
  * and the target. If there are few such patterns, trying them all closes the node. If not, the cheapest are
  * tried for a better word.
  */
+#pragma once
+#include "cuts.h"
+#include "solver.h"
 
 /* Excesses are rounded down to steps of about gap / LEVELS. Keys below FIRST_LEVEL are for basic bits. */
 enum { LEVELS = 1 << 12, FIRST_LEVEL = 256, BINS = 32, COARSE_BITS = 18 };

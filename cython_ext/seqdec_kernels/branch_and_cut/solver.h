@@ -4,6 +4,11 @@
  * the checks of y equal the syndrome. Costs are |llr| times a power of two, rounded down to integers, so a
  * lower bound on them is one on the discrepancy.
  */
+#pragma once
+#include <stdlib.h>
+
+#include "branch_and_cut_loops.h"
+#include "common/lanes.h"
 
 /* The costs are scaled so that the best word's is about 2^SCALE_BITS. With the limits below and those on the
  * sizes, no exact sum reaches 2^63. */

@@ -1,4 +1,9 @@
 /* From a frame's a-posteriori values to its answers. */
+#pragma once
+#include <float.h>
+
+#include "channel_values.h"
+#include "pass.h"
 
 /* The hard decision. It returns whether every bit has one: a value of zero is an erasure, and not a 0. */
 INLINE int decide(Arithmetic kind, const void *restrict values, int count, uint8_t *restrict bits) {

@@ -1,5 +1,9 @@
 /* From a frame's LLRs to the values that the decoder works on. Every step treats both signs alike, and only a
  * zero becomes zero. */
+#pragma once
+#include <float.h>
+
+#include "pass.h"
 
 /* The largest LLR of a frame becomes INTEGER_PEAK, which leaves the messages room to grow 32 times. */
 enum { INTEGER_PEAK = 511, INTEGER_LIMIT = 16383 };

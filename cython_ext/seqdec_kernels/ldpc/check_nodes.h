@@ -1,5 +1,8 @@
 /* The update of one check in each lane. Each bit tells the check its a-posteriori value less the check's last
  * message, and the check answers each bit from what the other bits told it. */
+#pragma once
+#include "channel_values.h"
+#include "pass.h"
 
 #if LANES == 16
 #define ON_SHORTS(operation, ...) (shorts) _mm512_##operation##_epi16(__VA_ARGS__)

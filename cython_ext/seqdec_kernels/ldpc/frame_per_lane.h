@@ -1,4 +1,9 @@
 /* The layout for any code. Each lane has its own frame, and takes the next as soon as that is finished. */
+#pragma once
+#include "answers.h"
+#include "channel_values.h"
+#include "check_nodes.h"
+#include "pass.h"
 
 INLINE void copy_values(Arithmetic kind, char *restrict to, int to_stride, const char *restrict from,
                         int from_stride, int count) {

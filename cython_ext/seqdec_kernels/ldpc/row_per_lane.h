@@ -6,6 +6,11 @@
  * track's start. So each loop is a plain run of vectors, and its stores are aligned. The lanes past the layer's
  * last row work on values that nothing needs, or if it has fewer than Z rows, on values that are then put back.
  */
+#pragma once
+#include "answers.h"
+#include "channel_values.h"
+#include "check_nodes.h"
+#include "pass.h"
 typedef struct {
     const Graph *graph;
     char *start;
