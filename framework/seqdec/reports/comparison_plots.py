@@ -23,6 +23,8 @@ from seqdec.results.model import StoredResults
 from seqdec.results.tally import binomial_interval
 
 _LIMIT_DASHES = [(), (6, 2), (1.2, 1.6), (6, 1.6, 1.2, 1.6), (3, 3)]
+# The wording that papers use in a title. Any other channel is shown by its own name.
+_CHANNEL_WORDING = {"awgn": "BPSK in AWGN"}
 
 
 def draw_comparison(panel: Axes, runs: Sequence[StoredResults]) -> Legend:
@@ -85,7 +87,7 @@ def _title(runs: Sequence[StoredResults]) -> str:
     elif len({point.decoder for point in points}) == 1:
         title += f" under {points[0].decoder}"
     channel = runs[0].channel.title
-    return f"{title}, {'BPSK in AWGN' if channel == 'awgn' else channel}"
+    return f"{title}, {_CHANNEL_WORDING.get(channel, channel)}"
 
 
 def draw_agreement(panel: Axes, runs: Sequence[StoredResults]) -> Legend:

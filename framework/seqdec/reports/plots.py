@@ -137,7 +137,7 @@ def _draw_sweep(panel: Axes, runs: Sequence[StoredResults], kind: str) -> Legend
         # Open markers are left to the estimates, where there are some.
         split = _detected_and_undetected(results) if kind == "error_rate" and not results.estimates else {}
         for curve in curves:
-            unit = f", in {curve.effort_unit}" * (len(units) > 1)
+            unit = f", in {curve.effort_unit}" if curve.effort_unit and len(units) > 1 else ""
             if curve.role == "simulated":
                 colour, marker = next(colours), next(markers)
                 colour_of[curve.label], marker_of[curve.label] = colour, marker
@@ -162,7 +162,8 @@ def _draw_sweep(panel: Axes, runs: Sequence[StoredResults], kind: str) -> Legend
                 handle = draw_estimated(panel, curve, colour, marker_of.get(curve.label, "o"))
                 legend.append((handle, prefix + estimated_label(curve)))
             elif curve.role == "reference":
-                legend.append((draw_reference(panel, curve, next(hollow_markers)), prefix + curve.label))
+                handle = draw_reference(panel, curve, next(hollow_markers))
+                legend.append((handle, prefix + curve.label + unit))
             else:
                 own = [colour_of[label] for label in curve.describes if label in colour_of]
                 colour = own[0] if own else next(colours)
@@ -198,7 +199,7 @@ def _keep_estimates_in_view(panel: Axes, runs: Sequence[StoredResults]) -> None:
 
 
 def _detected_and_undetected(results: StoredResults) -> dict[str, dict[str, Curve]]:
-    """By decoder, for those that have errors of both sorts."""
+    """The curves of detected and of undetected errors, for each decoder that has both sorts."""
     pairs = zip(
         *(curves_of(results, f"{name}_error_rate") for name in ("detected", "undetected")), strict=True
     )
@@ -277,12 +278,12 @@ def render(sheet: Figure, format: str, dpi: int = 200) -> bytes:
 
 
 def write_plots(runs: Sequence[StoredResults], folder: Path) -> list[str]:
-    """PNG and PDF files of each kind that has something to show. Returns the kinds."""
+    """Write PNG and PDF files of each kind that has something to show, and return those kinds."""
     return [kind for kind in KINDS if write_plot(figure(runs, kind), folder, kind)]
 
 
 def write_plot(sheet: Figure, folder: Path, name: str) -> bool:
-    """Whether it had something to show."""
+    """Write a figure as PNG and PDF if it has something to show, and return whether it has."""
     if shows := bool(sheet.axes[0].get_legend()):
         write_whole(folder / f"{name}.png", render(sheet, "png"))
         write_whole(folder / f"{name}.pdf", render(sheet, "pdf"))

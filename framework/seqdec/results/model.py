@@ -15,6 +15,8 @@ LEAST_OVERFLOWS = 10
 TARGET_ERROR_RATE = 1e-3
 # What reports called all effort before results had a unit.
 BRANCH_METRICS = "branch metrics"
+# What is stored as the decoder of an ErrorBound that names none. Such a bound is on every exact decoder.
+ANY_EXACT_DECODER = "ml"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,10 +32,10 @@ class Simulation(Tally):
     exact: bool
     message_bits: int
     status: str = "unfinished"
-    """unfinished, targets met, limit reached or failed."""
+    """One of "unfinished", "targets met", "limit reached" and "failed"."""
     error: str | None = None
     earlier: int = 0
-    """From 1, for the rows of a decoder that has changed since. Their label says so too."""
+    """A number from 1 for the rows of a decoder that has changed since. Their label says so too."""
     effort_unit: str = BRANCH_METRICS
 
     @property
@@ -67,8 +69,9 @@ class Simulation(Tally):
 
     @property
     def bit_error_interval(self) -> tuple[float, float]:
-        """Bit errors come in bursts, so a burst's worth of bits counts as one trial.
+        """The 95% interval of the bit error rate.
 
+        Bit errors come in bursts, so a burst's worth of bits counts as one trial.
         Until there are errors to go by, a burst is taken to be a whole frame. That prior fades as they come.
         """
         bits, rate = self.message_bits, self.bit_error_rate or 0.0
@@ -79,7 +82,7 @@ class Simulation(Tally):
 
     @property
     def frames_per_second(self) -> float | None:
-        """For one core, decoding only."""
+        """The speed of one core, for decoding only."""
         return self.frames / self.seconds if self.seconds else None
 
     def budget(self, overflow: float) -> int | None:
@@ -102,22 +105,27 @@ class BoundValue:
     definition: dict[str, Any]
     revision: str
     quantity: str
-    """effort or frame_error_rate."""
+    """Either "effort" or "frame_error_rate"."""
     decoder: str
     proved: bool
     value: float | None = None
     error: str | None = None
     kind: str = "upper"
-    """upper for this code. For all codes of its size: floor, achievable (by some) or estimate."""
+    """The kind is "upper" for this code; for all of its size, "floor", "achievable" or "estimate"."""
     decoder_options: dict[str, Any] = field(default_factory=dict)
     """The options that the bound names, which `decoder` shows too. It is set only against those."""
     effort_unit: str = BRANCH_METRICS
-    """That of its decoder, for a bound on effort."""
+    """The unit of its decoder, for a bound on effort."""
 
     @property
     def is_limit(self) -> bool:
         """Whether it is about all codes of this size, however they are decoded."""
         return self.kind != "upper" and not self.decoder_options
+
+    @property
+    def is_for_exact_decoding(self) -> bool:
+        """Whether it has an `ErrorBound`'s default decoder, which stands for any exact one."""
+        return self.decoder == ANY_EXACT_DECODER
 
     def describes(self, simulation: Simulation) -> bool:
         """Whether that is its decoder, with all the options that it names."""
@@ -150,7 +158,7 @@ class StoredResults:
 
     name: str
     experiment: dict[str, Any]
-    """Resolved: it can be passed to `seqdec.run` as it is."""
+    """The experiment's resolved keys, which can be passed to `seqdec.run` as they are."""
     software: dict[str, str]
     code: Subject
     channel: Subject
@@ -165,7 +173,7 @@ class StoredResults:
     skipped: list[str] = field(default_factory=list)
     """Why some of the comparison's decoders and bounds were not run on this code."""
     estimates: list[Estimate] = field(default_factory=list)
-    """Of the frame error rate, with the key `rare_events`. They are never mixed into the counts."""
+    """The frame error rates that the key `rare_events` asks for. They are never mixed into the counts."""
     effort_tails: list[EffortTail] = field(default_factory=list)
     series: list[Series] = field(default_factory=list)
     """The repetitions behind those two, from which a run resumes."""

@@ -19,14 +19,31 @@ from seqdec.results.model import BoundValue, Simulation, StoredResults
 from seqdec.results.repetitions import Mean, Series
 from seqdec.results.tally import EFFORT_BINS
 
-# A run makes many comparisons, so one must be this unlikely to count as a disagreement.
-_CHANCE, _DEVIATIONS = 3e-4, 4
+# A run makes many comparisons, so one must be this unlikely to count as a disagreement with a count.
+_CHANCE = 3e-4
+# For the same reason, an estimate must lie this many standard errors beyond a bound to contradict it.
+_DEVIATIONS = 4
 # Without a list of low-weight codewords, splitting is believed only this far below where it starts.
 _LEAST_RATE_WITHOUT_WORDS = 1e-6
+# A tail is checked at the furthest efforts that so many counted frames exceeded. Ten reach far but are
+# uncertain by a third; a hundred reach less far, and are good to a tenth.
+_TAIL_COUNTS = (10, 100)
+# Splitting is tested on the errors near listed codewords only if their share of the estimate is in this
+# range. Below it, splitting sees too few of them by chance alone; above it, the list gives nearly all.
+_TESTED_LISTED_SHARES = (0.2, 0.9)
+# Both methods estimate those errors, but splitting is noisy. Only a shortfall by this factor is a sign.
+_SHORTFALL = 4
+# An average over the estimate's error takes so many quantiles, each of less weight than _CHANCE.
+_QUANTILES = 4000
+# A factor of e^50 says nothing already, and a far larger one would overflow.
+_LARGEST_EXPONENT = 50
 
 
 def estimates_of(series: Series, results: StoredResults, precision: float) -> list[Estimate]:
-    """A disagreement at one point counts against all higher ones, whose particles descend from there."""
+    """The estimate at each point of a series, with its verdict.
+
+    A disagreement at one point counts against all higher ones, whose particles descend from there.
+    """
     counted = {one.point: one for one in results.simulations if one.decoder == series.decoder}
     estimates: list[Estimate] = []
     inherited: list[str] = []
@@ -56,6 +73,7 @@ def estimates_of(series: Series, results: StoredResults, precision: float) -> li
 
 
 def tail_of(series: Series, results: StoredResults, precision: float) -> EffortTail:
+    """The estimated tail of the effort at a series' one point, with its verdict."""
     [simulation] = (
         one for one in results.simulations if (one.decoder, [one.point]) == (series.decoder, series.points)
     )
@@ -63,8 +81,7 @@ def tail_of(series: Series, results: StoredResults, precision: float) -> EffortT
     if series.repetitions:
         tail = PooledTail(series)
         steps, doubts = tail.steps(), [*_own_doubts(series, tail.pooled_budget(), precision)]
-        # The furthest efforts that plain simulation has seen 10 and 100 frames exceed.
-        for least in (10, 100):
+        for least in _TAIL_COUNTS:
             for effort, above in [step for step in simulation.effort_tail() if step[1] >= least][-1:]:
                 place = int(np.searchsorted(EFFORT_BINS, effort))
                 if tail.means[place] >= (series.overflow or 0):
@@ -100,13 +117,18 @@ def _own_doubts(series: Series, pooled: Pooled, precision: float) -> list[str]:
 
 
 def _against_count(mean: Mean, count: int, frames: int, point: float) -> Iterator[str]:
-    """Were the estimate right, the count would be binomial about a rate that has the estimate's own error."""
+    """A doubt, if plain simulation contradicts the estimate.
+
+    Were the estimate right, the count would be binomial about a rate that has the estimate's own error.
+    """
     from scipy.special import betainc, stdtrit
 
     if not (frames and mean.value and mean.relative_error < math.inf):
         return
-    errors = stdtrit(mean.degrees_of_freedom, (np.arange(4000) + 0.5) / 4000) * mean.relative_error
-    rates = np.minimum(mean.value * np.exp(np.minimum(errors, 50)), 1)
+    errors = (
+        stdtrit(mean.degrees_of_freedom, (np.arange(_QUANTILES) + 0.5) / _QUANTILES) * mean.relative_error
+    )
+    rates = np.minimum(mean.value * np.exp(np.minimum(errors, _LARGEST_EXPONENT)), 1)
     as_many = betainc(count, frames - count + 1, rates).mean() if count else 1
     as_few = 1 - betainc(count + 1, frames - count, rates).mean() if count < frames else 1
     if min(as_many, as_few) < _CHANCE:
@@ -123,31 +145,35 @@ def _missed_errors(series: Series, index: int, mean: Mean, exact: bool) -> Itera
         yield "the codewords of least weight could not be listed, and splitting alone errs low"
     listed = share_of(series, index, "listed")
     seen = share_of(series, index, "by_splitting") - share_of(series, index, "others")
-    if not exact and 0.2 < listed < 0.9 and seen < listed / 4:
+    least, most = _TESTED_LISTED_SHARES
+    if not exact and least < listed < most and seen < listed / _SHORTFALL:
         yield "splitting misses most errors near the listed codewords, so it may miss others too"
 
 
 def _range(mean: Mean) -> tuple[float, float]:
-    factor = math.exp(min(50, _DEVIATIONS * mean.relative_error))
+    factor = math.exp(min(_LARGEST_EXPONENT, _DEVIATIONS * mean.relative_error))
     return mean.value / factor, mean.value * factor
 
 
 def _against_bounds(
     mean: Mean, bounds: Sequence[BoundValue], simulation: Simulation, exhausted: bool
 ) -> Iterator[str]:
-    """A bound on `ml` holds for every exact decoder that answers each frame within its budget."""
+    """A doubt for each proved bound that the estimate breaks.
+
+    An upper bound on exact decoding holds only for a decoder that answers each frame within its budget.
+    """
     low, high = _range(mean)
     declines = exhausted or simulation.definition.get("max_false_alarm") is not None
     for bound in bounds:
         if not (bound.proved and bound.quantity == "frame_error_rate" and bound.value is not None and high):
             continue
-        described = bound.describes(simulation) or (bound.decoder == "ml" and simulation.exact)
+        described = bound.describes(simulation) or (bound.is_for_exact_decoding and simulation.exact)
         if bound.kind == "floor" and (bound.is_limit or described) and high < bound.value:
             yield f"it lies below the proved lower bound {bound.bound}"
         if (
             bound.kind == "upper"
             and described
-            and not (declines and bound.decoder == "ml")
+            and not (declines and bound.is_for_exact_decoding)
             and low > bound.value
         ):
             yield f"it lies above the proved upper bound {bound.bound}"
@@ -156,7 +182,7 @@ def _against_bounds(
 def _against_least_weight(
     series: Series, mean: Mean, simulation: Simulation, results: StoredResults
 ) -> Iterator[str]:
-    """No decoder can do better than one that has only two codewords to tell apart."""
+    """A doubt, if the estimate beats a decoder that has only two codewords to tell apart."""
     assert series.survey and simulation.ebn0_db is not None
     snr = results.message_bits / results.codeword_bits * 10 ** (simulation.ebn0_db / 10)
     if (weight := series.survey.least_weight) and 0 < _range(mean)[1] < math.erfc(

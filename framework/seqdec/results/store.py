@@ -66,7 +66,7 @@ def save_results(results: StoredResults, folder: Path) -> None:
 
 
 def write_whole(path: Path, data: bytes) -> None:
-    """Whatever happens, the file has either its old content or the new."""
+    """Write a file so that, whatever happens, it has either its old content or the new."""
     draft = path.with_name(f".{path.name}.part")
     try:
         with draft.open("wb") as file:

@@ -5,10 +5,14 @@ import shutil
 from pathlib import Path
 
 import pytest
+from rich.console import Console
 from support import ROOT
 
 import seqdec
 from seqdec import testing
+from seqdec.reports.agreement import comparisons
+from seqdec.reports.comparison import comparison_report
+from seqdec.reports.tables import live_table
 from seqdec.results.significance import below_floors
 
 
@@ -25,6 +29,13 @@ def bound(decoder, value=0.5, base=seqdec.ErrorBound, **members):
 def table(results, title):
     [found] = [part for part in repr(results).split("\n\n") if part.startswith(title)]
     return found.partition("\n")[2]
+
+
+def printed(renderable):
+    console = Console(width=80, color_system=None)
+    with console.capture() as captured:
+        console.print(renderable)
+    return captured.get()
 
 
 def legend(panel):
@@ -124,3 +135,33 @@ def test_a_wrong_option_is_named():
     bound({"name": "osd", "ordr": 1})
     with pytest.raises(seqdec.SeqdecError, match="Did you mean 'order'"):
         run(bounds=["mine"])
+
+
+def test_only_a_bound_that_names_no_decoder_is_for_any_exact_one():
+    bound("gda")
+    results = run(decoders=[], bounds=["mine", "union"])
+    found = {value.bound: value.is_for_exact_decoding for value in results.bounds}
+    assert found == {"mine": False, "union": True}
+
+
+@pytest.mark.usefixtures("_looper")
+def test_a_reference_stands_only_beside_the_unit_of_the_decoder_that_it_names():
+    Path("theirs.csv").write_text("label,ebn0_db,effort\nbook gda,1,3\nrumour,1,3\n")
+    results = run(decoders=["looper", "gda"], reference="theirs.csv")
+    assert "book" in table(results, "Mean effort in branch metrics")
+    assert "rumour" in table(results, "Mean effort in an unstated unit")
+    assert "rumour" not in table(results, "Mean effort in branch metrics")
+    assert "Mean effort in iterations" not in repr(results)
+    assert [line.partition(":")[0] for line in comparisons(results)] == ["gda against book gda", "rumour"]
+    assert "rumour" in table(run(decoders=["looper"], reference="theirs.csv"), "Mean effort in iterations")
+
+
+@pytest.mark.usefixtures("_looper")
+def test_a_column_of_efforts_says_the_unit_of_each():
+    runs = [run(decoders=[decoder], ebn0_db=[-4, 10]) for decoder in ("looper", "gda")]
+    rows = [row for results in runs for row in results.at_error_rate(0.3)]
+    rows = [row | {"effort_mean": effort} for row, effort in zip(rows, (3, 50), strict=True)]
+    text = " ".join(printed(comparison_report(runs, rows)).split())
+    assert " 3 a " in text and " 50 b " in text and "a is iterations, b is branch metrics" in text
+    _, _, _, *lines = printed(live_table(run(decoders=["looper", "gda"]), 9)).splitlines()
+    assert [("iterations" in line, "branch" in line) for line in lines] == [(1, 0)] * 2 + [(0, 1)] * 2
