@@ -21,6 +21,7 @@ from seqdec.results.store import FILE_NAME, FolderTaken, encode_results, read_re
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+# What a gap is measured from if the run has no limit of its own.
 _DEFAULT_LIMIT = {"meta-converse": {"name": "meta-converse"}}
 _LIMIT_DECIBELS = range(-10, 41, 2)
 
@@ -31,12 +32,13 @@ class Results(StoredResults):
     def rows(self) -> dict[str, list[dict[str, Any]]]:
         """Tidy rows under "simulations", "bounds" and any "estimates", as in the CSV files.
 
-        One of several `codes` also has the rows of `at_error_rate`, under "comparison".
+        A simulation's `counters` is a dict of sums. One of several `codes` also has the rows of `at_error_rate`,
+        under "comparison".
         """
         return rows.all_rows(self) | ({"comparison": self.at_error_rate()} if self.comparison else {})
 
     def at_error_rate(self, target_error_rate: float | None = None) -> list[dict[str, Any]]:
-        """For each decoder: the Eb/N0 at this frame error rate, its gap to the limit, and the cost there."""
+        """A row for each decoder: the Eb/N0 at this frame error rate, its gap to the limit, and its cost."""
         rate = target_error_rate
         if rate is None:
             rate = self.comparison.target_error_rate if self.comparison else TARGET_ERROR_RATE

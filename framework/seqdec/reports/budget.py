@@ -15,7 +15,7 @@ _PAST_BUDGET = "more than this run's own budget"
 
 
 def budget_rows(results: StoredResults, overflow: float) -> list[Row]:
-    """From the counts where they reach that far, and otherwise from an estimated tail."""
+    """A row for each point: from the counts where they reach that far, or else from an estimated tail."""
     tails = {(tail.decoder, tail.point): tail for tail in results.effort_tails}
     rows = []
     for point in results.simulations:

@@ -10,12 +10,11 @@ from rich.console import Group, RenderableType
 from rich.table import Table
 
 from seqdec.reports.curves import AXIS_NAMES, Curve, curves_of, grouped
-from seqdec.reports.rows import Row, to_csv
+from seqdec.reports.rows import Row, write_csv
 from seqdec.reports.tables import floor_notes, side_by_side
 from seqdec.reports.text import amount, plain, scientific, table
 from seqdec.results.crossing import find_crossing
 from seqdec.results.model import BRANCH_METRICS, Simulation, StoredResults
-from seqdec.results.store import write_whole
 
 CSV_NAME = "comparison.csv"
 
@@ -60,7 +59,7 @@ def comparison_rows(results: StoredResults, rate: float, limit: Limit | None) ->
 
 
 def write_comparison(rows: Sequence[Row], folder: Path) -> None:
-    write_whole(folder / CSV_NAME, to_csv(rows).encode(errors="replace"))
+    write_csv(rows, folder / CSV_NAME)
 
 
 def size_of(results: StoredResults) -> str:

@@ -28,7 +28,7 @@ _CHANNEL_WORDING = {"awgn": "BPSK in AWGN"}
 
 
 def draw_comparison(panel: Axes, runs: Sequence[StoredResults]) -> Legend:
-    """A code has a colour and a marker. Limits are grey, unless there are several sizes to tell apart."""
+    """Draw each code in a colour and a marker. Limits are grey, unless there are several sizes."""
     colours = dict(zip((results.name for results in runs), cycle(COLOURS)))
     markers = dict(zip(colours, cycle("os^Dv<>P")))
     size_colours = {size_of(results): colours[results.name] for results in reversed(runs)}

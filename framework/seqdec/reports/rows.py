@@ -1,12 +1,10 @@
 """Results as tidy rows, for JSON and CSV."""
 
-import csv
-import io
-import json
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
+from seqdec.files.text.rows import SURROGATES, as_csv
 from seqdec.reports import columns
 from seqdec.results.estimates import Estimate
 from seqdec.results.model import BoundValue, Simulation, StoredResults
@@ -64,13 +62,6 @@ def all_rows(results: StoredResults) -> dict[str, list[Row]]:
     return rows | ({"estimates": estimate_rows(results)} if results.estimates else {})
 
 
-def csv_cell(value: Any) -> Any:
-    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
-    if isinstance(value, bool | list | dict):
-        return json.dumps(value)
-    return f"'{value}" if isinstance(value, str) and value.startswith(tuple("=+-@\t\r")) else value
-
-
 def to_csv(rows: Iterable[Row]) -> str:
     """The rows as CSV, with a column for each key that any has, and then one for each counter."""
     rows = list(rows)
@@ -81,17 +72,14 @@ def to_csv(rows: Iterable[Row]) -> str:
         while heading in cells:  # A counter may have the name of another column.
             heading = f"counters.{heading}"
         cells[heading] = [row.get("counters", {}).get(name) for row in rows]
-    return "".join(map(_csv_line, [cells, *zip(*cells.values(), strict=True)]))
+    return b"".join(as_csv(cells)).decode(errors=SURROGATES)
 
 
-def _csv_line(cells: Iterable[Any]) -> str:
-    """The writer quotes a carriage return only if its lines end in one."""
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\r\n").writerow(map(csv_cell, cells))
-    return text.getvalue().removesuffix("\r\n") + "\n"
+def write_csv(rows: Iterable[Row], path: Path) -> None:
+    write_whole(path, to_csv(rows).encode(errors="replace"))
 
 
 def write_csv_files(results: StoredResults, folder: Path) -> None:
     for name, rows in all_rows(results).items():
         if rows:
-            write_whole(folder / f"{name}.csv", to_csv(rows).encode(errors="replace"))
+            write_csv(rows, folder / f"{name}.csv")

@@ -13,7 +13,8 @@ def plain(value: object, style: str = "") -> Text:
 
 
 def scientific(value: float | None, digits: int = 3) -> str:
-    """
+    """A number in short scientific notation.
+
     >>> scientific(0.00012345), scientific(0), scientific(None)
     ('1.23e-4', '0', '-')
     """
@@ -28,7 +29,8 @@ def interval(bounds: tuple[float, float], digits: int = 2) -> str:
 
 
 def amount(value: float | None) -> str:
-    """
+    """A count or a mean, in the few digits that a table has room for.
+
     >>> amount(24), amount(24.123), amount(0.0123), amount(70251.3), amount(123456789)
     ('24', '24.12', '0.012', '70,251', '1.23e8')
     """
@@ -42,7 +44,7 @@ def amount(value: float | None) -> str:
 def table(
     title: str | None, columns: Sequence[str], rows: Iterable[Sequence[object]], left: int = 0
 ) -> Table:
-    """The first `left` columns hold text, and the rest numbers."""
+    """A table whose first `left` columns hold text, and the rest numbers."""
     grid = Table(
         title=plain(title, "bold") if title else None,
         title_justify="left",

@@ -11,7 +11,7 @@ Run = TypeVar("Run", bound=StoredResults)
 
 
 def result_files(folder: Path, depth: int = 2) -> list[Path]:
-    """Its own, or else those of its subfolders. A comparison within a suite lies two deep."""
+    """The folder's results file, or else those of its subfolders. A comparison within a suite lies two deep."""
     if (folder / FILE_NAME).exists():
         return [folder / FILE_NAME]
     inside = sorted(folder.glob("*/")) if depth else []
@@ -49,7 +49,7 @@ def _are_siblings(one: StoredResults, other: StoredResults) -> bool:
 
 
 def _latest(siblings: list[Run]) -> list[Run]:
-    """A run writes its list of codes to all of them, so the latest list is one that all its codes hold."""
+    """The members of the latest comparison. A run writes its list of codes to all, so they all hold it."""
 
     def saved(run: Run) -> int:
         assert run.folder

@@ -25,9 +25,9 @@ class Estimate:
     ebn0_db: float | None
     frame_error_rate: float | None
     frame_error_interval: tuple[float, float]
-    """At 95%, from independent repetitions."""
+    """The 95% interval, from independent repetitions."""
     frames: int
-    """Decoded for the whole curve."""
+    """The number of frames decoded for the whole curve."""
     reliable: bool
     warning: str | None
     """Why it is not reliable."""
@@ -57,7 +57,7 @@ class EffortTail:
     status: str = "unfinished"
 
     def step_within(self, overflow: float) -> tuple[int, float, float, float] | None:
-        """The first whose share is at most this. None if more than that exhausted the run's own budget."""
+        """The first step whose share is at most this. None if more exhausted the run's own budget."""
         return next((step for step in self.steps if step[1] <= overflow), None)
 
 
@@ -69,7 +69,7 @@ class Pooled(NamedTuple):
     ancestors: int
 
     def shortcomings(self, precision: float) -> Iterator[str]:
-        """Those that more repetitions would mend."""
+        """The doubts that more repetitions would remove."""
         if self.relative_error > precision:
             reached = f"{self.relative_error:.0%}" if self.relative_error < math.inf else "unknown"
             yield f"its relative standard error is {reached}, where {precision:.3g} was asked for"
@@ -110,7 +110,7 @@ class PooledTail:
         return mean_of(self.shares[:, place], self.series.repetitions, self.ancestors)
 
     def steps(self) -> list[tuple[int, float, float, float]]:
-        """To the first that is within the overflow. That bounds a step which no particle passed."""
+        """The steps up to the first within the overflow, which bounds a step that no particle passed."""
         overflow, steps = self.series.overflow or 0.0, []
         for place in np.flatnonzero(np.diff(self.means, prepend=1.0)).tolist():
             mean = self.mean(place)
@@ -121,7 +121,7 @@ class PooledTail:
         return steps
 
     def pooled_budget(self) -> Pooled:
-        """The error is that of the budget: how far it moves if the shares move by their standard error."""
+        """The share at the budget. Its error is how far the budget moves with the shares' standard error."""
         overflow = self.series.overflow or 0.0
         if self.means[-1] > overflow:  # So many frames exhaust the budget that there is none to find.
             return Pooled(mean := self.mean(-1), mean.relative_error, self.ancestors)
@@ -136,7 +136,7 @@ class PooledTail:
 
 
 def pooled(series: Series) -> list[Pooled]:
-    """For each of its points. It must have a repetition."""
+    """The pooled mean at each point of a series, which must have a repetition."""
     if series.overflow is None:
         return [pooled_rate(series, index) for index in range(len(series.points))]
     return [PooledTail(series).pooled_budget()]

@@ -46,7 +46,7 @@ class Tally:
     failed_frames: list[int] = field(default_factory=list)
     """The numbers of the first few frames in error."""
     costliest_frames: list[tuple[int, int]] = field(default_factory=list)
-    """Pairs of frame and effort."""
+    """The frames of most effort, as pairs of frame and effort."""
     seconds: float = 0.0
     """The time spent decoding."""
     detected_errors: int = 0

@@ -21,7 +21,7 @@ _LOG_SECONDS = 30
 
 @contextmanager
 def watching() -> Iterator[Watcher]:
-    """A table that fills in on a terminal; in a log, a line now and then."""
+    """A watcher that shows a table filling in on a terminal, and in a log a line now and then."""
     screen = console(stderr=True)
     began = logged = time.monotonic()
     first_spent = None

@@ -6,15 +6,14 @@ from pathlib import Path
 from seqdec.cli.common.output import Format, console, say, show, show_data
 from seqdec.reports.agreement import agreement_report, agreement_rows
 from seqdec.reports.comparison import CSV_NAME, comparison_report, write_comparison
-from seqdec.reports.rows import to_csv
+from seqdec.reports.rows import write_csv
 from seqdec.results.collection import result_files
 from seqdec.results.model import StoredResults
-from seqdec.results.store import write_whole
 from seqdec.user_results import Results, load_results
 
 
 def load_runs(folders: list[Path]) -> list[Results]:
-    """A folder of result folders stands for all of them."""
+    """The results in these folders. A folder of result folders stands for all of them."""
     return [load_results(path) for folder in folders for path in result_files(folder) or [folder]]
 
 
@@ -56,7 +55,7 @@ def report_agreement(runs: Sequence[Results], folder: Path | None, format: Forma
     if rows := agreement_rows(runs):
         (show if format == Format.table else console(stderr=True).print)(agreement_report(rows))
         if folder:
-            write_whole(folder / "agreement.csv", to_csv(rows).encode(errors="replace"))
+            write_csv(rows, folder / "agreement.csv")
             drawn = _draw_overview(runs, folder, "agreement") if plots else ""
             say(f"Saved in {folder}: agreement.csv{drawn}")
 
