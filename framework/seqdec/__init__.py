@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 # Names load on first use, so that the command line starts without NumPy.
 _HOMES = {
-    "errors": ["SeqdecError", "SeqdecWarning"],
+    "errors": ["NotApplicable", "NotOffered", "SeqdecError", "SeqdecWarning"],
     "bound": ["ComplexityBound", "ErrorBound"],
     "channel": ["Channel"],
     "code.base": ["Code"],
@@ -39,6 +39,8 @@ __all__ = [
     "DecodeResult",
     "Decoder",
     "ErrorBound",
+    "NotApplicable",
+    "NotOffered",
     "Options",
     "Parent",
     "Positions",
@@ -70,7 +72,7 @@ if _TYPE_CHECKING:
     from seqdec.decoder.base import Decoder
     from seqdec.decoder.false_alarm import false_alarm
     from seqdec.decoder.result import Decision, DecodeResult, SoftResult
-    from seqdec.errors import SeqdecError, SeqdecWarning
+    from seqdec.errors import NotApplicable, NotOffered, SeqdecError, SeqdecWarning
     from seqdec.files.options import BitMatrix, CheckMatrix, Options, Positions
     from seqdec.registry.discovery import register
     from seqdec.registry.hooks import hookimpl

@@ -1,7 +1,6 @@
 """A bound on a decoder's error rate or effort, to set beside simulation."""
 
 import math
-import warnings
 from abc import abstractmethod
 from collections.abc import Mapping
 from typing import Any, ClassVar
@@ -10,10 +9,8 @@ from seqdec.applicable import Applicable, require_code
 from seqdec.arrays import as_number
 from seqdec.channel import DECIBEL_RANGE
 from seqdec.code.base import Code
-from seqdec.errors import SeqdecError, SeqdecWarning
-
-BOUND_KINDS = ("upper", "floor", "achievable", "estimate")
-_MEANT_AS_A_KIND = ("low", "converse", "floor", "achiev", "estimat", "approx")
+from seqdec.compat.names import bound_kind
+from seqdec.errors import SeqdecError
 
 
 class Bound(Applicable):
@@ -103,17 +100,7 @@ class ErrorBound(Bound):
 
 
 def kind_of(bound: Bound) -> str:
-    """A plugin may have a `kind` of its own, which means something else."""
-    kind = getattr(type(bound), "kind", None) if isinstance(bound, ErrorBound) else None
-    if isinstance(kind, str) and kind in BOUND_KINDS:
-        return kind
-    if isinstance(kind, str) and kind.lower().startswith(_MEANT_AS_A_KIND):
-        warnings.warn(f"the bound {bound.name}: {unknown_kind(kind)}", SeqdecWarning, 2)
-    return "upper"
-
-
-def unknown_kind(kind: object) -> str:
-    return f"its `kind` {kind!r} is none of {', '.join(BOUND_KINDS)}, so it is taken as an upper bound"
+    return bound_kind(bound) if isinstance(bound, ErrorBound) else "upper"
 
 
 def is_proved(bound: Bound, code: Code) -> bool:

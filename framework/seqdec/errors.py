@@ -1,7 +1,9 @@
 """Errors that a user can cause, and the words to explain them."""
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import partial
+from typing import Any
 
 
 class SeqdecError(Exception):
@@ -17,6 +19,34 @@ class SeqdecError(Exception):
 
     def __str__(self) -> str:
         return ": ".join(part for part in (self.place, self.key, self.args[0]) if part)
+
+
+class Refusal(SeqdecError):
+    """A plugin declines a request that another may meet."""
+
+    advise: Callable[[], str] = staticmethod(str)
+    """Finds out which other. That takes time, so it waits until somebody reads the message."""
+
+    def __str__(self) -> str:
+        return ". ".join(filter(None, (super().__str__(), self._advice())))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        self._advice()
+        return type(self), self.args, vars(self)
+
+    def _advice(self) -> str:
+        self.advise = partial(str, self.advise())
+        return self.advise()
+
+
+class NotApplicable(Refusal):
+    """A decoder or a bound objects to a code. `reason` is its objection."""
+
+    reason = ""
+
+
+class NotOffered(Refusal):
+    """A decoder does not implement an optional method, or not for this code."""
 
 
 class SeqdecWarning(UserWarning):

@@ -22,7 +22,7 @@ def register_experiments(register: Callable[[str], object]) -> None:
     register(str(Path(seqdec_experiments.__file__).parent))
 
 
-# The hooks below are internal. Each imports what it needs when it is called.
+# Each of these imports what it needs when it is called, so that commands start quickly.
 
 
 @hookimpl
@@ -47,7 +47,7 @@ def count_weights(code: Code, up_to: int | None, max_effort: float) -> Iterator[
 
 
 @hookimpl
-def list_words(code: Code) -> tuple[Any, bool]:
-    from seqdec_plugins.weights.low_weight_words import low_weight_words
+def low_weight_words(code: Code) -> tuple[Any, bool]:
+    from seqdec_plugins.weights import low_weight_words
 
-    return low_weight_words(code)
+    return low_weight_words.low_weight_words(code)

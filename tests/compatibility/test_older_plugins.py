@@ -6,7 +6,7 @@ from scipy import sparse
 from support import noisy
 
 import seqdec
-from seqdec.decoder.compat import effort_unit_of
+from seqdec.compat.names import effort_unit_of
 from seqdec.testing import check_code, check_decoder
 
 GOLAY = seqdec.load_code("golay24")

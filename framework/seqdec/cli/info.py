@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 
 def command(code: CodeArgument, format: FormatOption = Format.table, overrides: SetOption = None) -> None:
     """Show a code's sizes, generators and distances, the stages of ml, and the plugins that apply."""
+    from seqdec.decoder.advice import DEFAULT_DECODER
     from seqdec.plugin import label_of
     from seqdec.registry.discovery import registry
 
@@ -32,7 +33,7 @@ def command(code: CodeArgument, format: FormatOption = Format.table, overrides: 
     with working("Counting weights and distances"):
         slow = loaded.analyse()
         if not {"minimum_distance", "weight_spectrum"} & slow.keys():
-            slow = slow | registry().internal_hooks.weight_facts(code=loaded)
+            slow = slow | registry().ask("weight_facts", code=loaded)
     if format == Format.table:
         _show_facts(slow)
     with working("Trying the decoders and bounds"):
@@ -42,19 +43,20 @@ def command(code: CodeArgument, format: FormatOption = Format.table, overrides: 
         "bounds": {plugin.name: _standing(plugin, loaded) for plugin in bounds[0]},
         "not_applicable": decoders[1] | bounds[1],
     }
-    stages: list[Any] = next((decoder.stages for decoder in decoders[0] if decoder.name == "ml"), [])
+    stages = next((decoder.stages for decoder in decoders[0] if decoder.name == DEFAULT_DECODER), ())
     if format == Format.table:
-        _show_facts({"stages_of_ml": "\nthen ".join(map(_stage_in_words, stages)) or "none"} | uses)
+        in_turn = "\nthen ".join(map(_stage_in_words, stages)) or "none"
+        _show_facts({f"stages_of_{DEFAULT_DECODER}": in_turn} | uses)
     else:
         document = quick | slow | uses | {"stages": [stage.name for stage in stages]}
         show_data(format, document, [document])
 
 
 def _stage_in_words(stage: Any) -> str:
-    options = stage.options
-    if stage.effort_unit == "iterations":
-        return f"{stage.name} by {options.rule}, for at most {options.iterations} iterations"
-    return f"{stage.name}, with an effort of at most {options.max_effort:,}"
+    options = stage.options.model_dump()
+    if "max_effort" in options:
+        return f"{stage.name}, with an effort of at most {options['max_effort']:,}"
+    return f"{stage.name}, with " + ", ".join(f"{key}={value}" for key, value in options.items())
 
 
 def _standing(bound: "Bound", code: "Code") -> str:

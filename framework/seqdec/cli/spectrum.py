@@ -35,7 +35,7 @@ def command(
         loaded = open_code(code, overrides)
     if max_effort is None:
         max_effort = _EFFORT_TO_A_WEIGHT if up_to else _OPEN_ENDED_EFFORT
-    steps = registry().internal_hooks.count_weights(code=loaded, up_to=up_to, max_effort=max_effort)
+    steps = registry().ask("count_weights", code=loaded, up_to=up_to, max_effort=max_effort)
     found, interrupted = next(steps), False
     try:
         while True:

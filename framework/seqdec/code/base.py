@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from numpy.typing import ArrayLike
 from pydantic import NonNegativeInt
@@ -12,6 +12,7 @@ from seqdec.arrays import Bits, as_bits
 from seqdec.code.checks import checks_of, require_room_for_checks
 from seqdec.code.parent import Parent
 from seqdec.code.trellis import Trellis
+from seqdec.compat.names import member, sparse_checks_of
 from seqdec.errors import SeqdecError
 from seqdec.plugin import Plugin, definition_of, label_of
 
@@ -74,6 +75,17 @@ class Code(Plugin):
 
     # An author may override these.
 
+    unsupported_keys: ClassVar[dict[str, str]] = {}
+    """Keys that users may expect and the family lacks, each with the feature for the refusal to name."""
+
+    @classmethod
+    def carrying_crc(cls, crc_bits: int, /, **options: Any) -> "Code":
+        """Builds the code to which the core adds the key `crc`. A `message_bits` in `options` counts the CRC.
+
+        Override it if the family's design goes by the size without the CRC.
+        """
+        return cls(**options)
+
     @cached_property
     def sparse_checks(self) -> "csr_array | None":
         """The parity checks as the code was defined, redundant rows included; None if it has none."""
@@ -131,9 +143,8 @@ class Code(Plugin):
         """Independent checks: the rows of `sparse_checks` in order, less any that depend on earlier ones."""
         require_room_for_checks(self.message_bits, self.codeword_bits)
         self.parity_check = checks_of(self.generator, None)  # A family's sparse_checks may read this.
-        return (
-            self.parity_check if self.sparse_checks is None else checks_of(self.generator, self.sparse_checks)
-        )
+        given = sparse_checks_of(self)
+        return self.parity_check if given is None else checks_of(self.generator, given)
 
     @property
     def message_bits(self) -> int:
@@ -154,14 +165,13 @@ class Code(Plugin):
 
 
 def parent_of(code: Code) -> Parent[Code] | None:
-    """A family that is older than `Code.parent` may use that name for something else."""
-    return code.parent if isinstance(code.parent, Parent) else None
+    return member(code, "parent", Parent)
 
 
 def sparse_parent(code: Code) -> Parent[Code] | None:
     """The parent of a code that only leaves out, repeats or reorders the bits of one with sparse checks."""
     parent = parent_of(code)
-    is_sparse = parent and not len(parent.checks) and hasattr(parent.code.sparse_checks, "toarray")
+    is_sparse = parent and not len(parent.checks) and sparse_checks_of(parent.code) is not None
     return parent if is_sparse else None
 
 

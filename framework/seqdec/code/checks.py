@@ -20,13 +20,10 @@ def require_room_for_checks(dimension: int, length: int) -> None:
 
 
 def checks_of(generator: Bits, given: Any) -> Bits:
-    """The independent rows of `given`, if it is a sparse matrix of this code's checks; or else any basis.
-
-    A family that is older than `Code.sparse_checks` may use that name for something else.
-    """
+    """Returns the independent rows of the sparse matrix `given`, if they define the code, or any basis."""
     dimension, length = generator.shape
     matrix = None
-    if hasattr(given, "toarray") and given.shape[1:] == (length,):
+    if given is not None and given.shape[1:] == (length,):
         rows = (given.toarray() != 0).astype(np.uint8)
         rows = rows[gf2.row_reduce(rows.T)[1]]
         if len(rows) == length - dimension and not gf2.multiply(generator, rows.T).any():

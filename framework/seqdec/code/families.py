@@ -1,6 +1,5 @@
 """Gives every family the keys that derive a code from its own."""
 
-import inspect
 import warnings
 from collections.abc import Mapping
 from functools import cache
@@ -12,6 +11,7 @@ from seqdec.code.base import NOTE_KEYS, Code, parent_of
 from seqdec.code.derived import Derived
 from seqdec.code.deriving_keys import DerivingKeys
 from seqdec.code.extended import Extended
+from seqdec.compat.names import member
 from seqdec.errors import SeqdecError, SeqdecWarning, suggest
 from seqdec.files.options import Options, given_options, parse_options
 from seqdec.files.yaml.entries import Entries, canonical
@@ -47,9 +47,7 @@ class FamilyMember(Derived):
         rest.update({key: bits + extra for key, bits in size.items()})
         try:
             own = given_options(parse_options(self.family.Options, rest))
-            if keys.crc and "_crc_bits" in inspect.signature(self.family).parameters:
-                own["_crc_bits"] = keys.crc.bits  # Some designs go by the size without the CRC.
-            base = self.family(**own)
+            base = self.family.carrying_crc(keys.crc.bits, **own) if keys.crc else self.family(**own)
             _ = base.message_bits  # Builds a block code, which may find that there is none of this size.
         except SeqdecError as error:
             if size and extra and error.key == "message_bits":
@@ -114,9 +112,8 @@ def build_code(family: type[Code], options: Mapping[str, Any]) -> Code:
             del entries[key]
         for key in entries:
             if key not in known:
-                for feature, keys in getattr(family, "_uncovered_keys", ()):
-                    if key in keys:
-                        raise SeqdecError(f"{family.name} does not cover {feature}", key=key)
+                if feature := (member(family, "unsupported_keys", dict) or {}).get(key):
+                    raise SeqdecError(f"{family.name} does not cover {feature}", key=key)
                 raise SeqdecError(f"unknown key. {suggest(key, known)}", key=key)
         for key in entries.keys() & added:
             if entries[key] is None or (key, str(entries[key]).lower()) in _WITHOUT_EFFECT:

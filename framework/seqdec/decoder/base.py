@@ -1,25 +1,25 @@
 """The contract of a decoder."""
 
 from abc import abstractmethod
+from collections.abc import Sequence
+from functools import partial
 from typing import Any, ClassVar, TypeAlias
 
 from numpy.typing import ArrayLike
 
-from seqdec.applicable import require_code
+from seqdec.applicable import Applicable, require_code
 from seqdec.arrays import Floats
 from seqdec.code.base import Code, parent_of
+from seqdec.compat.names import add_core_options
+from seqdec.compat.shortcuts import OlderDecoders
 from seqdec.decoder import pipeline
-from seqdec.decoder.compat import OlderDecoders
+from seqdec.decoder.advice import Need, advice
 from seqdec.decoder.options import DecoderOptions
 from seqdec.decoder.result import Decision, DecodeResult, SoftResult
-from seqdec.errors import SeqdecError
+from seqdec.errors import NotOffered, Refusal
 
 
-class NotOffered(SeqdecError):
-    """The decoder does not implement this optional method."""
-
-
-class Decoder(OlderDecoders):
+class Decoder(OlderDecoders, Applicable):
     """A decoder for one code. Its author writes `search`, and its users call `decode`.
 
     The core validates the input, derives the message and the discrepancy, and checks that the answers are
@@ -40,6 +40,11 @@ class Decoder(OlderDecoders):
     on_trellis : bool
         Search `code.trellis`: there is an LLR for every trellis bit, zero where none was sent, and the
         message is the bits that enter the registers.
+    search_finds_nan : bool
+        For a search so quick that the core's pass over the LLRs would slow it. It may then get the user's own
+        array, of float32 too, and must raise FloatingPointError at a NaN.
+    stages : sequence of Decoder
+        The decoders that this one runs in turn, if any. `seqdec info` lists those of the default decoder.
 
     Examples
     --------
@@ -57,13 +62,22 @@ class Decoder(OlderDecoders):
     effort_unit: str = "branch metrics"
     on_parent: bool = False
     on_trellis: bool = False
+    search_finds_nan: bool = False
+    stages: Sequence["Decoder"] = ()
 
     Options: TypeAlias = DecoderOptions
+
+    def __init_subclass__(cls, **keywords: Any) -> None:
+        super().__init_subclass__(**keywords)
+        add_core_options(cls, DecoderOptions)
 
     def __init__(self, code: Code, **options: Any) -> None:
         super().__init__(**options)
         self.code = code
-        require_code(self, code)
+        try:
+            require_code(self, code)
+        except Refusal as refusal:
+            raise _advised(refusal, code, "decoding") from None
 
     @abstractmethod
     def search(self, llr: Floats) -> Decision:
@@ -84,15 +98,15 @@ class Decoder(OlderDecoders):
 
     def search_list(self, llr: Floats, size: int) -> Decision:
         """As `search`, with `size` rows in turn for each frame. `effort` and the flags have one for each."""
-        raise NotOffered(f"{self.name} gives no lists. The decoder ml does")
+        raise NotOffered(f"{self.name} gives no lists")
 
     def search_soft(self, llr: Floats, prior: Floats) -> SoftResult:
         """A-posteriori LLRs. `llr` is always of the code's own bits, and `prior` of its message bits."""
-        raise NotOffered(f"{self.name} gives no soft output. The decoder bcjr does")
+        raise NotOffered(f"{self.name} gives no soft output")
 
     def stream(self) -> Any:
         """A decoder of a convolutional code that has no frames: `feed` it LLRs, and then `finish`."""
-        raise NotOffered(f"{self.name} decodes no streams. The decoder ml does, for convolutional codes")
+        raise _advised(NotOffered(f"{self.name} decodes no streams"), self.code, "streams")
 
     # Users call these.
 
@@ -102,10 +116,21 @@ class Decoder(OlderDecoders):
 
     def decode_list(self, llr: ArrayLike, size: int) -> DecodeResult:
         """The `size` likeliest codewords, best first. `certified` says that no other beats the last."""
-        return pipeline.decode_list(self, llr, size)
+        try:
+            return pipeline.decode_list(self, llr, size)
+        except Refusal as refusal:
+            raise _advised(refusal, self.code, "lists") from None
 
     def soft(self, llr: ArrayLike, prior: ArrayLike | None = None) -> SoftResult:
         """A-posteriori LLRs. `prior` has LLRs of the message bits, for all frames or for each."""
         if (parent := parent_of(self.code)) and parent.remainders is not None:
             raise NotOffered("there is no soft output for a code with an unknown mask. Give the mask")
-        return pipeline.soft(self, llr, prior)
+        try:
+            return pipeline.soft(self, llr, prior)
+        except Refusal as refusal:
+            raise _advised(refusal, self.code, "soft output") from None
+
+
+def _advised(refusal: Refusal, code: Code, need: Need) -> Refusal:
+    refusal.advise = partial(advice, code, need)
+    return refusal

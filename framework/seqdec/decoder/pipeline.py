@@ -4,6 +4,7 @@ Validate, map to the searched code, search, map back, verify, and test for noise
 On the way, a result is a dict of arrays with a row for each frame.
 """
 
+import dataclasses
 import numbers
 import warnings
 from collections.abc import Callable
@@ -14,9 +15,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from seqdec.arrays import Floats, as_llr, require_numbers
-from seqdec.decoder import compat, verification
+from seqdec.compat import shortcuts
+from seqdec.compat.names import core_option
+from seqdec.decoder import counters, verification
 from seqdec.decoder.false_alarm import as_chances, discrepancy_limits, log_chance_of_fit
-from seqdec.decoder.result import DecodeResult, SoftResult
+from seqdec.decoder.options import DecoderOptions
+from seqdec.decoder.result import Decision, DecodeResult, SoftResult
 from seqdec.decoder.searched_code import SearchedCode, searched_code
 from seqdec.decoder.verification import Fields
 from seqdec.errors import SeqdecError, SeqdecWarning, quote
@@ -26,11 +30,14 @@ Result = TypeVar("Result", DecodeResult, SoftResult)
 
 # Long batches go through in slices, which bounds the memory that conversions take.
 _SLICE_VALUES = 2**20
+# All lists of a slice are held at once, a byte for each bit.
 _MOST_LIST_VALUES = 2**27
+# Any further fields are counters.
+_ARRAYS_OF_A_RESULT = len(dataclasses.fields(DecodeResult))
 
 
 def decode(decoder: Decoder, llr: ArrayLike) -> DecodeResult:
-    searched, chance = searched_code(decoder), compat.false_alarm_limit_of(decoder)
+    searched, chance = searched_code(decoder), false_alarm_limit(decoder)
     frames, single = _frames(llr, searched)
     if chance is None and searched.takes_as_given(frames):
         return _result(DecodeResult, _best(decoder, searched, chance, frames), single)
@@ -76,15 +83,19 @@ def soft(decoder: Decoder, llr: ArrayLike, prior: ArrayLike | None) -> SoftResul
     return _result(SoftResult, _in_slices(posteriors, searched.width, 1, frames, priors), single)
 
 
+def false_alarm_limit(decoder: Decoder) -> float | None:
+    return core_option(decoder, "max_false_alarm", DecoderOptions)
+
+
 def _best(decoder: Decoder, searched: SearchedCode, chance: float | None, llr: Floats) -> Fields:
     inward = searched.inward(llr)
     if chance is None:
         try:
-            return verification.answers(searched, compat.search_of(decoder)(inward), llr)
+            return verification.answers(searched, shortcuts.search_of(decoder, Decision)(inward), llr)
         except FloatingPointError:  # From a search that finds NaN itself.
             require_numbers(llr, "llr")
             raise
-    if compat.uses_limits(decoder):
+    if shortcuts.uses_limits(decoder):
         limits = discrepancy_limits(decoder.code.message_bits, llr, chance)
         decision = decoder.search_within(inward, searched.inward_limits(limits, llr))
     else:
@@ -99,7 +110,7 @@ def _lists(decoder: Decoder, searched: SearchedCode, size: int, llr: Floats) -> 
     def lists_of(llr: Floats) -> Fields:
         return verification.lists(searched, decoder.search_list(searched.inward(llr), size), llr, size)
 
-    if (chance := compat.false_alarm_limit_of(decoder)) is None:
+    if (chance := false_alarm_limit(decoder)) is None:
         return lists_of(llr)
     # The list of a frame of noise would be the costliest, so such a frame gets only its guess.
     best = _best(decoder, searched, chance, llr)
@@ -108,9 +119,10 @@ def _lists(decoder: Decoder, searched: SearchedCode, size: int, llr: Floats) -> 
         for name, rows in best.items()
     }
     if (kept := ~best["failed"]).any():
-        for name, rows in lists_of(llr[kept]).items():
-            fields[name][kept] = rows
-        fields["effort"][kept] += best["effort"][kept]
+        listed = lists_of(llr[kept])
+        counters.require_same(searched.decoder_name, best, listed)
+        for name, rows in listed.items():
+            fields[name][kept] = rows + best[name][kept] if counters.is_summed(name) else rows
     return fields
 
 
@@ -131,6 +143,7 @@ def _in_slices(work: Callable[..., Fields], width: int, size: int, frames: NDArr
         return {name: rows[:0] for name, rows in work(np.full((1, frames.shape[1]), 2.0), *more).items()}
     if count <= step:
         return work(_without_nan(frames, 0), *more)
+    # Whole vectors of frames keep the kernels that put a frame in each lane at full speed.
     step = step // 32 * 32 or max(step, 16 // size, 1)
     fields: Fields = {}
     for start in range(0, count, step):
@@ -152,6 +165,8 @@ def _result(kind: type[Result], fields: Fields, single: bool) -> Result:
     if single:
         for name, rows in fields.items():
             fields[name] = rows[0]
+    if len(fields) > _ARRAYS_OF_A_RESULT:
+        fields["counters"] = counters.taken_from(fields)  # type: ignore[assignment]
     result = object.__new__(kind)  # A frozen class's own __init__ takes as long as an easy frame.
     object.__setattr__(result, "__dict__", fields)
     return result

@@ -1,7 +1,10 @@
 """What a decoder's search gives, and what its user gets."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
+from types import MappingProxyType
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -29,6 +32,8 @@ class Decision:
         True where the search ran out of effort or memory.
     failed : bool or array of bool
         True where the decoder declines to answer. Such a row may hold any bits, and counts as a frame error.
+    counters : mapping of str to int or array of int, optional
+        Anything else that the decoder counts, as whole numbers from 0 up. Every batch needs the same names.
     """
 
     codeword: ArrayLike | None = None
@@ -38,6 +43,7 @@ class Decision:
     certified: ArrayLike = False
     exhausted: ArrayLike = False
     failed: ArrayLike = False
+    counters: Mapping[str, ArrayLike] | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +65,11 @@ class DecodeResult:
     """True where the search ran out of effort or memory."""
     failed: NDArray[np.bool_] = None  # type: ignore[assignment]
     """True where the decoder declined to answer. The message is then only a guess, and never certified."""
+    if TYPE_CHECKING:
+        counters: Mapping[str, NDArray[np.int64]] = {}
+    else:  # It is no field of the dataclass, since programs take every field for an array.
+        counters = MappingProxyType({})
+        """What else the decoder counted, by name."""
 
     def __post_init__(self) -> None:
         if self.failed is None:

@@ -28,13 +28,12 @@ class SearchedCode:
         self.is_inner = self.sent is None and (self.trellis is None or self.trellis.feedback is None)
         self.has_repeats = self.parent is not None and self.parent.repeats
         needs_copy = not (self.signs is None and self.parent is None and self.sent is None)
-        self._takes_any_floats = getattr(decoder, "_search_finds_nan", False) is True and not needs_copy
+        self.counted: dict[bool, set[str]] = {}
+        """The counters of the first batch, which every later one must have too; for lists, and otherwise."""
+        self._takes_any_floats = decoder.search_finds_nan is True and not needs_copy
 
     def takes_as_given(self, frames: NDArray) -> bool:
-        """Whether the search may have these frames with no pass over them first.
-
-        For the Viterbi kernel, which finds NaN as it reads float32 or float64, such a pass would add half.
-        """
+        """Whether the search may have these frames with no pass over them first."""
         return (
             self._takes_any_floats
             and frames.dtype in _FLOATS
@@ -84,7 +83,7 @@ class SearchedCode:
 
 
 def searched_code(decoder: Any) -> SearchedCode:
-    """It is made at first use, since a decoder may settle how it searches after `Decoder.__init__`."""
+    """Returns the decoder's SearchedCode, made at first use, since `__init__` may yet change the search."""
     known = decoder.__dict__.get("_seqdec_searched_code")
     if known is None or known.code is not decoder.code:
         known = vars(decoder)["_seqdec_searched_code"] = SearchedCode(decoder)

@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 
 from seqdec import gf2
 from seqdec.arrays import Bits, Floats, as_bits, as_frames, discrepancy
+from seqdec.compat.names import counters_of
+from seqdec.decoder import counters
 from seqdec.decoder.result import Decision, SoftResult
 from seqdec.decoder.searched_code import SearchedCode
 from seqdec.errors import SeqdecError, SeqdecWarning
@@ -39,7 +41,7 @@ def answers(searched: SearchedCode, decision: Decision, llr: Floats, size: int =
             cost[declined] = discrepancy(llr[failed].repeat(size, axis=0), codeword[declined])
     if cost is None or searched.has_repeats:
         cost = discrepancy(llr[:, np.newaxis], codeword.reshape(count, size, -1)).ravel()
-    return {
+    fields = {
         "message": message,
         "codeword": codeword,
         "discrepancy": _each(name, "discrepancy", cost, count * size, _COSTS),
@@ -48,6 +50,13 @@ def answers(searched: SearchedCode, decision: Decision, llr: Floats, size: int =
         "exhausted": _each(name, "exhausted", decision.exhausted, count, _FLAGS),
         "failed": failed,
     }
+    given = None if decision.counters is None else counters_of(decision, Decision)
+    counted = {} if given is None else counters.as_fields(name, given, count)
+    if (first := searched.counted.get(size > 1)) is None:
+        searched.counted[size > 1] = set(counted)
+    elif counted or first:
+        counters.require_same(name, first, counted)
+    return fields | counted if counted else fields
 
 
 def lists(searched: SearchedCode, decision: Decision, llr: Floats, size: int) -> Fields:

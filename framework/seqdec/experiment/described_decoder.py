@@ -7,7 +7,7 @@ from typing import Any
 
 from seqdec.bound import Bound, ComplexityBound
 from seqdec.code.base import Code
-from seqdec.decoder.compat import effort_unit_of
+from seqdec.compat.names import effort_unit_of
 from seqdec.errors import SeqdecError, SeqdecWarning
 from seqdec.files.options import parse_options
 from seqdec.plugin import parse_label

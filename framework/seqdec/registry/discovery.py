@@ -3,7 +3,8 @@
 import inspect
 import re
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache, partial
 from importlib.metadata import EntryPoint, entry_points
@@ -15,11 +16,12 @@ import pluggy
 from seqdec.bound import Bound
 from seqdec.channel import Channel
 from seqdec.code.base import Code
+from seqdec.decoder import advice
 from seqdec.decoder.base import Decoder
 from seqdec.errors import SeqdecError, SeqdecWarning, quote, suggest
 from seqdec.files.options import Options
 from seqdec.plugin import Plugin
-from seqdec.registry import hooks, internal_hooks
+from seqdec.registry import hooks
 from seqdec.registry.reserved_names import is_reserved
 
 INTERFACES: dict[str, type[Plugin]] = {"family": Code, "channel": Channel, "decoder": Decoder, "bound": Bound}
@@ -57,8 +59,7 @@ class Registry:
         self.entries: dict[str, dict[str, Entry]] = {kind: {} for kind in KINDS}
         self.built_ins: dict[tuple[str, str], Entry] = {}
         """By kind and name, also those that have yielded."""
-        self.internal_hooks: Any = None
-        """The built-in package's implementations of `internal_hooks`."""
+        self._packages: list[pluggy.HookRelay] = []
         self.problems: list[str] = []
 
     def add(self, entry: Entry) -> None:
@@ -96,6 +97,11 @@ class Registry:
             )
         return entry
 
+    def ask(self, hook: str, **arguments: Any) -> Any:
+        """Returns the first answer to a question in `hooks`. The built-in package is asked last."""
+        answers = (getattr(package, hook)(**arguments) for package in reversed(self._packages))
+        return next((answer for answer in answers if answer is not None), None)
+
     def load(self, point: EntryPoint) -> None:
         """Add what one entry point offers. Its failures are noted and harm no other."""
         origin = f"{point.dist.name} {point.dist.version}" if point.dist else point.name
@@ -110,8 +116,7 @@ class Registry:
                 f"the plugin {point.name} from {origin} offers nothing: its entry point, {point.value}, must "
                 "name a module with a hook such as register_plugins, marked with @seqdec.hookimpl"
             )
-        if is_built_in(origin):
-            self.internal_hooks = implemented
+        self._packages.append(implemented)
         for entry in offered:
             try:
                 self.add(entry)
@@ -127,8 +132,6 @@ def _may_replace(entry: Entry, holder: Entry) -> bool:
 def _hooks_of(point: EntryPoint, origin: str) -> pluggy.HookRelay:
     manager = pluggy.PluginManager("seqdec")
     manager.add_hookspecs(hooks)
-    if is_built_in(origin):
-        manager.add_hookspecs(internal_hooks)
     manager.register(point.load())
     manager.check_pending()
     return manager.hook
@@ -138,12 +141,12 @@ def _offered(implemented: pluggy.HookRelay, origin: str) -> Iterator[Entry]:
     classes: list[type] = []
     implemented.register_plugins(register=classes.append)
     yield from (_class_entry(plugin, origin) for plugin in classes)
-    if is_built_in(origin):
-        lazy: list[Entry] = []
-        implemented.register_lazily(
-            register=lambda kind, name, load: lazy.append(Entry(kind, name, load, origin))
-        )
-        yield from lazy
+    lazy: list[tuple[str, str, Callable[[], type]]] = []
+    implemented.register_lazily(register=lambda kind, name, load: lazy.append((kind, name, load)))
+    for kind, name, load in lazy:
+        if kind not in INTERFACES:
+            raise SeqdecError(f"register_lazily got the kind {quote(kind)}. {suggest(str(kind), INTERFACES)}")
+        yield Entry(kind, name, partial(_imported, kind, name, load, origin), origin)
     for kind, hook in (
         ("code", implemented.register_codes),
         ("experiment", implemented.register_experiments),
@@ -153,6 +156,16 @@ def _offered(implemented: pluggy.HookRelay, origin: str) -> Iterator[Entry]:
         for path in map(Path, paths):
             files = sorted([*path.glob("*.yaml"), *path.glob("*.yml")]) if path.is_dir() else [path]
             yield from (Entry(kind, file.stem.lower(), _found(file, origin), origin) for file in files)
+
+
+@cache
+def _imported(kind: str, name: str, load: Callable[[], type], origin: str) -> type:
+    entry = _class_entry(load(), origin)
+    if (entry.kind, entry.name) != (kind, name):
+        raise SeqdecError(
+            f"{origin} offers the {kind} {name!r}, but its class is the {entry.kind} {entry.name!r}"
+        )
+    return entry.source
 
 
 def _found(file: Path, origin: str) -> Path:
@@ -193,6 +206,17 @@ def registry() -> Registry:
     for problem in found.problems:
         warnings.warn(problem, SeqdecWarning, stacklevel=2)
     return found
+
+
+def _installed_decoders() -> Iterator[type]:
+    """Yields the default decoder, the other built-in ones, and then those of plugins."""
+    entries = registry().entries["decoder"].values()
+    for entry in sorted(entries, key=lambda e: (e.name != advice.DEFAULT_DECODER, not is_built_in(e.origin))):
+        with suppress(Exception):  # A plugin that cannot be imported is reported when it is asked for.
+            yield entry.value
+
+
+advice.installed_decoders = _installed_decoders
 
 
 def register(plugin: PluginClass) -> PluginClass:

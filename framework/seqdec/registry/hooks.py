@@ -1,9 +1,13 @@
 """The hooks that a plugin package implements, in a module named by an entry point of the group `seqdec`."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from os import PathLike
+from typing import TYPE_CHECKING, Any
 
 import pluggy
+
+if TYPE_CHECKING:
+    from seqdec.code.base import Code
 
 hookspec = pluggy.HookspecMarker("seqdec")
 hookimpl = pluggy.HookimplMarker("seqdec")
@@ -15,6 +19,14 @@ def register_plugins(register: Callable[[type], object]) -> None:
 
 
 @hookspec
+def register_lazily(register: Callable[[str, str, Callable[[], type]], object]) -> None:
+    """Call `register` with a plugin's kind, its name, and a function that imports and returns its class.
+
+    The kinds are "family", "channel", "decoder" and "bound". A command imports only the plugins it uses.
+    """
+
+
+@hookspec
 def register_codes(register: Callable[[str | PathLike[str]], object]) -> None:
     """Call `register` with a code's YAML file, or a folder of them. Each is known by its file name."""
 
@@ -22,3 +34,21 @@ def register_codes(register: Callable[[str | PathLike[str]], object]) -> None:
 @hookspec
 def register_experiments(register: Callable[[str | PathLike[str]], object]) -> None:
     """Call `register` with an experiment's YAML file, or a folder of them."""
+
+
+# A package that knows the weights of some codes may answer these, and returns None for any other code.
+
+
+@hookspec(firstresult=True)
+def count_weights(code: "Code", up_to: int | None, max_effort: float) -> Iterator[Any] | None:
+    """Yield the `counts` by weight, `complete_to` and `effort` so far, at once and each time they grow."""
+
+
+@hookspec(firstresult=True)
+def weight_facts(code: "Code") -> dict[str, Any] | None:
+    """Return the minimum distance and the first weights by label, for a code whose `analyse` lacks them."""
+
+
+@hookspec(firstresult=True)
+def low_weight_words(code: "Code") -> tuple[Any, bool] | None:
+    """Return codewords of low weight, as rows of bits, and whether they surely reach the least weight."""

@@ -13,6 +13,7 @@ from seqdec.bound import ComplexityBound, ErrorBound
 from seqdec.channel import Channel, axes_of
 from seqdec.code.base import NOTE_KEYS, Code
 from seqdec.code.families import build_code
+from seqdec.decoder.advice import DEFAULT_DECODER
 from seqdec.decoder.base import Decoder
 from seqdec.errors import SeqdecError, SeqdecWarning, quote, suggest
 from seqdec.files.options import given_options, parse_options
@@ -64,12 +65,12 @@ def load_channel(channel: Spec = "awgn", /, **options: Any) -> Channel:
     return _build("channel", entries)
 
 
-def load_decoder(decoder: Spec | Code = "ml", code: Code | None = None, **options: Any) -> Decoder:
+def load_decoder(decoder: Spec | Code = DEFAULT_DECODER, code: Code | None = None, **options: Any) -> Decoder:
     """A decoder for `code`. `load_decoder(code)` gives the default, `ml`."""
     if isinstance(decoder, Code):
         if code is not None:
             raise SeqdecError("the decoder's name comes before the code: load_decoder(name, code)")
-        return load_decoder("ml", decoder, **options)
+        return load_decoder(DEFAULT_DECODER, decoder, **options)
     return _build("decoder", Entries(_as_entries(decoder), options), code)
 
 

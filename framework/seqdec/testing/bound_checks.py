@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from seqdec.bound import BOUND_KINDS, Bound, ComplexityBound, ErrorBound, is_proved, kind_of, unknown_kind
+from seqdec.bound import Bound, ComplexityBound, ErrorBound, is_proved, kind_of
 from seqdec.code.base import Code
+from seqdec.compat.names import BOUND_KINDS, unknown_kind
 from seqdec.plugin import label_of, parse_label
 from seqdec.registry.loading import load_channel, load_decoder
 from seqdec.testing.common import (

@@ -9,11 +9,11 @@ import numpy as np
 
 from seqdec.arrays import Floats, discrepancy
 from seqdec.code.base import Code
-from seqdec.decoder.base import Decoder, NotOffered
-from seqdec.decoder.compat import why_limits_are_unused
+from seqdec.compat.shortcuts import why_limits_are_unused
+from seqdec.decoder.base import Decoder
 from seqdec.decoder.false_alarm import false_alarm
 from seqdec.decoder.searched_code import searched_code
-from seqdec.errors import SeqdecError
+from seqdec.errors import NotOffered, SeqdecError
 from seqdec.files.options import given_options
 from seqdec.registry.loading import load_decoder
 from seqdec.testing.common import (

@@ -3,7 +3,7 @@
 In the standard's letters, a payload has A bits, and B with its CRC. Z is the lifting size, and E are sent.
 """
 
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -74,15 +74,20 @@ class NrLdpc(Code):
                 raise ValueError("expected one number: nr-ldpc does not cover HARQ combining")
             return value
 
-    # The core refuses these keys with the name of what they ask for.
-    _uncovered_keys = (
-        ("code block segmentation", ("segmentation", "code_blocks", "transport_block_bits")),
-        ("HARQ combining", ("harq", "redundancy_versions", "transmissions")),
-        ("limited-buffer rate matching", ("limited_buffer", "lbrm", "buffer_bits", "n_cb", "n_ref")),
-    )
+    unsupported_keys: ClassVar[dict[str, str]] = {
+        **dict.fromkeys(["segmentation", "code_blocks", "transport_block_bits"], "code block segmentation"),
+        **dict.fromkeys(["harq", "redundancy_versions", "transmissions"], "HARQ combining"),
+        **dict.fromkeys(
+            ["limited_buffer", "lbrm", "buffer_bits", "n_cb", "n_ref"], "limited-buffer rate matching"
+        ),
+    }
+
+    @classmethod
+    def carrying_crc(cls, crc_bits: int, /, **options: Any) -> Code:
+        return cls(_crc_bits=crc_bits, **options)
 
     def __init__(self, *, _crc_bits: int = 0, **options: Any) -> None:
-        """The core counts a CRC in `message_bits`, and says so in `_crc_bits`."""
+        """The standard chooses the base graph by the size without the CRC."""
         super().__init__(**options)
         size, sent = self.options.message_bits, self.options.codeword_bits
         self.base_graph = self.options.base_graph or _choose_base_graph(size - _crc_bits, size / sent)

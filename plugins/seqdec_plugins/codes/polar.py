@@ -20,7 +20,7 @@ from pydantic import (
     model_serializer,
 )
 
-from seqdec import BitMatrix, Parent, Positions, SeqdecError, SeqdecWarning, gf2
+from seqdec import BitMatrix, Code, Parent, Positions, SeqdecError, SeqdecWarning, gf2
 from seqdec_kernels.common.block_search import MAX_LENGTH
 from seqdec_kernels.polar.tree import transform
 from seqdec_plugins.codes import polar_profiles as profiles
@@ -106,6 +106,10 @@ class PolarCode(BlockCode, BuiltOnTree):
         def _without_replaced_profile(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:
             replaced = self.frozen is not None or self.reliability is not None
             return {key: value for key, value in dump(self).items() if not (replaced and key == "profile")}
+
+    @classmethod
+    def carrying_crc(cls, crc_bits: int, /, **options: Any) -> Code:
+        return cls(_crc_bits=crc_bits, **options)
 
     def __init__(self, _crc_bits: int = 0, **options: Any) -> None:
         super().__init__(**options)

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from seqdec import Code, SeqdecError, SoftResult
+from seqdec import Code, NotOffered, SeqdecError, SoftResult
 from seqdec_kernels.bcjr import bcjr
 from seqdec_plugins.decoders.ml.decoder import Ml
 from seqdec_plugins.structure.joint_trellis import BlockTrellises, convolutional_trellis
@@ -63,7 +63,7 @@ class Bcjr(Ml):
     def search_soft(self, llr: NDArray[np.float64], prior: NDArray[np.float64]) -> SoftResult:
         trellises = self._without_priors
         if reason := self._too_large(trellises):
-            raise SeqdecError(f"bcjr does not take this code: {reason}")
+            raise NotOffered(f"bcjr does not take this code: {reason}")
         if len(trellises) > 1 and prior.any():
             trellises = self._covering(np.count_nonzero(prior, axis=0) > 0)
             if reason := self._too_large(trellises):

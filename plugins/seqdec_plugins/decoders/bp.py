@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field
 
-from seqdec import Code, Decoder, SeqdecError, SoftResult, gf2
+from seqdec import Code, Decoder, NotOffered, SoftResult, gf2
 from seqdec_kernels.ldpc.belief_propagation import BeliefPropagation
 from seqdec_plugins.decoders.base.compiled import KernelDecision
 from seqdec_plugins.decoders.base.iterative import IterativeDecoder, with_prior
@@ -43,6 +43,7 @@ class Bp(IterativeDecoder):
     """
 
     name = "bp"
+    step_unit = "edge updates"
 
     class Options(Decoder.Options):
         rule: Literal["sum-product", "min-sum"] = "sum-product"
@@ -60,7 +61,7 @@ class Bp(IterativeDecoder):
         if inner_code(code).sparse_checks is None:
             return (
                 "it needs a code that is defined by sparse parity checks, such as an LDPC code or the family "
-                "linear with 'parity_check'. The decoder ml takes every code"
+                "linear with 'parity_check'"
             )
         return "the code's sparse_checks is not a SciPy sparse matrix of parity checks that define the code"
 
@@ -109,13 +110,7 @@ class Bp(IterativeDecoder):
 
     def search_soft(self, llr: NDArray[np.float64], prior: NDArray[np.float64]) -> SoftResult:
         if (positions := self._message_positions) is None:
-            try:
-                return super().search_soft(llr, prior)
-            except SeqdecError as refusal:  # Its class tells the conformance checks that this is no fault.
-                raise type(refusal)(
-                    "bp gives soft output only where every message bit is a bit of the codeword. "
-                    "The decoder bcjr does not need that"
-                ) from None
+            raise NotOffered("bp gives soft output only where every message bit is a bit of the codeword")
         if parent := parent_of(self.code):
             llr, positions = parent.gather(llr), positions[parent.message_positions]
         posteriors = self._kernel.decode(with_prior(llr, positions, prior), soft=True)[-1]

@@ -23,6 +23,7 @@ class BranchAndCut(CompiledDecoder):
     """
 
     name = "branch-and-cut"
+    effort_unit = "elementary steps"
     exact = True
 
     def __init__(self, code: Code, **options: Any) -> None:

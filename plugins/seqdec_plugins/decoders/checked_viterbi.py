@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from seqdec import Code, SeqdecError
+from seqdec import Code, NotApplicable
 from seqdec_kernels.common import matrix
 from seqdec_kernels.common.search import Search
 from seqdec_plugins.decoders.base.compiled import KernelDecision
@@ -24,14 +24,14 @@ class CheckedViterbi(TrellisDecoder):
 
     def objection(self, code: Code) -> str | None:
         if not count_checks(code):
-            return "it needs a code with a CRC. Use viterbi"
+            return "it needs a code with a CRC"
         if self.trellis.feedback is not None:
-            return "it needs a feedforward code. Use ml"
+            return "it needs a feedforward code"
         try:
             rounds = self.viterbi.rounds
-        except SeqdecError:
+        except NotApplicable:
             rounds = False
-        return None if rounds else "it needs a small trellis with a zero tail. Use ml"
+        return None if rounds else "it needs a small trellis with a zero tail"
 
     @cached_property
     def viterbi(self) -> Viterbi:

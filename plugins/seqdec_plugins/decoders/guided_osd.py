@@ -19,6 +19,7 @@ class GuidedOsd(BlockDecoder):
     """
 
     name = "guided-osd"
+    effort_unit = "patterns and trellis entries"
     exact = lists = True
 
     def kernel(self, max_effort: int, max_bytes: int) -> Search:

@@ -39,15 +39,15 @@ class ListViterbi(TrellisDecoder):
     def objection(self, code: Code) -> str | None:
         trellis, memory = self.trellis, sum(self.trellis.memories)
         if trellis.inputs > 8 or len(self._checks) > _MAX_CHECKS:
-            return f"it takes up to 8 inputs and {_MAX_CHECKS} checks. Use ml"
+            return f"it takes up to 8 inputs and {_MAX_CHECKS} checks"
         needed = list_viterbi.bytes_needed(registers_of(trellis))
         if needed > self.max_bytes:
             return (
                 f"its 2^{memory} states over {trellis.steps:,} steps need {needed / 1e6:,.0f} MB, and "
-                f"max_memory_mb is {self.options.max_memory_mb:g}. Use ml"
+                f"max_memory_mb is {self.options.max_memory_mb:g}"
             )
         if memory > list_viterbi.MAX_MEMORY:
-            return f"it takes up to 2^{list_viterbi.MAX_MEMORY} states, not 2^{memory}. Use ml"
+            return f"it takes up to 2^{list_viterbi.MAX_MEMORY} states, not 2^{memory}"
         return None
 
     @cached_property

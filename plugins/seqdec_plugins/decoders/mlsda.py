@@ -22,10 +22,7 @@ class Mlsda(TrellisDecoder):
 
     def objection(self, code: Code) -> str | None:
         if self.trellis.termination == "tail-biting" and sum(self.trellis.memories) > 16:
-            return (
-                "tail-biting needs a start node for every state, so it takes a total memory of "
-                "up to 16. Use ml"
-            )
+            return "tail-biting needs a start node for every state, so it takes a total memory of up to 16"
         return super().objection(code)
 
     def kernel(self, max_effort: int, max_bytes: int) -> Search:

@@ -16,6 +16,7 @@ class Osd(BlockDecoder):
     """
 
     name = "osd"
+    effort_unit = "patterns"
 
     class Options(CompiledDecoder.Options):
         order: int = Field(2, ge=0)

@@ -33,10 +33,11 @@ class PolarSearch(CompiledDecoder):
     where its weak values meet each other first. Frames of only erasures and known bits are solved by
     elimination.
 
-    It takes any code of up to 1,024 bits. Its effort is 8 for each leaf visited.
+    It takes any code of up to 1,024 bits. Its effort counts the bits of the leaves visited, 8 for each.
     """
 
     name = "polar-search"
+    effort_unit = "leaf bits"
     exact = lists = on_parent = True
 
     def objection(self, code: Code) -> str | None:

@@ -37,6 +37,7 @@ class Scl(CompiledDecoder):
     """
 
     name = "scl"
+    effort_unit = "path extensions"
     on_parent = True
 
     class Options(CompiledDecoder.Options):
@@ -49,7 +50,7 @@ class Scl(CompiledDecoder):
             return f"it takes up to {MAX_LENGTH:,} bits" if listed.codeword_bits > MAX_LENGTH else None
         return (
             "it needs a polar, PAC, 5G or Reed-Muller code, or the family linear with a length that is a "
-            "power of two. The decoder ml takes every code"
+            "power of two"
         )
 
     @cached_property

@@ -41,6 +41,7 @@ class Turbo(IterativeDecoder):
     """
 
     name = "turbo"
+    step_unit = "branch metrics"
 
     class Options(Decoder.Options):
         rule: Literal["max-log", "log-map"] = "max-log"

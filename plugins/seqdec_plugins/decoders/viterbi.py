@@ -74,7 +74,7 @@ class Viterbi(TrellisDecoder):
         if needed > self.max_bytes or sum(trellis.memories) > 30:
             return (
                 f"its 2^{sum(trellis.memories)} states need {needed / 1e6:,.0f} MB, and max_memory_mb is "
-                f"{self.options.max_memory_mb:g}. Use ml"
+                f"{self.options.max_memory_mb:g}"
             )
         return super().objection(code)
 
@@ -102,8 +102,8 @@ class Viterbi(TrellisDecoder):
         return []
 
     @property
-    def _search_finds_nan(self) -> bool:
-        """The 16-bit kernels read float32 too, and leave a frame with NaN unproved. See `takes_as_given`."""
+    def search_finds_nan(self) -> bool:  # type: ignore[override]
+        """The 16-bit kernels read float32 too, and leave a frame with NaN unproved."""
         return self.rounds and type(self).search is CompiledDecoder.search
 
     def find(

@@ -70,7 +70,7 @@ def test_an_inherited_search_within_is_called(bases):
 
 
 def test_search_within_never_bypasses_a_later_search():
-    from seqdec.decoder.compat import why_limits_are_unused
+    from seqdec.compat.shortcuts import why_limits_are_unused
 
     first = type(decoder_with(Limited, seqdec.Decoder, search=exact_search))
     later = decoder_with(

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
-from seqdec.errors import SeqdecError
+from seqdec.errors import NotApplicable, SeqdecError
 
 if TYPE_CHECKING:
     from seqdec.code.base import Code
@@ -11,7 +11,6 @@ if TYPE_CHECKING:
 def applicable_plugins(kind: str, code: "Code") -> tuple[list[Any], dict[str, str]]:
     """The decoders or bounds that take this code, and why the others do not."""
     from seqdec.applicable import require_code
-    from seqdec.plugin import label_of
     from seqdec.registry.discovery import registry
 
     fitting, refusals = [], {}
@@ -21,7 +20,7 @@ def applicable_plugins(kind: str, code: "Code") -> tuple[list[Any], dict[str, st
             require_code(plugin, code)
             fitting.append(plugin)
         except SeqdecError as error:
-            refusals[name] = str(error).removeprefix(f"{name} does not apply to {label_of(code)}: ")
+            refusals[name] = error.reason if isinstance(error, NotApplicable) else str(error)
         except Exception as error:
             refusals[name] = f"the plugin from {entry.origin} raised {error!r}"
     return fitting, refusals

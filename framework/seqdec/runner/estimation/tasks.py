@@ -88,4 +88,4 @@ class Estimation:
 
 @lru_cache(1)
 def _low_weight_words(code: Code) -> tuple[Bits, bool]:
-    return registry().internal_hooks.list_words(code=code)
+    return registry().ask("low_weight_words", code=code)

@@ -7,8 +7,8 @@ from dataclasses import replace
 from typing import Any
 
 from seqdec.code.base import NOTE_KEYS, Code
+from seqdec.compat.names import effort_unit_of
 from seqdec.decoder.base import Decoder
-from seqdec.decoder.compat import effort_unit_of
 from seqdec.errors import SeqdecError, SeqdecWarning
 from seqdec.experiment.model import Experiment
 from seqdec.files.options import parse_options

@@ -2,7 +2,7 @@
 
 from functools import cached_property, partial
 
-from seqdec.decoder.compat import effort_unit_of
+from seqdec.compat.names import effort_unit_of
 from seqdec.experiment.model import Experiment
 from seqdec.plugin import definition_of, label_of
 from seqdec.results.model import Simulation, StoredResults

@@ -61,7 +61,7 @@ class CompiledDecoder(Decoder):
 
     class Options(Decoder.Options):
         max_effort: int = Field(10**10, ge=1, le=2**60)
-        """The most branch metrics to compute for one frame."""
+        """The most effort to spend on one frame."""
         max_memory_mb: float = Field(400, gt=0, le=32_000)
         """The most memory that the search of one frame may fill, in megabytes."""
 

@@ -13,6 +13,8 @@ from seqdec_plugins.structure.parents import inner_code, passing_checks
 class IterativeDecoder(Decoder):
     on_parent = True
     effort_unit = "iterations"
+    step_unit: str
+    """What `steps_per_iteration` counts."""
     lists = False
 
     @abstractmethod

@@ -22,7 +22,7 @@ class TrellisDecoder(CompiledDecoder):
 
     def objection(self, code: Code) -> str | None:
         if count_checks(code):
-            return "it would ignore the CRC, and so decode another code. Use ml"
+            return "it would ignore the CRC, and so decode another code"
         return None
 
     def times_sent(self) -> NDArray[np.float64]:
@@ -34,7 +34,7 @@ class TrellisDecoder(CompiledDecoder):
 class KnownStartDecoder(TrellisDecoder):
     def objection(self, code: Code) -> str | None:
         if self.trellis.termination == "tail-biting":
-            return "it needs a known start state, which a tail-biting code lacks. Use ml"
+            return "it needs a known start state, which a tail-biting code lacks"
         return super().objection(code)
 
 

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from seqdec import Code, Decision, Decoder
+from seqdec import Code, Decision, Decoder, NotApplicable, NotOffered, SoftResult
+from seqdec_plugins import index
 from seqdec_plugins.decoders.base.compiled import CompiledDecoder, KernelDecision
 from seqdec_plugins.decoders.ml.rules import Stages, stages_for, stages_for_lists
 from seqdec_plugins.decoders.ml.task import Task
@@ -44,6 +45,9 @@ class Ml(Decoder):
     def __init__(self, code: Code, **options: Any) -> None:
         super().__init__(code, **options)
         self.on_trellis, self.on_parent = self.stages[-1].on_trellis, self.stages[-1].on_parent
+        if type(self).effort_unit is Decoder.effort_unit:  # A subclass may name its own.
+            units = {getattr(stage, "step_unit", stage.effort_unit) for stage in self.stages}
+            self.effort_unit = units.pop() if len(units) == 1 else "steps of its stages"
 
     def objection(self, code: Code) -> str | None:
         return None if self.stages else "no exact decoder takes a code of this size within max_memory_mb"
@@ -53,7 +57,7 @@ class Ml(Decoder):
         return Task(self.code, self.options.max_effort, self.options.max_memory_mb)
 
     @cached_property
-    def stages(self) -> Stages:
+    def stages(self) -> Stages:  # type: ignore[override]
         return stages_for(self._task)
 
     @cached_property
@@ -61,9 +65,9 @@ class Ml(Decoder):
         return stages_for_lists(self._task, self.stages)
 
     @property
-    def _search_finds_nan(self) -> bool:
+    def search_finds_nan(self) -> bool:  # type: ignore[override]
         first, *others = self.stages
-        return getattr(first, "_search_finds_nan", False) and not others and type(self).search is Ml.search
+        return first.search_finds_nan and not others and type(self).search is Ml.search
 
     def search(self, llr: NDArray[np.float64]) -> Decision:
         return _in_turn(self.stages, llr, None, 0)
@@ -73,6 +77,17 @@ class Ml(Decoder):
 
     def search_list(self, llr: NDArray[np.float64], size: int) -> Decision:
         return _in_turn(self.list_stages, llr, None, size)
+
+    def search_soft(self, llr: NDArray[np.float64], prior: NDArray[np.float64]) -> SoftResult:
+        return self._soft_decoder.search_soft(llr, prior)
+
+    @cached_property
+    def _soft_decoder(self) -> Decoder:
+        limits = {"max_effort": self.options.max_effort, "max_memory_mb": self.options.max_memory_mb}
+        try:
+            return index.load(index.PLUGINS["decoder"]["bcjr"])(self.code, **limits)
+        except NotApplicable as refusal:
+            raise NotOffered(f"{self.name} gives soft output by bcjr, and {refusal.reason}") from None
 
     def stream(self) -> Any:
         from seqdec_plugins.decoders.base.stream import open_stream

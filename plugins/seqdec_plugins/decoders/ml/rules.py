@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
-from seqdec import SeqdecError
+from seqdec import NotOffered
 from seqdec_plugins.decoders.base.compiled import CompiledDecoder
 from seqdec_plugins.decoders.base.iterative import IterativeDecoder
 from seqdec_plugins.decoders.ml.task import OSD_ON_PARENT, Task
@@ -100,7 +100,7 @@ RULES = [
 
 
 def stages_for(task: Task) -> Stages:
-    """All of them see a frame alike: as the last one does."""
+    """Returns the stages of the first rule that fits. All see the same searched code as the last does."""
     for rule in RULES:
         if rule.kind == task.kind and rule.holds(task) and (stages := _built(rule.stages, task)):
             return stages
@@ -128,7 +128,7 @@ def stages_for_lists(task: Task, stages: Stages) -> Stages:
     if task.trellis is None:
         if osd := task.build(OSD_ON_PARENT if stages[-1].on_parent else "guided-osd", task.budget):
             return [osd]
-        raise SeqdecError("the code is too long for a list")
+        raise NotOffered("the code is too long for a list")
     if last := task.build("list-viterbi", task.budget):
         first = (
             task.build("bidirectional", stages[0].options.max_effort)
@@ -138,4 +138,4 @@ def stages_for_lists(task: Task, stages: Stages) -> Stages:
         return [*([first] if first else listing), last]
     if search := task.build("bidirectional", task.budget):
         return [search]
-    raise SeqdecError("the trellis is too large for a list within max_memory_mb")
+    raise NotOffered("the trellis is too large for a list within max_memory_mb")

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from seqdec import Code, SeqdecError, load_code
+from seqdec import Code, NotApplicable, load_code
 from seqdec_kernels.common.block_search import MAX_LENGTH
 from seqdec_plugins import index
 from seqdec_plugins.decoders.base.compiled import CompiledDecoder
@@ -40,12 +40,14 @@ class Task:
         self.branches = count_branches(self.trellis) if self.trellis else 0
 
     def build(self, name: str, max_effort: int, **options: Any) -> Any:
-        """None if that decoder does not take the code, or the budget."""
+        """Returns that decoder, or None if it objects to the code or there is no budget left for it."""
         if issubclass(kind := index.load(_DECODERS[name]), CompiledDecoder):
+            if max_effort < 1:
+                return None
             options |= {"max_effort": max_effort, "max_memory_mb": self.max_memory_mb}
         try:
             return kind(self.code, **options)
-        except SeqdecError:
+        except NotApplicable:
             return None
 
     def as_block(self) -> "Task":

@@ -1,4 +1,4 @@
-"""What keeps decoders that were written for 0.1 and 0.2 working. A new decoder needs none of it."""
+"""Decides which of a decoder's optional search methods may stand in for its `search`."""
 
 import inspect
 from collections.abc import Callable, Sequence
@@ -7,27 +7,13 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from seqdec.applicable import Applicable
 from seqdec.arrays import Floats
-from seqdec.decoder.options import DecoderOptions
-from seqdec.decoder.result import Decision
 
 _SHORTCUT_FIELDS = ("message", "codeword", "discrepancy", "effort", "certified", "exhausted")
 
 
-class OlderDecoders(Applicable):
-    """The shortcuts of 0.2, and options that were not built on `Decoder.Options`."""
-
-    def __init_subclass__(cls, **keywords: Any) -> None:
-        super().__init_subclass__(**keywords)
-        if "max_false_alarm" not in getattr(cls.Options, "model_fields", ["max_false_alarm"]):
-            bases = (
-                (DecoderOptions,)
-                if issubclass(DecoderOptions, cls.Options)
-                else (cls.Options, DecoderOptions)
-            )
-            place = {"__module__": cls.__module__, "__qualname__": f"{cls.__qualname__}.Options"}
-            cls.Options = type("Options", bases, place)  # type: ignore[misc, assignment]
+class OlderDecoders:
+    """The shortcuts that release 0.2 offered."""
 
     def search_unchecked(self, llr: NDArray) -> Sequence[NDArray] | None:
         """Superseded: `search` is as quick if its Decision has a message, a codeword and a discrepancy."""
@@ -38,22 +24,22 @@ class OlderDecoders(Applicable):
         return None
 
 
-def search_of(decoder: Any) -> Callable[[Floats], Decision]:
-    """Its `search`, behind any shortcuts that it has."""
+def search_of(decoder: Any, decision: type) -> Callable[[Floats], Any]:
+    """Returns the decoder's `search`, behind any shortcuts, whose answers become a `decision`."""
     kind = type(decoder)
     if (
         kind.search_frame is OlderDecoders.search_frame
         and kind.search_unchecked is OlderDecoders.search_unchecked
     ):
         return decoder.search
-    return partial(_by_shortcuts, decoder)
+    return partial(_by_shortcuts, decoder, decision)
 
 
-def _by_shortcuts(decoder: Any, llr: Floats) -> Decision:
+def _by_shortcuts(decoder: Any, decision: type, llr: Floats) -> Any:
     if len(llr) == 1 and (entries := _try_shortcut(decoder, "search_frame", llr[0])):
-        return Decision(**{field: [entry] for field, entry in entries.items()})
+        return decision(**{field: [entry] for field, entry in entries.items()})
     if arrays := _try_shortcut(decoder, "search_unchecked", llr):
-        return Decision(**arrays)
+        return decision(**arrays)
     return decoder.search(llr)
 
 
@@ -97,7 +83,7 @@ def uses_limits(decoder: Any) -> bool:
 
 
 def why_limits_are_unused(decoder: Any) -> str | None:
-    """Why a decoder that has a `search_within` does not get it called."""
+    """Returns why a decoder that has a `search_within` does not get it called."""
     if not _has_own_search_within(decoder):
         return None
     if not _takes(decoder.search_within, None, None):
@@ -108,16 +94,3 @@ def why_limits_are_unused(decoder: Any) -> str | None:
             "written for. Override it beside that search"
         )
     return None
-
-
-def false_alarm_limit_of(decoder: Any) -> float | None:
-    """A decoder from before 0.2 may have an option of this name, which is its own to honour."""
-    options = getattr(decoder, "options", None)
-    limit = getattr(options, "__dict__", {}).get("max_false_alarm")
-    return limit if limit is not None and isinstance(options, DecoderOptions) else None
-
-
-def effort_unit_of(decoder: Any) -> str:
-    """An older decoder may have an attribute of this name that is no unit."""
-    unit = decoder.effort_unit
-    return unit if isinstance(unit, str) and unit.strip() else "branch metrics"

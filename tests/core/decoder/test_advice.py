@@ -1,0 +1,79 @@
+"""A refusal recommends only a decoder that serves the code."""
+
+import pickle
+import re
+
+import numpy as np
+import pytest
+
+import seqdec
+
+WIFI = {"family": "wifi-ldpc", "codeword_bits": 648, "message_bits": 324}
+REQUESTS = {
+    "soft": lambda decoder, llr: decoder.soft(llr),
+    "list": lambda decoder, llr: decoder.decode_list(llr, 2),
+    "stream": lambda decoder, llr: decoder.stream(),
+}
+
+
+@pytest.mark.parametrize(
+    ("code", "decoder", "request_", "advised"),
+    [
+        ("golay24", "gda", "soft", "ml"),
+        ("golay24", "gda", "list", "ml"),
+        ("golay24", "ml", "stream", None),
+        ("ccsds-k7", "fano", "stream", "ml"),
+        (WIFI, "branch-and-cut", "soft", "bp"),
+        (WIFI, "bp", "list", None),
+    ],
+)
+def test_advice_works(code, decoder, request_, advised):
+    code = seqdec.load_code(code)
+    llr = 4.0 - 8.0 * code.encode(np.ones(code.message_bits, int))
+    with pytest.raises(seqdec.SeqdecError) as refused:
+        REQUESTS[request_](seqdec.load_decoder(decoder, code), llr)
+    assert re.findall(r"The decoder (\S+)", str(refused.value)) == ([advised] if advised else [])
+    assert str(pickle.loads(pickle.dumps(refused.value))) == str(refused.value)
+    if advised:
+        REQUESTS[request_](seqdec.load_decoder(advised, code), llr)
+
+
+def test_a_plugin_is_advised_where_no_built_in_serves_and_a_broken_one_is_not():
+    class Broken(seqdec.Decoder):
+        name = "broken"
+
+        def search(self, llr):
+            return seqdec.Decision(failed=True)
+
+        def search_list(self, llr, size):
+            raise ZeroDivisionError
+
+    class Lister(Broken):
+        name = "lister"
+
+        def search_list(self, llr, size):
+            return seqdec.Decision(message=np.eye(size, self.code.message_bits))
+
+    seqdec.register(Broken), seqdec.register(Lister)
+    with pytest.raises(seqdec.NotOffered, match="The decoder lister gives lists for this code"):
+        seqdec.load_decoder("bp", seqdec.load_code(WIFI)).decode_list(np.ones(648), 2)
+
+
+def test_an_objection_names_the_default_decoder_and_keeps_its_reason():
+    with pytest.raises(seqdec.NotApplicable, match=r"convolutional code\. The decoder ml takes") as refused:
+        seqdec.load_decoder("viterbi", seqdec.load_code("golay24"))
+    assert refused.value.reason == "it needs a convolutional code"
+
+
+@pytest.mark.parametrize(
+    ("code", "decoder", "unit"),
+    [
+        ("golay24", "osd", "patterns"),
+        ("golay24", "ml", "patterns and trellis entries"),
+        ("pac128", "ml", "leaf bits"),
+        ("ccsds-k7", "ml", "branch metrics"),
+        (WIFI, "ml", "steps of its stages"),
+    ],
+)
+def test_effort_units(code, decoder, unit):
+    assert seqdec.load_decoder(decoder, seqdec.load_code(code)).effort_unit == unit
