@@ -1,4 +1,4 @@
-"""Loads the plugins that one experiment's keys name, and checks that they fit together."""
+"""Resolving an experiment loads the plugins that its keys name, and checks that they fit together."""
 
 import copy
 from collections.abc import Callable, Mapping
@@ -6,7 +6,7 @@ from typing import Any
 
 from seqdec.applicable import channel_refusal, require_channel, require_code
 from seqdec.bound import Bound
-from seqdec.channel import axes_of, parameter_value
+from seqdec.channel import Channel, axes_of, parameter_value
 from seqdec.code.base import Code
 from seqdec.code.families import family_of
 from seqdec.code.labels import distinct_labels
@@ -94,7 +94,7 @@ def resolve(name: str, entries: Entries, code_overrides: Mapping[str, Any]) -> E
     with entries.locating("codes"):
         stops = {label: _stop(keys.stop, own_stops.get(label)) for label in codes}
     with entries.locating("rare_events"):
-        rare_events = _rare_events(keys.rare_events, channel.name)
+        rare_events = _rare_events(keys.rare_events, channel)
     with entries.locating("reference"):
         specs = keys.reference if isinstance(keys.reference, list | tuple) else [keys.reference]
         references = [
@@ -132,20 +132,34 @@ def _stop(shared: Any, own: Any = None) -> Stop:
     return parse_options(Stop, Entries(shared or {"frame_errors": 100}, own or {}))
 
 
-def _rare_events(keys: Any, channel: str) -> RareEvents | None:
+def _rare_events(keys: Any, channel: Channel) -> RareEvents | None:
     if keys is None or keys is False:
         return None
     if keys is not True and not isinstance(keys, Mapping):
         raise SeqdecError(f"expected true, or a mapping such as {{precision: 0.1}}, got {quote(keys)}")
-    if channel != "awgn":
-        raise SeqdecError(f"rare events are estimated only on the channel awgn, and not on {channel}")
+    if not _sends_as(channel, gaussian := load_channel()):
+        raise SeqdecError(
+            f"rare events are estimated only on the channel {gaussian.name}, and not on {channel.name}"
+        )
     return parse_options(RareEvents, Entries({} if keys is True else keys))
+
+
+def _sends_as(channel: Channel, other: Channel) -> bool:
+    """Return whether the two make their LLRs by the very same methods, whatever their names.
+
+    Estimates of rare events draw their own noise, by the law of the default channel: BPSK in Gaussian noise.
+    No sample of a channel's output could stand in for this test, since what it does once in 1e9 bits counts.
+    """
+    return channel.parameter == other.parameter and all(
+        getattr(type(channel), method) is getattr(type(other), method)
+        for method in ("transmit", "parameter_at", "send")
+    )
 
 
 def _fitting(
     specs: Any, codes: dict[str, Code], load: Callable[[Any, Code], Any], skipped: dict[str, list[str]]
 ) -> dict[str, list[Any]]:
-    """For each code, the plugins that take it. The others' reasons join `skipped`."""
+    """Return for each code the plugins that take it. The others' reasons join `skipped`."""
     fitting: dict[str, list[Any]] = {label: [] for label in codes}
     for spec in _listed(specs):
         refusals = []
@@ -176,7 +190,7 @@ def _only_code(keys: ExperimentKeys, entries: Entries, overrides: Mapping[str, A
 def _codes(
     keys: ExperimentKeys, entries: Entries, overrides: Mapping[str, Any]
 ) -> tuple[dict[str, Code], dict[str, Any]]:
-    """By label: the codes, and their own stop keys."""
+    """Return the codes, and their own stop keys, each by its label."""
     with entries.locating("codes"):
         if keys.code is not None:
             raise SeqdecError("give 'code' or 'codes', not both")

@@ -1,4 +1,8 @@
-"""Frames as points in the space of the noise, and Metropolis moves that keep them within an event."""
+"""Particles are frames as points in the space of the noise, which Metropolis moves keep within an event.
+
+A move changes a frame's noise a little, which no `Channel` offers. So the LLRs are made here, by the law of
+the default channel, and an experiment on any other is refused.
+"""
 
 import math
 from collections.abc import Callable
@@ -12,17 +16,18 @@ from seqdec.decoder.base import Decoder
 from seqdec.decoder.result import DecodeResult
 from seqdec.errors import SeqdecError
 
-BATCH_VALUES = 2**20
-_ACCEPTANCE, _STRETCH = 1 / 3, 1.0
+BATCH_VALUES = 2**20  # A batch's noise then takes 8 MiB.
+_ACCEPTANCE = 1 / 3  # Steps are tuned to this share: smaller ones go nowhere, and larger ones are refused.
+_STRETCH = 1.0  # A stretch then changes the noise's energy by about as much as that varies.
 
 
 class Unreachable(SeqdecError):
-    """Why there can be no estimate."""
+    """There can be no estimate, for the reason given."""
 
 
 @dataclass
 class Particles:
-    """A row for each frame. A bit is received as its sign times 1 + sigma * noise."""
+    """Some frames, with a row for each. A bit is received as its sign times 1 + sigma * noise."""
 
     messages: Bits
     noise: Floats
@@ -57,7 +62,7 @@ def deviation_at(esn0_db: float) -> float:
 
 
 class Sampler:
-    """Draws, decodes and moves particles, and counts the frames that this takes."""
+    """A sampler draws, decodes and moves particles, and counts the frames that this takes."""
 
     def __init__(self, decoder: Decoder, rng: np.random.Generator, max_frames: int) -> None:
         self.decoder, self.code, self.rng = decoder, decoder.code, rng
@@ -74,7 +79,7 @@ class Sampler:
         return np.unpackbits(self.rng.integers(0, 256, (count, -(-size // 8)), np.uint8), axis=1, count=size)
 
     def decode(self, particles: Particles, esn0_db: float, assumed_db: float | None = None) -> DecodeResult:
-        """The LLRs have the scale of `assumed_db`, which by default is the true one."""
+        """Decode the particles' LLRs. They have the scale of `assumed_db`, by default the true one."""
         if self.frames + len(particles) > self.max_frames:
             raise Unreachable("max_frames is too small for this curve")
         self.frames += len(particles)
@@ -93,12 +98,12 @@ class Sampler:
             )
 
     def resample(self, particles: Particles, weights: Floats, count: int) -> Particles:
-        """Each gets copies in proportion to its weight, to within one."""
+        """Return copies of each particle in proportion to its weight, to within one."""
         marks = (np.arange(count) + self.rng.random()) / count * weights.sum()
         return particles[np.searchsorted(weights.cumsum()[:-1], marks, "right")]
 
     def move(self, particles: Particles, score: Score, threshold: float, rounds: int) -> None:
-        """Metropolis moves under the Gaussian law, among the frames whose score is above `threshold`."""
+        """Make Metropolis moves under the Gaussian law, among the frames that score above `threshold`."""
         for _ in range(rounds):
             # New messages matter to a decoder that treats codewords unequally.
             for messages in (particles.messages, self._messages(len(particles))):
@@ -112,7 +117,7 @@ class Sampler:
                 self._stretch(particles, score, threshold)
 
     def _stretch(self, particles: Particles, score: Score, threshold: float) -> None:
-        """The energy of the noise, which small steps change only slowly."""
+        """Move the energy of the noise, which small steps change only slowly."""
         bits = self.code.codeword_bits
         logs = self.rng.normal(0, _STRETCH / math.sqrt(bits + 32), len(particles))
         log_ratios = bits * logs - np.expm1(2 * logs) * particles.energies / 2
@@ -125,7 +130,7 @@ class Sampler:
 def _accept(
     particles: Particles, rows: NDArray, proposed: Particles, score: Score, threshold: float
 ) -> float:
-    """Returns the share that it accepted."""
+    """Accept the proposals that score above `threshold`, and return their share."""
     proposed.scores = score(proposed)
     accepted = proposed.scores > threshold
     particles[rows[accepted]] = proposed[accepted]
