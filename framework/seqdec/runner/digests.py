@@ -1,4 +1,4 @@
-"""What a frame and its answer were, in a few bytes. Stored results rely on all that this file does."""
+"""A digest holds a frame or its answer in a few bytes. Stored results rely on all that this file does."""
 
 import hashlib
 from collections.abc import Iterable, Iterator
@@ -19,14 +19,23 @@ def _digest(*parts: NDArray) -> str:
 
 
 def frame_digest(message: Bits, codeword: Bits, llr: Floats) -> str:
-    """Single precision hides the last digits, in which machines' mathematical libraries differ."""
+    """Return a digest in single precision, which hides the digits in which machines' libraries differ."""
     with np.errstate(over="ignore", under="ignore"):
         return _digest(message, codeword, (llr + 0.0).astype("<f4"))
 
 
 def answer_digest(result: DecodeResult, row: int) -> str:
+    """Return the digest of an answer, followed by that of its counters if it has any."""
     counted = (result.effort, result.certified, result.exhausted, result.failed)
-    return _digest(result.message[row], np.array([values[row] for values in counted], "<i8"))
+    digest = _digest(result.message[row], np.array([values[row] for values in counted], "<i8"))
+    if counters := [result.counters[name][row] for name in sorted(result.counters)]:
+        digest += "+" + _digest(np.array(counters, "<i8"))
+    return digest
+
+
+def without_counters(digest: str) -> str:
+    """Return the digest that the same answer would have if it had no counters."""
+    return digest.partition("+")[0]
 
 
 class Answer(NamedTuple):
@@ -36,6 +45,11 @@ class Answer(NamedTuple):
     certified: bool
     exhausted: bool
     failed: bool
+    counter_names: frozenset[str]
+
+    def matches(self, digest: str) -> bool:
+        """Return whether this is the digested answer. A digest without counters says nothing of them."""
+        return digest in (self.digest, without_counters(self.digest))
 
     @property
     def wrong(self) -> bool:
@@ -59,7 +73,7 @@ def frame_digests(source: FrameSource, frames: Iterable[int]) -> dict[int, str]:
 
 
 def noise_levels(source: FrameSource, frames: Iterable[int]) -> dict[int, float]:
-    """The discrepancy of the word that was sent. An erasure counts a little too."""
+    """Return the discrepancy of each word that was sent. An erasure counts a little too."""
     return {
         number: float(discrepancy(llr, codeword)) + 1e-9 * np.count_nonzero(llr == 0)
         for batch in _remade(source, frames)
@@ -76,6 +90,9 @@ def answers_to(source: FrameSource, decoder: Decoder, frames: Iterable[int]) -> 
                 answer_digest(result, row),
                 int(np.count_nonzero(result.message[row] != messages[row])),
                 int(result.effort[row]),
-                *(bool(flags[row]) for flags in (result.certified, result.exhausted, result.failed)),
+                bool(result.certified[row]),
+                bool(result.exhausted[row]),
+                bool(result.failed[row]),
+                frozenset(result.counters),
             )
     return answers

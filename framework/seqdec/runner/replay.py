@@ -69,7 +69,7 @@ def replay(
     _require_same_frames(check, simulation, frame)
     [message], [codeword], [llr] = source.draw(range(frame, frame + 1))
     if frame in simulation.digests:
-        same = answers_to(source, built, [frame])[frame].digest == simulation.digests[frame][1]
+        same = answers_to(source, built, [frame])[frame].matches(simulation.digests[frame][1])
     elif simulation.digests and simulation.revision == revision_of("decoder", type(built)):
         same = not simulation.earlier
     else:

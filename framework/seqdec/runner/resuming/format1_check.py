@@ -61,7 +61,7 @@ def same_counts(record: Simulation, answers: dict[int, Answer]) -> bool:
     def fits(total: int, values: list[int], whole: bool = len(answers) == record.frames) -> bool:
         return sum(values) == total if whole else sum(values) <= total
 
-    _, bit_errors, effort, certified, exhausted, failed = map(list, zip(*answers.values(), strict=True))
+    _, bit_errors, effort, certified, exhausted, failed, _ = map(list, zip(*answers.values(), strict=True))
     return (
         same_failures(record, answers)
         and all(answers[frame].effort == cost for frame, cost in costliest.items())

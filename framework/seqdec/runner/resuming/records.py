@@ -100,6 +100,13 @@ def _sorted_out(
             SeqdecWarning,
             stacklevel=2,
         )
+    if same and any(check.counter_names(row, decoder) for row in own[same] if not row.counters):
+        warnings.warn(
+            f"{label} has counters that some of its rows in {check.stored.folder} were counted without. "
+            "Those rows go on without them; to count them at every point, run in another folder",
+            SeqdecWarning,
+            stacklevel=2,
+        )
     today: dict[str, Any] = {
         "definition": definition_of(decoder),
         "effort_unit": effort_unit_of(decoder),

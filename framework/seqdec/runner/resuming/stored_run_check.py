@@ -14,7 +14,7 @@ from seqdec.registry.loading import load_decoder
 from seqdec.registry.reserved_names import is_reserved
 from seqdec.results.model import Simulation, StoredResults
 from seqdec.results.tally import KEPT_FIRST, listed_frames
-from seqdec.runner.digests import Answer, answers_to, frame_digests
+from seqdec.runner.digests import Answer, answers_to, frame_digests, without_counters
 from seqdec.runner.frames import FrameSource
 from seqdec.runner.recipes import revision_of
 from seqdec.runner.resuming import format1_check
@@ -122,11 +122,22 @@ class StoredRunCheck:
                 self.answered[key] = {}
         return self.answered[key]
 
+    def counter_names(self, record: Simulation, decoder: Decoder) -> set[str]:
+        """Return the names of the counters that the decoder gives today for the record's frames."""
+        return {name for answer in self._answers(record, decoder).values() for name in answer.counter_names}
+
     def same_decoder(self, record: Simulation, decoder: Decoder) -> bool:
-        """Return whether it answers and counts as the record's did, given the same frames."""
+        """Return whether it answers and counts as the record's did, given the same frames.
+
+        A record without counters fits a decoder that has gained some, since it goes on without them.
+        """
         if _changed_owner(record, decoder) or not (answers := self._answers(record, decoder)):
             return False
-        changed = [frame for frame, (_, digest) in record.digests.items() if answers[frame].digest != digest]
+        if record.counters and self.counter_names(record, decoder) != record.counters.keys():
+            return False
+        changed = [
+            frame for frame, (_, digest) in record.digests.items() if not answers[frame].matches(digest)
+        ]
         if not changed and (record.digests or format1_check.same_counts(record, answers)):
             return True
         # A decoder that differs even from itself can be judged only by its source.
@@ -141,6 +152,5 @@ class StoredRunCheck:
             return record
         answers = self._answers(record, decoder)
         frames = frame_digests(self.source(record), listed_frames(record))
-        return replace(
-            record, digests={frame: (digest, answers[frame].digest) for frame, digest in frames.items()}
-        )
+        digests = {frame: (frames[frame], without_counters(answers[frame].digest)) for frame in frames}
+        return replace(record, digests=digests)

@@ -37,6 +37,7 @@ class Decoded(NamedTuple):
     ml_errors: int
     seconds: float
     digests: Digests
+    counters: dict[str, NDArray[np.int64]]
 
 
 class Listed:
@@ -80,8 +81,11 @@ def decode_batches(source: FrameSource, decoder: Decoder, frames: range, listed:
         # Copies, since a plugin may fill the same arrays again.
         effort, declined = result.effort.copy(), result.failed.copy()
         certified, exhausted = result.certified.copy(), result.exhausted.copy()
+        counters = {name: values.copy() for name, values in result.counters.items()}
         del llr  # The next batch then gets its memory, which may still be cached.
-        yield Decoded(batch, bit_errors, effort, certified, exhausted, declined, ml_errors, seconds, digests)
+        yield Decoded(
+            batch, bit_errors, effort, certified, exhausted, declined, ml_errors, seconds, digests, counters
+        )
 
 
 def _likelier_than_sent(result: DecodeResult, rows: NDArray[np.intp], sent: Bits, llr: Floats) -> int:
@@ -98,15 +102,24 @@ def _likelier_than_sent(result: DecodeResult, rows: NDArray[np.intp], sent: Bits
 
 
 def count_stretches(batches: list[Decoded]) -> tuple[Tally, ...]:
-    """Return a tally for each stretch between checkpoints."""
-    stretches = groupby(batches, lambda batch: checkpoint_after(batch.frames.start))
+    """Return a tally for each stretch between checkpoints. A change in the counters' names ends one too."""
+    stretches = groupby(batches, lambda batch: (checkpoint_after(batch.frames.start), batch.counters.keys()))
     return tuple(_count(list(stretch)) for _, stretch in stretches)
 
 
 def _count(batches: list[Decoded]) -> Tally:
-    frames, *per_frame, ml_errors, seconds, digests = zip(*batches, strict=True)
+    frames, *per_frame, ml_errors, seconds, digests, counters = zip(*batches, strict=True)
     bit_errors, effort, certified, exhausted, declined = map(np.concatenate, per_frame)
+    joined = {name: np.concatenate([some[name] for some in counters]) for name in counters[0]}
     tally = count_frames(
-        frames[0].start, bit_errors, sum(ml_errors), effort, certified, exhausted, sum(seconds), declined
+        frames[0].start,
+        bit_errors,
+        sum(ml_errors),
+        effort,
+        certified,
+        exhausted,
+        sum(seconds),
+        declined,
+        joined,
     )
     return replace(tally, digests={frame: pair for some in digests for frame, pair in some.items()})

@@ -5,9 +5,11 @@ from dataclasses import replace
 
 from seqdec.experiment.keys import Stop
 from seqdec.results.model import Simulation
-from seqdec.results.tally import add_tallies
+from seqdec.results.tally import Tally, add_tallies
+from seqdec.runner.digests import without_counters
 from seqdec.runner.engine.job import InOrder, Outcome, Task
 from seqdec.runner.frames import batch_of, checkpoint_after, is_checkpoint
+from seqdec.runner.recipes import Recipe
 from seqdec.runner.simulation.tasks import Chunk
 
 _MOST_CHUNK_FRAMES = 2**20  # A worker holds a few numbers for each frame of its chunk.
@@ -28,6 +30,8 @@ class SimulationJob:
         self.planned = record.frames
         self.waiting = InOrder(record.frames)
         self.timed_frames, self.seconds = record.frames, record.seconds
+        self.counter_names = sorted(record.counters) or None
+        """The names that every tally must have. If the record has none, the next tally sets them."""
 
     def _judged(self, record: Simulation) -> Simulation:
         status = "unfinished"
@@ -75,6 +79,22 @@ class SimulationJob:
         for ready in self.waiting.release(task.frames, outcome):
             for tally in ready.found or ():
                 if not self.done:
-                    self.record = self._judged(add_tallies(self.record, tally))
+                    self.record = self._with(tally, task.plugin)
             if ready.error and not self.done:
                 self.record = replace(self.record, status="failed", error=ready.error)
+
+    def _with(self, tally: Tally, decoder: Recipe) -> Simulation:
+        """Return the record with this tally added. A counter's sum covers all its frames, or is left out."""
+        record, names = self.record, sorted(tally.counters)
+        if self.counter_names is None:
+            self.counter_names = names
+        if names != self.counter_names:
+            error = (
+                f"{decoder} failed: its counters were {self.counter_names}, and from frame {record.frames} "
+                f"they are {names}. Every batch must have the same names, so give 0 where nothing happened"
+            )
+            return replace(record, status="failed", error=error)
+        if names and record.frames and not record.counters:  # The decoder gained them after the row began.
+            digests = {frame: (sent, without_counters(got)) for frame, (sent, got) in tally.digests.items()}
+            tally = replace(tally, counters={}, digests=digests)
+        return self._judged(add_tallies(record, tally))

@@ -2,8 +2,9 @@
 
 import time
 from dataclasses import dataclass, replace
+from functools import reduce
 
-from seqdec.results.tally import Digests, Tally, add_tallies
+from seqdec.results.tally import CountersDiffer, Digests, Tally, add_tallies
 from seqdec.runner.digests import answers_to, frame_digests
 from seqdec.runner.frames import checkpoint_after
 from seqdec.runner.recipes import Recipe
@@ -18,6 +19,7 @@ class FrameSample:
 
     chunk: Chunk
     digests: Digests
+    counter_names: frozenset[str]
     repeatable: bool = True
     """Whether the decoder gave the same answers twice. If not, only the frames are compared."""
 
@@ -39,7 +41,10 @@ class FrameSample:
     def same_answers(self) -> bool:
         source = self.chunk.source()
         answers = answers_to(source, self.chunk.plugin.build(source.code), self.digests)
-        return all(answers[frame].digest == digest for frame, (_, digest) in self.digests.items())
+        return all(
+            answers[frame].matches(digest) and answers[frame].counter_names == self.counter_names
+            for frame, (_, digest) in self.digests.items()
+        )
 
 
 def count_sample(chunk: Chunk, max_frames: int, seconds: float) -> FrameSample:
@@ -47,8 +52,12 @@ def count_sample(chunk: Chunk, max_frames: int, seconds: float) -> FrameSample:
     tally, deadline, most = Tally(), time.monotonic() + seconds, min(_MOST_SAMPLE_FRAMES, max_frames)
     while not tally.frames or (tally.frames < most and time.monotonic() < deadline):
         outcome = replace(chunk, frames=range(tally.frames, min(checkpoint_after(tally.frames), most)))()
-        if outcome.error:  # The workers will report it, if it is theirs too.
-            return FrameSample(chunk, tally.digests)
-        tally = add_tallies(tally, *outcome.found)
-    sample = FrameSample(chunk, tally.digests)
+        try:
+            longer = reduce(add_tallies, outcome.found, tally)
+        except CountersDiffer:
+            longer = None
+        if outcome.error or longer is None:  # The run will report it, if it is the workers' too.
+            return FrameSample(chunk, tally.digests, frozenset(tally.counters))
+        tally = longer
+    sample = FrameSample(chunk, tally.digests, frozenset(tally.counters))
     return replace(sample, repeatable=sample.same_answers())
