@@ -46,5 +46,5 @@ nav:
   - Decoding: [decoders.md, captures.md, receivers.md, streams.md, performance.md]
   - Simulating: [experiments.md, results.md, comparing.md, rare-events.md, cluster.md]
   - Theory: [bounds.md, spectra.md, paper.md]
-  - Plugins: [plugins.md, plugin-decoder.md, plugin-channel.md, plugin-code.md, plugin-bound.md, plugin-package.md]
+  - Plugins: [plugins.md, plugin-decoder.md, plugin-stream.md, plugin-channel.md, plugin-code.md, plugin-bound.md, plugin-package.md]
   - Reference: [reference.md, built-in.md, api.md, architecture.md]

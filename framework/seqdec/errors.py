@@ -79,6 +79,14 @@ class WrongLength(SeqdecError):
         self.values = values
 
 
+class NotWholeFrames(WrongLength):
+    """The error of an input that would need frames of another length."""
+
+
+class NotANumber(SeqdecError):
+    """The error of a cell that holds text where a number is due."""
+
+
 def reworded(error: Exception, message: str) -> SeqdecError:
-    """A wrong length stays one, so that whoever knows the code can say what would fit."""
-    return WrongLength(message, error.values) if isinstance(error, WrongLength) else SeqdecError(message)
+    """Return the error in new words. A wrong length stays one, so that a caller can say what would fit."""
+    return type(error)(message, error.values) if isinstance(error, WrongLength) else SeqdecError(message)

@@ -1,10 +1,9 @@
 """`seqdec decode`: from received frames to messages."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections import Counter
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -23,15 +22,9 @@ from seqdec.cli.common.capture_options import (
     SoftRange,
 )
 from seqdec.cli.common.options import CodeArgument, FormatOption, SetOption, open_code, plugin_spec
-from seqdec.cli.common.output import Format
+from seqdec.cli.common.output import Format, say
 from seqdec.cli.common.progress import progress
-from seqdec.errors import SeqdecError, WrongLength
-
-if TYPE_CHECKING:
-    from numpy.typing import NDArray
-
-    from seqdec.code.base import Code
-    from seqdec.code.parent import Parent
+from seqdec.errors import SeqdecError
 
 
 def command(
@@ -71,76 +64,39 @@ def command(
     ] = None,
 ) -> None:
     """Decode soft values or hard bits, to the most likely message."""
-    from seqdec.cli.common.decoded_blocks import Columns
-    from seqdec.cli.common.decoding import decode_and_print
-    from seqdec.cli.common.ordered_work import count_cores
-    from seqdec.files.captures.frames import open_frames
-    from seqdec.files.captures.layout import Layout, parse_soft_range
+    from seqdec.cli.common.table_text import as_text, print_blocks
+    from seqdec.receiver.advice.length_hints import hinting
+    from seqdec.receiver.captures.frames import open_frames
+    from seqdec.receiver.captures.layout import Layout, parse_soft_range
+    from seqdec.receiver.captures.punctured_places import keep_mask
+    from seqdec.receiver.decoded_blocks import Columns
+    from seqdec.receiver.decoding import Decoding
     from seqdec.registry.loading import load_decoder
 
-    limit = {} if max_false_alarm is None else {"max_false_alarm": max_false_alarm}
+    limit: dict[str, Any] = {} if max_false_alarm is None else {"max_false_alarm": max_false_alarm}
     if soft and size:
         raise SeqdecError("--soft gives the reliability of each bit, and --list whole words: choose one")
-    spec, opened = plugin_spec(decoder), open_code(code, overrides)
-    if soft and spec["name"].lower() == "ml":
-        spec["name"] = "bcjr"  # Its hard decisions are those of ml.
-    build = partial(load_decoder, spec, opened, **limit)
-    try:
-        loaded = build()
-    except SeqdecError as error:
-        if soft and spec["name"] == "bcjr":
-            others = "Soft output needs bcjr, or for an LDPC or turbo code --decoder bp or turbo"
-            raise SeqdecError(f"{error}. {others}. --list 2 shows how near the next codeword is") from None
-        raise
+    build = partial(load_decoder, plugin_spec(decoder), **limit)
+    decoding = Decoding(build, open_code(code, overrides), Columns(hexadecimal, size, codeword, soft))
     ends = None if soft_range is None else parse_soft_range(soft_range)
     layout = Layout(
         input_format, column, reflow, decimal_comma, heading_lines, no_comments, ends, depunctured
     )
-    with open_frames(file, layout) as reader, progress(reader), _hinting(loaded.code):
-        llrs = reader.llrs(loaded.code.codeword_bits, _keep_mask(loaded.code))
+    with open_frames(file, layout) as reader, progress(reader), hinting(decoding.code):
+        llrs = reader.llrs(decoding.code.codeword_bits, keep_mask(decoding.code))
         blocks = (-llr if flip_sign else llr for llr in llrs)
-        columns, is_live = Columns(hexadecimal, size, codeword, soft), reader.size is None
-        decode_and_print(
-            loaded, build, blocks, columns, format, workers or (1 if is_live else count_cores()), is_live
+        render = partial(as_text, format=format)
+        print_blocks(decoding.results(blocks, render, workers, is_live=reader.size is None), format)
+        _sum_up(decoding.totals)
+
+
+def _sum_up(totals: Counter[str]) -> None:
+    of_all = f"of {totals['frames']:,} frames"
+    if totals["exhausted"]:
+        say(
+            f"warning: {totals['exhausted']:,} {of_all} exhausted the budget, so they may not be ML", "yellow"
         )
-
-
-def _keep_mask(code: "Code") -> "NDArray | None":
-    """Which places of a depunctured frame were sent."""
-    import numpy as np
-
-    from seqdec.code.base import parent_of
-
-    parent = parent_of(code)
-    inner = parent.code if parent else code
-    sent = np.ones(inner.codeword_bits, bool)
-    if trellis := inner.trellis:
-        steps = trellis.message_steps if trellis.termination == "truncated" else trellis.steps
-        sent = trellis.sent[: steps * trellis.outputs].copy()
-    if parent:
-        if (np.diff(parent.positions) <= 0).any():
-            return None
-        places = np.flatnonzero(sent)
-        sent[np.delete(places, parent.positions)] = False
-        if not trellis:  # A shortened bit has no place in the frame.
-            sent = sent[sent | _ever_set(parent)]
-    return sent
-
-
-def _ever_set(parent: "Parent") -> "NDArray":
-    from seqdec import gf2
-
-    return parent.code.multiply(gf2.null_space(parent.checks)).max(axis=0) > 0
-
-
-@contextmanager
-def _hinting(code: "Code") -> Iterator[None]:
-    from seqdec.code.length_hints import length_hint
-
-    try:
-        yield
-    except WrongLength as error:
-        hint = length_hint(code, error.values)
-        raise SeqdecError(
-            f"{str(error).removesuffix('.')}. Note that {hint}" if hint else str(error)
-        ) from None
+    if totals["ties"]:
+        say(f"{totals['ties']:,} {of_all} have a tie: another codeword fits as well as the one given")
+    if totals["failed"]:
+        say(f"{totals['failed']:,} {of_all} failed, and have no message")

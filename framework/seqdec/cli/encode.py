@@ -18,7 +18,8 @@ from seqdec.cli.common.capture_options import (
 from seqdec.cli.common.options import CodeArgument, FormatOption, SetOption, open_code
 from seqdec.cli.common.output import Format
 from seqdec.cli.common.progress import progress
-from seqdec.cli.common.table_text import Block, Words, as_text, bit_strings, print_blocks
+from seqdec.cli.common.table_text import as_text, bit_strings, print_blocks
+from seqdec.receiver.blocks import Block, Words
 
 
 def command(
@@ -34,8 +35,8 @@ def command(
     no_comments: NoComments = False,
 ) -> None:
     """Encode messages. Prints a codeword on each line, which decode can read."""
-    from seqdec.files.captures.frames import open_frames
-    from seqdec.files.captures.layout import Layout
+    from seqdec.receiver.captures.frames import open_frames
+    from seqdec.receiver.captures.layout import Layout
 
     loaded = open_code(code, overrides)
     layout = Layout(input_format, column, reflow, heading_lines=heading_lines, no_comments=no_comments)

@@ -3,6 +3,7 @@
 import os
 import sys
 from enum import StrEnum
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -30,8 +31,6 @@ if TYPE_CHECKING:
     from seqdec.code.base import Code
 
 Randomizer = StrEnum("Randomizer", ["ccsds"])
-# A frame that any number of inputs divides, for a code that names none.
-_ANY_FRAME = ["message_bits=840", "termination=zero"]
 
 
 def command(
@@ -72,14 +71,15 @@ def command(
 ) -> None:
     """Decode a continuous convolutional code, from a file or a live pipe, to bits or frames."""
     from seqdec.cli.common.stream_output import BitWriter, FrameWriter
-    from seqdec.cli.common.stream_receiver import Receiver
-    from seqdec.files.captures.frames import open_frames
-    from seqdec.files.captures.layout import Layout, parse_soft_range
-    from seqdec.files.captures.stream_values import StreamReader
+    from seqdec.receiver.captures.frames import open_frames
+    from seqdec.receiver.captures.layout import Layout, parse_soft_range
+    from seqdec.receiver.captures.stream_values import StreamReader
+    from seqdec.receiver.streams.delivery import BitDelivery, FrameDelivery
+    from seqdec.receiver.streams.framing import Framer
+    from seqdec.receiver.streams.loading import load_period
+    from seqdec.receiver.streams.markers import parse_marker
+    from seqdec.receiver.streams.reception import Receiver
     from seqdec.registry.loading import load_decoder
-    from seqdec.streams.framing import Framer
-    from seqdec.streams.lane import Period
-    from seqdec.streams.markers import parse_marker
 
     if (sync is None) != (frame_bits is None):
         raise SeqdecError("--sync and --frame-bits go together, as in --sync 1ACFFC1D --frame-bits 8192")
@@ -87,39 +87,24 @@ def command(
         raise SeqdecError("--packed writes bare bytes, so it takes neither --hex nor --format")
     if derandomize and sync is None:
         raise SeqdecError("--derandomize needs --sync, since the sequence starts after each marker")
-    form = (None if packed else format), hexadecimal, differential
-    writer = (
-        BitWriter(*form)
+    form = (None if packed else format), hexadecimal
+    delivery = (
+        BitDelivery(BitWriter(*form), differential)
         if sync is None
-        else FrameWriter(Framer(parse_marker(sync), frame_bits or 0), bool(derandomize), *form)
+        else FrameDelivery(
+            FrameWriter(*form), differential, Framer(parse_marker(sync), frame_bits or 0), bool(derandomize)
+        )
     )
     ends = None if soft_range is None else parse_soft_range(soft_range)
     layout = Layout(input_format, column, reflow, decimal_comma, heading_lines, no_comments, ends)
 
-    def period(changes: list[str]) -> Period:
-        keys, erased = [*(overrides or []), *changes], 0.0
-        loaded = load_decoder(plugin_spec(decoder), _open_code(code, keys))
-        if depunctured:  # With erasures for fillers, it is a stream of the whole code.
-            if not (erased := (loaded.stream().pattern == 0).mean()):
-                raise SeqdecError("--depunctured is for a punctured code, and this one sends every bit")
-            loaded = load_decoder(plugin_spec(decoder), _open_code(code, [*keys, "puncture=null"]))
-        return Period(loaded, erased)
+    def with_changes(changes: list[str]) -> "Code":
+        return open_code(code, [*(overrides or []), *changes])
 
-    receiver = Receiver(period, writer)
+    build = partial(load_decoder, plugin_spec(decoder))
+    receiver = Receiver(partial(load_period, with_changes, build, depunctured), delivery)
     try:
         with open_frames(file, layout, StreamReader) as reader:
             receiver.receive(-block.ravel() if flip_sign else block.ravel() for block in reader.llrs(1))
     except BrokenPipeError:  # The next program has all that it wants.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-
-
-def _open_code(name: str, overrides: list[str]) -> "Code":
-    try:
-        return open_code(name, overrides)
-    except SeqdecError as error:
-        if "message_bits" not in str(error):
-            raise
-        try:
-            return open_code(name, [*overrides, *_ANY_FRAME])
-        except SeqdecError as other:
-            raise (error if "termination" in str(other) else other) from None

@@ -16,6 +16,7 @@ from seqdec.decoder import pipeline
 from seqdec.decoder.advice import Need, advice
 from seqdec.decoder.options import DecoderOptions
 from seqdec.decoder.result import Decision, DecodeResult, SoftResult
+from seqdec.decoder.stream import Stream
 from seqdec.errors import NotOffered, Refusal
 
 
@@ -104,8 +105,8 @@ class Decoder(OlderDecoders, Applicable):
         """A-posteriori LLRs. `llr` is always of the code's own bits, and `prior` of its message bits."""
         raise NotOffered(f"{self.name} gives no soft output")
 
-    def stream(self) -> Any:
-        """A decoder of a convolutional code that has no frames: `feed` it LLRs, and then `finish`."""
+    def stream(self) -> Stream:
+        """Return a new decoder of the code without frames: `feed` it LLRs, and then `finish`."""
         raise _advised(NotOffered(f"{self.name} decodes no streams"), self.code, "streams")
 
     # Users call these.

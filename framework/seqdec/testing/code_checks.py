@@ -9,6 +9,7 @@ from seqdec.arrays import Bits
 from seqdec.code.base import Code, parent_of
 from seqdec.code.parent import Parent
 from seqdec.code.probing import is_long
+from seqdec.decoder.advice import DEFAULT_DECODER
 from seqdec.registry.loading import load_decoder
 from seqdec.testing.common import BRUTE_FORCE_BITS, NOT_APPLICABLE, Note, Suite, all_codewords, some_messages
 
@@ -139,7 +140,7 @@ def trellis_matches_the_generator(code: Code) -> str | None:
     if code.trellis is None:
         return NOT_APPLICABLE
     messages = some_messages(code, 8)
-    decoded = load_decoder("ml", code).decode(1.0 - 2.0 * code.encode(messages))
+    decoded = load_decoder(DEFAULT_DECODER, code).decode(1.0 - 2.0 * code.encode(messages))
     return (
         None if np.array_equal(decoded.message, messages) else "clean codewords do not decode on its trellis"
     )

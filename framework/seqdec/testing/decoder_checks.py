@@ -1,4 +1,4 @@
-"""What every decoder must do."""
+"""These checks test what every decoder must do."""
 
 import math
 from collections.abc import Callable
@@ -10,6 +10,7 @@ import numpy as np
 from seqdec.arrays import Floats, discrepancy
 from seqdec.code.base import Code
 from seqdec.compat.shortcuts import why_limits_are_unused
+from seqdec.decoder.advice import DEFAULT_DECODER
 from seqdec.decoder.base import Decoder
 from seqdec.decoder.false_alarm import false_alarm
 from seqdec.decoder.searched_code import searched_code
@@ -27,7 +28,7 @@ from seqdec.testing.common import (
 
 
 def _frames(code: Code) -> Floats:
-    """Noisy frames, then frames with ties, erasures and known bits."""
+    """Return noisy frames, then frames with ties, erasures and known bits."""
     rng = np.random.default_rng(2)
     signs = 1.0 - 2.0 * code.encode(some_messages(code, 80))
     snr = code.rate * (1 if code.message_bits <= BRUTE_FORCE_BITS else 3)
@@ -75,13 +76,13 @@ def input_is_untouched(decoder: Decoder, code: Code) -> str | None:
 
 
 def certificates_are_honest(decoder: Decoder, code: Code) -> str | None:
-    """Against brute force, or for a larger code against `ml`."""
+    """Check against brute force, or for a larger code against the default decoder."""
     result = decoder.decode(llr := _frames(code))
     if code.message_bits <= BRUTE_FORCE_BITS:
         words = all_codewords(code)
         best = np.array([discrepancy(frame, words).min() for frame in llr])
     else:
-        best = load_decoder("ml", code).decode(llr).discrepancy
+        best = load_decoder(DEFAULT_DECODER, code).decode(llr).discrepancy
     for frame in np.flatnonzero(result.certified & (result.discrepancy > best * (1 + 1e-5))):
         return (
             f"frame {frame} is certified at discrepancy {result.discrepancy[frame]:.6g}; the "
@@ -139,7 +140,7 @@ def soft_output_fits_clean_frames(decoder: Decoder, code: Code) -> str | None:
 
 
 def _refusal(search: Callable[..., Any], *arguments: Any) -> str | None:
-    """What to report if the decoder does not offer this optional search for its code."""
+    """Return what to report if the decoder does not offer this optional search for its code."""
     try:
         search(*arguments)
     except NotOffered:

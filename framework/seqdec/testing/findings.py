@@ -1,4 +1,4 @@
-"""Applies the checks to a plugin, and collects what they find."""
+"""This module applies the checks to a plugin, and collects what they find."""
 
 from collections.abc import Callable, Iterable
 from pathlib import Path
@@ -12,7 +12,7 @@ from seqdec.files.yaml.reader import read_mapping
 from seqdec.plugin import label_of
 from seqdec.registry.discovery import registry
 from seqdec.registry.loading import load_code, refuse_matrix
-from seqdec.testing import bound_checks, channel_checks, code_checks, decoder_checks
+from seqdec.testing import bound_checks, channel_checks, code_checks, decoder_checks, stream_checks
 from seqdec.testing.common import NOT_APPLICABLE, Note, Suite
 
 _CONVOLUTIONAL = {"family": "convolutional", "generators": [15, 17], "message_bits": 10}
@@ -58,7 +58,7 @@ class Finding(NamedTuple):
 
 
 def findings_for(spec: dict[str, Any], codes: Iterable[Any] | None) -> list[Finding]:
-    """For whatever has this name; the other keys are its options."""
+    """Return the findings for whatever has this name. The other keys are its options."""
     options, entries = dict(spec), registry().entries
     name = options.pop("name").strip()
     key = name.lower()
@@ -126,7 +126,8 @@ def of_channel(channel: Any, options: dict[str, Any], codes: Iterable[Any] | Non
 
 def of_decoder(decoder: Any, options: dict[str, Any], codes: Iterable[Any] | None) -> list[Finding]:
     plugin = plugin_class("decoder", decoder)
-    findings = _on_codes(decoder_checks.CHECKS, plugin, options, codes, lambda code: plugin(code, **options))
+    suite = [*decoder_checks.CHECKS, *stream_checks.CHECKS]
+    findings = _on_codes(suite, plugin, options, codes, lambda code: plugin(code, **options))
     if not {found.check for found in findings} & {"clean frames decode", "can be built"}:
         findings.append(Finding("clean frames decode", "every code", "it declined all frames without noise"))
     return findings

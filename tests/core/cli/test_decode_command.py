@@ -8,7 +8,7 @@ import pytest
 from support import all_codewords, bits, convolutional, noisy
 
 import seqdec
-from seqdec.cli.common import ordered_work
+from seqdec.receiver import workers
 
 CODE = seqdec.load_code("golay24")
 MESSAGES, LLR = noisy(CODE, 4, 5)
@@ -137,14 +137,14 @@ def test_soft_output_is_that_of_bcjr_in_every_format(cli, flags, key):
 
 @pytest.mark.parametrize("format", ["table", "csv", "json"])
 def test_workers_change_no_row(cli, monkeypatch, format):
-    monkeypatch.setattr(ordered_work, "_SECONDS_ALONE", 0)
+    monkeypatch.setattr(workers, "_SECONDS_ALONE", 0)
     np.save("a.npy", noisy(CODE, 1, 7000)[1])
     alone, shared = (cli("decode", "golay24", "a.npy", "--format", format, "--workers", n) for n in (1, 3))
     assert alone == shared and alone.out.count("\n") > 7000
 
 
 def test_the_rows_before_bad_input_are_printed_whatever_the_workers(cli, monkeypatch):
-    monkeypatch.setattr(ordered_work, "_SECONDS_ALONE", 0)
+    monkeypatch.setattr(workers, "_SECONDS_ALONE", 0)
     llr = noisy(CODE, 3, 12_000)[1]
     llr[-1, -1] = np.nan
     np.save("a.npy", llr)

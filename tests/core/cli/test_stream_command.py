@@ -13,8 +13,8 @@ from support import bits as as_bits
 from support import gnuradio_vectors
 
 import seqdec
-from seqdec.streams.alignment import Aligner, Piece
-from seqdec.streams.lane import Period
+from seqdec.receiver.streams.alignment import Aligner, Piece
+from seqdec.receiver.streams.lane import Period
 
 SYNC = ["--sync", "1ACFFC1D", "--frame-bits", 512, "--hex", "--format", "json"]
 

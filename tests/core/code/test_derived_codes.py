@@ -12,8 +12,8 @@ from support import all_codewords, awkward_frames, best_costs, bits, convolution
 
 import seqdec
 from seqdec import gf2
-from seqdec.code.length_hints import length_hint
 from seqdec.plugin import definition_of
+from seqdec.receiver.advice.length_hints import length_hint
 from seqdec.registry.discovery import registry
 from seqdec.testing import check_bound, check_code, check_decoder
 from seqdec_plugins.weights.spectrum import spectrum_of

@@ -13,8 +13,8 @@ import scipy.io
 import seqdec
 from seqdec.cli import info
 from seqdec.cli.common import output
-from seqdec.code.length_hints import length_hint
 from seqdec.files.yaml import reader as yaml_reader
+from seqdec.receiver.advice.length_hints import length_hint
 from seqdec_plugins.codes import encoder_checks
 from seqdec_plugins.codes.convolutional import Convolutional
 

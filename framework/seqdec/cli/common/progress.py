@@ -1,4 +1,4 @@
-"""Progress through a file of frames."""
+"""This module shows the progress through a file of frames."""
 
 import sys
 from collections.abc import Iterator
@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING
 from seqdec.cli.common.output import console
 
 if TYPE_CHECKING:
-    from seqdec.files.captures.frames import FrameReader
+    from seqdec.receiver.captures.frames import FrameReader
 
 
 @contextmanager
 def progress(reader: "FrameReader") -> Iterator[None]:
-    """A bar on standard error, unless the rows themselves are scrolling past."""
+    """Show a bar on standard error, unless the rows themselves are scrolling past."""
     if not sys.stderr.isatty() or sys.stdout.isatty():
         yield
         return

@@ -1,4 +1,4 @@
-"""A stream's bits or frames, written as they come."""
+"""These writers print a stream's bits or frames as they come."""
 
 import json
 import sys
@@ -9,33 +9,27 @@ import numpy as np
 from seqdec.arrays import Bits
 from seqdec.cli.common.output import Format, say
 from seqdec.cli.common.table_text import bit_strings
-from seqdec.streams.alignment import Piece
-from seqdec.streams.framing import SLIP_BITS, Framer
-from seqdec.streams.line_codes import Differential, derandomized
-from seqdec.streams.marker_advice import fitting_change
+from seqdec.receiver.streams.framing import Frame
 
 _ROW_BITS = 1024
-_UNFRAMED_BITS = 2**20
 
 
 class Writer:
-    """`format` is None for packed bytes."""
+    """A writer of rows to standard output, and of remarks to standard error. A `format` of None is bytes."""
 
-    def __init__(self, format: Format | None, hexadecimal: bool, differential: bool) -> None:
+    def __init__(self, format: Format | None, hexadecimal: bool) -> None:
         self.format, self.hexadecimal, self.rows = format, hexadecimal, 0
-        self.differential = Differential() if differential else None
 
-    def take(self, piece: Piece) -> None:
-        self.write(self.differential.undo(piece) if self.differential else piece)
+    def note(self, text: str) -> None:
+        say(text)
 
-    def write(self, piece: Piece, last: bool = False) -> None:
-        raise NotImplementedError
+    def warn(self, text: str) -> None:
+        say(f"warning: {text}", "yellow")
 
-    def slip(self) -> None:
-        pass
+    def flush(self) -> None:
+        sys.stdout.flush()
 
     def close(self) -> None:
-        self.write(Piece(np.empty(0, np.uint8), None, False), last=True)
         if self.format == Format.json:
             sys.stdout.write("\n]\n" if self.rows else "[]\n")
         sys.stdout.flush()
@@ -62,12 +56,12 @@ class Writer:
 
 
 class BitWriter(Writer):
-    """One line of text, bytes, or in JSON and CSV rows of a fixed length."""
+    """A writer of bits: as one line of text, bytes, or in JSON and CSV rows of a fixed length."""
 
     _held: Bits = np.empty(0, np.uint8)
 
-    def write(self, piece: Piece, last: bool = False) -> None:
-        bits = np.append(self._held, piece.bits)
+    def bits(self, bits: Bits, last: bool = False) -> None:
+        bits = np.append(self._held, bits)
         in_rows = self.format in (Format.json, Format.csv)
         unit = _ROW_BITS if in_rows else 8 if self.format is None else 4 if self.hexadecimal else 1
         whole = len(bits) if last else len(bits) - len(bits) % unit
@@ -83,77 +77,8 @@ class BitWriter(Writer):
 
 
 class FrameWriter(Writer):
-    def __init__(
-        self, framer: Framer, derandomize: bool, format: Format | None, hexadecimal: bool, differential: bool
-    ) -> None:
-        super().__init__(format, hexadecimal, differential)
-        self.derandomize = derandomize
-        self._unframed: list[Piece] = []
-        self._unframed_bits, self._change = 0, ""
-        self.framer, self._negated, self._end = framer, False, -1
-        self._gap: int | None = None
-        self._advised = self._were_adjacent = False
+    """A writer of a row for each frame."""
 
-    def take(self, piece: Piece) -> None:
-        """Until the first frame, some bits of a signal are kept, to see what change would give frames."""
-        super().take(piece)
-        if piece.signal and len(piece.bits) and not (self.rows or self._change):
-            self._unframed.append(piece)
-            self._unframed_bits += len(piece.bits)
-            if self._unframed_bits > max(_UNFRAMED_BITS, 8 * self.framer.frame_bits):
-                self._advise()
-
-    def _advise(self) -> None:
-        pieces, self._unframed, self._unframed_bits = self._unframed, [], 0
-        if change := fitting_change(
-            pieces, self.framer.marker, self.framer.frame_bits, bool(self.differential)
-        ):
-            say(f"warning: the marker appears {change}", "yellow")
-            self._change = change
-
-    def write(self, piece: Piece, last: bool = False) -> None:
-        for position, errors, negated, bits in self.framer.feed(piece, last):
-            if negated != self._negated and position == self._end:
-                say(f"warning: the sign turned within frame {self.rows - 1}, so its end is wrong", "yellow")
-            elif negated != self._negated:
-                say(f"bit {position:,}: the marker shows that the input is {'not ' * self._negated}negated")
-            if self.rows:
-                self._note_gap(position - self._end)
-            self._negated, self._end = negated, position + len(bits)
-            bits = derandomized(bits, len(self.framer.marker)) if self.derandomize else bits
-            self._row(bits, frame=self.rows, position=position, marker_errors=errors, negated=negated)
-
-    def _note_gap(self, gap: int) -> None:
-        """The bits between the last frame and this one."""
-        length = self.framer.frame_bits
-        if gap == self._gap:
-            if gap % length:
-                self._advise_length(gap)
-        elif 0 < abs(gap) <= SLIP_BITS and not self._gap:
-            when = f"{abs(gap)} bit{'s' * (abs(gap) > 1)} {'early' if gap < 0 else 'late'}"
-            say(
-                f"warning: the marker after frame {self.rows - 1} is {when}, so that frame may hold a slip",
-                "yellow",
-            )
-        self._gap, self._were_adjacent = gap, self._were_adjacent or not gap
-
-    def _advise_length(self, gap: int) -> None:
-        if not self._advised:
-            length, self._advised = self.framer.frame_bits, True
-            counted = f"--frame-bits, which counts the marker, is {length:,}"
-            say(f"warning: the frames start {length + gap:,} bits apart, and {counted}", "yellow")
-
-    def slip(self) -> None:
-        self.framer.slip()
-
-    def close(self) -> None:
-        super().close()
-        # A length in bytes divides the true one, so the gaps look like lost frames.
-        if self._gap and not self._were_adjacent and not self._gap % self.framer.frame_bits:
-            self._advise_length(self._gap)
-        broken = f", and {self.framer.broken:,} left out for a slip" * bool(self.framer.broken)
-        if self.rows or broken:
-            say(f"{self.rows:,} whole frame{'s' * (self.rows != 1)}{broken}")
-        else:
-            say("warning: no whole frame starts with this marker", "yellow")
-            self._advise()
+    def frame(self, frame: Frame) -> None:
+        position, errors, negated, bits = frame
+        self._row(bits, frame=self.rows, position=position, marker_errors=errors, negated=negated)

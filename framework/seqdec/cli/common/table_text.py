@@ -1,26 +1,17 @@
-"""Blocks of rows as a table, CSV or JSON. A block is turned into text a column at a time."""
+"""This module prints blocks of rows as a table, CSV or JSON, a column at a time."""
 
 import math
 import sys
 from collections.abc import Callable, Iterable
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 from seqdec.cli.common.output import Format
+from seqdec.receiver.blocks import Block, Words
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
 
-class Words(NamedTuple):
-    """A column of rows of bits, some of which may be missing."""
-
-    bits: "NDArray"
-    hexadecimal: bool = False
-    missing: "NDArray | None" = None
-
-
-# Besides Words, a column is an array: of numbers or truth values, or with a row of numbers in each cell.
-Block = dict[str, Any]
 Cells = list[bytes]
 
 # A table's columns in their order, each with its heading and its width, which is negative to align left.
@@ -43,7 +34,7 @@ _LEAST_LOG10 = -300
 
 
 def json_number(value: float) -> float | str:
-    """JSON has no infinity."""
+    """Return the value, or its name if it is not finite, since JSON has no infinity."""
     return value if math.isfinite(value) else str(value)
 
 
@@ -73,7 +64,7 @@ def _words(words: Words, quote: bytes, absent: bytes) -> Cells:
 
 
 def _numbers(values: "NDArray", quote: bytes) -> Cells:
-    """The shortest text that reads back as each. A number that is not finite is a word, in `quote`."""
+    """Return the shortest text that reads back as each. What is not finite is a word, in `quote`."""
     import numpy as np
     import orjson
 
@@ -96,7 +87,7 @@ def _cells(column: Any, format: Format) -> Cells:
 
 
 def _interleaved(columns: list[Cells], before: list[bytes]) -> bytes:
-    """Each cell after the text that goes before its column."""
+    """Return each cell after the text that goes before its column."""
     parts = [part for text in before for part in (text, b"")] * len(columns[0])
     for place, cells in enumerate(columns):
         parts[2 * place + 1 :: 2 * len(columns)] = cells
@@ -138,7 +129,7 @@ def _word_length(words: Words) -> int:
 
 
 def as_text(block: Block, format: Format) -> tuple[bytes, bytes]:
-    """What opens the output, and this block's rows."""
+    """Return what opens the output, and this block's rows."""
     if format == Format.table:
         return _table(block)
     columns = [_cells(column, format) for column in block.values()]
@@ -150,7 +141,7 @@ def as_text(block: Block, format: Format) -> tuple[bytes, bytes]:
 
 
 def print_blocks(texts: Iterable[tuple[bytes, bytes]], format: Format) -> None:
-    """Each as it comes from `as_text`."""
+    """Print each block as it comes from `as_text`."""
     write: Callable[[str], object] = sys.stdout.write
     started = False
     for opening, rows in texts:

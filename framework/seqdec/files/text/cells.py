@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from seqdec.errors import SeqdecError
+from seqdec.errors import NotANumber, SeqdecError
 
 _NUMBER = re.compile(r"[-+]?((\d+\.?\d*|\.\d+)(e[-+]?\d+)?|inf(inity)?|nan)", re.IGNORECASE | re.ASCII)
 _COMMA_NUMBER = re.compile(r"[-+]?(\d+(,\d+)?(e[-+]?\d+)?|inf(inity)?|nan)", re.IGNORECASE)
@@ -127,5 +127,6 @@ class Dialect:
         except ValueError:
             pass
         wrong = next(index for index, text in enumerate(texts) if not is_number(text))
-        what = f"{cells[wrong][:40]!r}, not a number" if cells[wrong] else "empty"
-        raise SeqdecError(f"value {wrong + 1} is {what}")
+        if not cells[wrong]:
+            raise SeqdecError(f"value {wrong + 1} is empty")
+        raise NotANumber(f"value {wrong + 1} is {cells[wrong][:40]!r}, not a number")

@@ -1,1 +1,0 @@
-"""Received soft values and messages, from a file or a pipe."""

@@ -1,0 +1,1 @@
+"""These modules find what would make a recording fit its code."""

@@ -1,0 +1,1 @@
+"""This package reads received soft values and messages, from a file or a pipe."""

@@ -1,1 +1,0 @@
-"""From the values of a receiver to frames: alignment, and sync markers."""
