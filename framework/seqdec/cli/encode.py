@@ -18,8 +18,8 @@ from seqdec.cli.common.capture_options import (
 from seqdec.cli.common.options import CodeArgument, FormatOption, SetOption, open_code
 from seqdec.cli.common.output import Format
 from seqdec.cli.common.progress import progress
-from seqdec.cli.common.table_text import as_text, bit_strings, print_blocks
-from seqdec.receiver.blocks import Block, Words
+from seqdec.cli.common.table_text import as_text, print_blocks
+from seqdec.files.text.rows import Block, Words, bit_strings
 
 
 def command(

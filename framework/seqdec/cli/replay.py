@@ -7,8 +7,9 @@ import typer
 
 from seqdec.cli.common.options import FormatOption
 from seqdec.cli.common.output import Format, show, show_data
-from seqdec.cli.common.table_text import bit_strings, json_number
+from seqdec.cli.common.table_text import json_number
 from seqdec.errors import SeqdecError
+from seqdec.files.text.rows import bit_strings
 
 
 def command(

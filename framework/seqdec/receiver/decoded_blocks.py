@@ -11,7 +11,7 @@ from seqdec.decoder.base import Decoder
 from seqdec.decoder.false_alarm import as_chances, log_chance_of_fit
 from seqdec.decoder.result import DecodeResult, SoftResult
 from seqdec.errors import SeqdecError
-from seqdec.receiver.blocks import Block, Words
+from seqdec.files.text.rows import Block, Words
 
 # A block holds no more values than this, so that memory stays small whatever the code and the list.
 MOST_VALUES = 2**20

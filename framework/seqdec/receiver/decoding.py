@@ -12,8 +12,8 @@ from seqdec.arrays import Floats
 from seqdec.code.base import Code
 from seqdec.decoder.base import Decoder
 from seqdec.errors import SeqdecError, SeqdecWarning
+from seqdec.files.text.rows import Block
 from seqdec.receiver.advice.misfits import FIRST_FRAMES, Adviser
-from seqdec.receiver.blocks import Block
 from seqdec.receiver.decoded_blocks import MOST_VALUES, Columns, blocks_of, decode_frames, for_input, is_hard
 from seqdec.receiver.workers import OrderedWork, Work
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from seqdec.arrays import Bits
 from seqdec.cli.common.output import Format, say
-from seqdec.cli.common.table_text import bit_strings
+from seqdec.files.text.rows import bit_strings
 from seqdec.receiver.streams.framing import Frame
 
 _ROW_BITS = 1024

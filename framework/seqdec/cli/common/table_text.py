@@ -3,16 +3,9 @@
 import math
 import sys
 from collections.abc import Callable, Iterable
-from typing import TYPE_CHECKING, Any
 
 from seqdec.cli.common.output import Format
-from seqdec.receiver.blocks import Block, Words
-
-if TYPE_CHECKING:
-    from numpy.typing import NDArray
-
-
-Cells = list[bytes]
+from seqdec.files.text.rows import Block, Cells, Words, as_csv, as_json, number_cells, word_cells
 
 # A table's columns in their order, each with its heading and its width, which is negative to align left.
 _TABLE = {
@@ -38,66 +31,10 @@ def json_number(value: float) -> float | str:
     return value if math.isfinite(value) else str(value)
 
 
-def bit_strings(rows: "NDArray", hexadecimal: bool) -> list[str]:
-    return [cell.decode() for cell in _words(Words(rows, hexadecimal), b"", b"")]
-
-
-def _words(words: Words, quote: bytes, absent: bytes) -> Cells:
-    import numpy as np
-
-    if not words.bits.size:
-        return [2 * quote] * len(words.bits)
-    if words.hexadecimal:
-        packed = np.packbits(words.bits, axis=1)
-        digits = np.frombuffer(packed.tobytes().hex().encode(), np.uint8).reshape(
-            len(packed), 2 * packed.shape[1]
-        )
-        text = digits[:, : (words.bits.shape[1] + 3) // 4]
-    else:
-        text = words.bits + np.uint8(ord("0"))
-    if quote:
-        text = np.pad(text, ((0, 0), (1, 1)), constant_values=ord(quote))
-    cells: Cells = np.ascontiguousarray(text).view(f"S{text.shape[1]}").ravel().tolist()
-    for row in np.flatnonzero(words.missing).tolist() if words.missing is not None else ():
-        cells[row] = absent
-    return cells
-
-
-def _numbers(values: "NDArray", quote: bytes) -> Cells:
-    """Return the shortest text that reads back as each. What is not finite is a word, in `quote`."""
-    import numpy as np
-    import orjson
-
-    text = orjson.dumps(np.ascontiguousarray(values), option=orjson.OPT_SERIALIZE_NUMPY)
-    cells = text[1:-1].split(b",")
-    for row in np.flatnonzero(~np.isfinite(values)).tolist() if b"n" in text else ():
-        cells[row] = quote + str(values[row]).encode() + quote
-    return cells
-
-
-def _cells(column: Any, format: Format) -> Cells:
-    quote = b'"' * (format == Format.json)
-    if isinstance(column, Words):
-        return _words(column, quote, b"null" if quote else b"")
-    if column.ndim == 1:
-        return _numbers(column, quote)
-    if quote:
-        return [b"[%b]" % b", ".join(_numbers(row, quote)) for row in column]
-    return [b" ".join(_numbers(row, quote)) for row in column]
-
-
-def _interleaved(columns: list[Cells], before: list[bytes]) -> bytes:
-    """Return each cell after the text that goes before its column."""
-    parts = [part for text in before for part in (text, b"")] * len(columns[0])
-    for place, cells in enumerate(columns):
-        parts[2 * place + 1 :: 2 * len(columns)] = cells
-    return b"".join(parts)
-
-
 def _table_cells(key: str, block: Block) -> Cells:
     column = block[key]
     if isinstance(column, Words):
-        return _words(column, b"", b"-")
+        return word_cells(column, b"", b"-")
     if key == "false_alarm":
         return [*map(_chance, column.tolist(), block["log10_false_alarm"].tolist())]
     if column.ndim == 2:
@@ -105,7 +42,9 @@ def _table_cells(key: str, block: Block) -> Cells:
     if column.dtype == bool:
         return [b"yes" if value else b"no" for value in column.tolist()]
     return (
-        [b"%.6g" % value for value in column.tolist()] if column.dtype.kind == "f" else _numbers(column, b"")
+        [b"%.6g" % value for value in column.tolist()]
+        if column.dtype.kind == "f"
+        else number_cells(column, b"")
     )
 
 
@@ -132,12 +71,7 @@ def as_text(block: Block, format: Format) -> tuple[bytes, bytes]:
     """Return what opens the output, and this block's rows."""
     if format == Format.table:
         return _table(block)
-    columns = [_cells(column, format) for column in block.values()]
-    if format == Format.csv:
-        rows = b"\n".join(map(b",".join, zip(*columns, strict=True)))
-        return ",".join(block).encode() + b"\n", rows + b"\n"
-    first, *others = (f'"{key}": '.encode() for key in block)
-    return b"[", _interleaved(columns, [b"},\n{" + first, *(b", " + key for key in others)])[1:] + b"}"
+    return as_csv(block) if format == Format.csv else as_json(block)
 
 
 def print_blocks(texts: Iterable[tuple[bytes, bytes]], format: Format) -> None:

@@ -89,8 +89,9 @@ class MisfitMeter:
         llr = np.vstack([self._earlier_llr, llr])
         self._earlier_llr = llr[-self._history :]
         to_state, to_message = _responses(self.trellis, _WINDOW)
-        ones = _windows(message).astype(np.float32) @ to_message.astype(np.float32)
-        forced = ones.astype(np.int32) & 1 == 1
+        # Each window has a small product of its own, since a large one waits for the threads of BLAS.
+        ones = _windows(message).astype(np.float32)[:, np.newaxis] @ to_message.astype(np.float32)
+        forced = ones[:, 0].astype(np.int32) & 1 == 1
         free = _best_responses(to_state, _windows(llr) * (1 - 2 * forced.view(np.int8)))
         return (forced ^ free)[:, -RUN * self.trellis.outputs :]
 
@@ -129,7 +130,7 @@ def _best_responses(basis: Bits, llr: Floats) -> NDArray:
     best = []
     for start in range(0, len(llr), batch):
         rows = llr[start : start + batch]
-        correlations = (rows[:, np.newaxis] * high).reshape(-1, llr.shape[1]) @ low.T
+        correlations = (rows[:, np.newaxis] * high) @ low.T
         best.append(correlations.reshape(len(rows), -1).argmax(axis=1))
     in_high, in_low = np.divmod(np.concatenate(best), len(low))
     return (high < 0)[in_high] ^ (low < 0)[in_low]
