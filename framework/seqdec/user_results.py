@@ -32,8 +32,8 @@ class Results(StoredResults):
     def rows(self) -> dict[str, list[dict[str, Any]]]:
         """Tidy rows under "simulations", "bounds" and any "estimates", as in the CSV files.
 
-        A simulation's `counters` is a dict of sums. One of several `codes` also has the rows of `at_error_rate`,
-        under "comparison".
+        A simulation's `counters` is a dict of sums. One of several `codes` also has the rows of
+        `at_error_rate`, under "comparison".
         """
         return rows.all_rows(self) | ({"comparison": self.at_error_rate()} if self.comparison else {})
 

@@ -1,1 +1,1 @@
-"""Readers of the files that users bring. None of them unpickles or evaluates anything."""
+"""Readers of the files that users bring, and a writer of rows. No reader unpickles or evaluates anything."""

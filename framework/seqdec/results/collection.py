@@ -11,7 +11,7 @@ Run = TypeVar("Run", bound=StoredResults)
 
 
 def result_files(folder: Path, depth: int = 2) -> list[Path]:
-    """The folder's results file, or else those of its subfolders. A comparison within a suite lies two deep."""
+    """The folder's results file, or else those of its subfolders. A suite's comparison lies two deep."""
     if (folder / FILE_NAME).exists():
         return [folder / FILE_NAME]
     inside = sorted(folder.glob("*/")) if depth else []

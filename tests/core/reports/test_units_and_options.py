@@ -165,3 +165,18 @@ def test_a_column_of_efforts_says_the_unit_of_each():
     assert " 3 a " in text and " 50 b " in text and "a is iterations, b is branch metrics" in text
     _, _, _, *lines = printed(live_table(run(decoders=["looper", "gda"]), 9)).splitlines()
     assert [("iterations" in line, "branch" in line) for line in lines] == [(1, 0)] * 2 + [(0, 1)] * 2
+
+
+def test_the_built_in_decoders_unlike_units_stand_apart(cli):
+    results = run("out", decoders=["osd", "ml", "gda"], bounds=["chernoff"])
+    units = {point.decoder: point.effort_unit for point in results.simulations}
+    assert (units["osd"], units["gda"], len({*units.values()})) == ("patterns", "branch metrics", 3)
+    assert units.keys() & table(results, "Mean effort in branch metrics").split() == {"gda"}
+    assert repr(results).count("Mean effort") == 1
+    budgets = cli("budget", "out", "--overflow", 0.1).out.splitlines()
+    efforts, tails = (legend(results.plot(kind=kind).axes[0]) for kind in ("effort", "effort_tail"))
+    for decoder, unit in units.items():
+        assert f"{decoder}: effort, in {unit} per frame" in repr(results)
+        for lines in budgets, efforts, tails:
+            own = [line for line in lines if line.startswith(decoder)]
+            assert own and all(unit in line for line in own)

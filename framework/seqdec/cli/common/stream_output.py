@@ -1,6 +1,5 @@
 """These writers print a stream's bits or frames as they come."""
 
-import json
 import sys
 from typing import Any
 
@@ -8,6 +7,7 @@ import numpy as np
 
 from seqdec.arrays import Bits
 from seqdec.cli.common.output import Format, say
+from seqdec.cli.common.table_text import BlockPrinter, as_text
 from seqdec.files.text.rows import bit_strings
 from seqdec.receiver.streams.framing import Frame
 
@@ -19,40 +19,40 @@ class Writer:
 
     def __init__(self, format: Format | None, hexadecimal: bool) -> None:
         self.format, self.hexadecimal, self.rows = format, hexadecimal, 0
+        self._printer = BlockPrinter(format) if format else None
+        self._waiting: list[dict[str, Any]] = []
 
     def note(self, text: str) -> None:
+        self.flush()
         say(text)
 
     def warn(self, text: str) -> None:
+        self.flush()
         say(f"warning: {text}", "yellow")
 
     def flush(self) -> None:
+        """Print the waiting rows together, which is far quicker than each alone."""
+        rows, self._waiting = self._waiting, []
+        if rows and self._printer:
+            block = {key: [row[key] for row in rows] for key in rows[0]}
+            self._printer.write(*as_text(block, self._printer.format))
         sys.stdout.flush()
 
     def close(self) -> None:
-        if self.format == Format.json:
-            sys.stdout.write("\n]\n" if self.rows else "[]\n")
+        self.flush()
+        if self._printer:
+            self._printer.close()
         sys.stdout.flush()
 
     def _text(self, bits: Bits) -> str:
         return bit_strings(bits[np.newaxis], self.hexadecimal)[0]
 
     def _row(self, bits: Bits, **cells: Any) -> None:
-        first, self.rows = not self.rows, self.rows + 1
-        if self.format is None:
-            sys.stdout.buffer.write(np.packbits(bits).tobytes())
-        elif self.format == Format.json:
-            sys.stdout.write(f"{'[' if first else ','}\n{json.dumps({**cells, 'bits': self._text(bits)})}")
-        elif self.format == Format.csv:
-            values = ",".join(map(str, cells.values())).lower()
-            sys.stdout.write(f"{','.join(cells)},bits\n" * first + f"{values},{self._text(bits)}\n")
+        self.rows += 1
+        if self._printer:
+            self._waiting.append(cells | {"bits": self._text(bits)})
         else:
-            headings = [key.replace("_", " ").rjust(11 if key == "position" else 0) for key in cells]
-            shown = [("no", "yes")[cell] if isinstance(cell, bool) else cell for cell in cells.values()]
-            values = "  ".join(
-                f"{cell:>{len(heading)}}" for cell, heading in zip(shown, headings, strict=True)
-            )
-            sys.stdout.write(f"{'  '.join(headings)}  bits\n" * first + f"{values}  {self._text(bits)}\n")
+            sys.stdout.buffer.write(np.packbits(bits).tobytes())
 
 
 class BitWriter(Writer):

@@ -1,8 +1,8 @@
-"""This module prints blocks of rows as a table, CSV or JSON, a column at a time."""
+"""Blocks of rows are printed here as they come: as a table of fixed widths, or as CSV or JSON."""
 
 import math
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 
 from seqdec.cli.common.output import Format
 from seqdec.files.text.rows import Block, Cells, Words, as_csv, as_json, number_cells, word_cells
@@ -10,6 +10,10 @@ from seqdec.files.text.rows import Block, Cells, Words, as_csv, as_json, number_
 # A table's columns in their order, each with its heading and its width, which is negative to align left.
 _TABLE = {
     "frame": ("frame", 5),
+    "position": ("position", 11),
+    "marker_errors": ("marker errors", 13),
+    "negated": ("negated", 7),
+    "bits": ("bits", 1),
     "discrepancy": ("discrepancy", 11),
     "corrected_bits": ("corrected", 9),
     "effort": ("effort", 9),
@@ -24,6 +28,7 @@ _TABLE = {
     "codeword_llr": ("codeword LLRs", 1),
 }
 _LEAST_LOG10 = -300
+_NO_YES = b"no", b"yes"
 
 
 def json_number(value: float) -> float | str:
@@ -35,12 +40,14 @@ def _table_cells(key: str, block: Block) -> Cells:
     column = block[key]
     if isinstance(column, Words):
         return word_cells(column, b"", b"-")
+    if isinstance(column, list):
+        return [_NO_YES[value] if isinstance(value, bool) else str(value).encode() for value in column]
     if key == "false_alarm":
         return [*map(_chance, column.tolist(), block["log10_false_alarm"].tolist())]
     if column.ndim == 2:
         return [b" ".join(b"%.4g" % value for value in row) for row in column.tolist()]
     if column.dtype == bool:
-        return [b"yes" if value else b"no" for value in column.tolist()]
+        return [_NO_YES[value] for value in column.tolist()]
     return (
         [b"%.6g" % value for value in column.tolist()]
         if column.dtype.kind == "f"
@@ -69,18 +76,28 @@ def _word_length(words: Words) -> int:
 
 def as_text(block: Block, format: Format) -> tuple[bytes, bytes]:
     """Return what opens the output, and this block's rows."""
-    if format == Format.table:
-        return _table(block)
-    return as_csv(block) if format == Format.csv else as_json(block)
+    return {Format.table: _table, Format.csv: as_csv, Format.json: as_json}[format](block)
+
+
+class BlockPrinter:
+    """A printer of blocks, each as `as_text` gives it, that joins them into one table or list."""
+
+    def __init__(self, format: Format) -> None:
+        self.format, self.started = format, False
+
+    def write(self, opening: bytes, rows: bytes) -> None:
+        sys.stdout.write((rows if self.started else opening + rows.removeprefix(b",")).decode())
+        self.started = True
+
+    def close(self) -> None:
+        if self.format == Format.json:
+            sys.stdout.write("\n]\n" if self.started else "[]\n")
 
 
 def print_blocks(texts: Iterable[tuple[bytes, bytes]], format: Format) -> None:
-    """Print each block as it comes from `as_text`."""
-    write: Callable[[str], object] = sys.stdout.write
-    started = False
-    for opening, rows in texts:
-        write((rows if started else opening + rows.removeprefix(b",")).decode())
+    """Print each block as soon as it comes from `as_text`."""
+    printer = BlockPrinter(format)
+    for text in texts:
+        printer.write(*text)
         sys.stdout.flush()
-        started = True
-    if format == Format.json:
-        write("\n]\n")
+    printer.close()
