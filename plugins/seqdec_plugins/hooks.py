@@ -8,7 +8,7 @@ from typing import Any
 import seqdec_codes
 import seqdec_experiments
 
-from seqdec import Code, hookimpl
+from seqdec import Code, Decoder, hookimpl
 from seqdec_plugins import index
 
 
@@ -51,3 +51,20 @@ def low_weight_words(code: Code) -> tuple[Any, bool]:
     from seqdec_plugins.weights import low_weight_words
 
     return low_weight_words.low_weight_words(code)
+
+
+@hookimpl
+def count_paths(code: Code, llr: Any) -> Any:
+    from seqdec_plugins.bounds import forecast
+
+    return forecast.count_paths(code, llr)
+
+
+@hookimpl
+def model_effort(decoder: Decoder, ebn0_db: float, seed: int) -> tuple[Any, Any] | None:
+    from seqdec_plugins.bounds import forecast
+
+    for name in forecast.DECODERS:
+        if type(decoder) is index.load(index.PLUGINS["decoder"][name]):
+            return forecast.model_effort(name, decoder.code, ebn0_db, seed)
+    return None

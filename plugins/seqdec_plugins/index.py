@@ -51,6 +51,7 @@ PLUGINS = {
         "berry-esseen": "bounds.effort:BerryEsseen",
         "chernoff": "bounds.effort:Chernoff",
         "exact-tail": "bounds.effort:ExactTail",
+        "forecast": "bounds.forecast:Forecast",
         "meta-converse": "bounds.limits:MetaConverse",
         "normal-approximation": "bounds.limits:NormalApproximation",
         "rcu": "bounds.limits:RandomCodingUnion",

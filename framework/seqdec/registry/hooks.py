@@ -7,7 +7,10 @@ from typing import TYPE_CHECKING, Any
 import pluggy
 
 if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
     from seqdec.code.base import Code
+    from seqdec.decoder import Decoder
 
 hookspec = pluggy.HookspecMarker("seqdec")
 hookimpl = pluggy.HookimplMarker("seqdec")
@@ -52,3 +55,22 @@ def weight_facts(code: "Code") -> dict[str, Any] | None:
 @hookspec(firstresult=True)
 def low_weight_words(code: "Code") -> tuple[Any, bool] | None:
     """Return codewords of low weight, as rows of bits, and whether they surely reach the least weight."""
+
+
+# A package that can forecast the effort of some searches may answer these, and returns None for any other.
+
+
+@hookspec(firstresult=True)
+def count_paths(code: "Code", llr: "NDArray[Any]") -> "NDArray[Any] | None":
+    """Return for each frame the natural log of a count of paths that the effort of a search follows.
+
+    `llr` has shape (frames, codeword_bits), and is positive where it agrees with the sent word.
+    """
+
+
+@hookspec(firstresult=True)
+def model_effort(decoder: "Decoder", ebn0_db: float, seed: int) -> "tuple[NDArray[Any], NDArray[Any]] | None":
+    """Return draws of a frame's effort on the AWGN channel with no budget, and their weights.
+
+    The mean effort is the average of their product. No decoder runs.
+    """

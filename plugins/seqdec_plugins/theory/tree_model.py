@@ -1,0 +1,63 @@
+"""A model of the searches of a block code's tree: a frame's effort, from a count of its error patterns.
+
+LLRs here are positive where they agree with the sent word.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from seqdec import Code
+from seqdec_kernels.common import matrix
+from seqdec_kernels.counting.subset_sums import SubsetSums, first_independent
+
+Floats = NDArray[np.float64]
+
+
+def _cells(length: int) -> int:
+    """Splitting weights between cells inflates a count, and the more so the more flips a pattern has."""
+    return min(max(128, 2 * length), 2048)
+
+
+def _patterns(llr: Floats) -> SubsetSums:
+    llr = np.ascontiguousarray(llr)
+    return SubsetSums(np.abs(llr), (llr < 0).view(np.uint8), _cells(llr.shape[1]))
+
+
+def sent_cost(llr: Floats) -> Floats:
+    """Returns the discrepancy of the sent word in each frame."""
+    return np.maximum(-llr, 0).sum(axis=1)
+
+
+def _log_patterns_per_codeword(code: Code) -> float:
+    return (code.codeword_bits - code.message_bits) * float(np.log(2))
+
+
+def log_patterns(code: Code, llr: Floats) -> Floats:
+    """Returns the log of the mean number of error patterns up to the first that leaves a codeword."""
+    wrong, spacing = _patterns(llr).log_counts(sent_cost(llr))[0], _log_patterns_per_codeword(code)
+    # With x rivals expected among them, a share (1 - exp(-x)) / x comes first. That is 1 or 1 / x far out.
+    rivals = np.exp(np.clip(wrong - spacing, -40, 40))
+    return np.logaddexp(0, np.minimum(wrong, spacing + 40) + np.log(-np.expm1(-rivals) / rivals))
+
+
+class TreeModel:
+    """The effort of `gda`, or of `simplified-gda` if the levels are not taken by reliability."""
+
+    def __init__(self, code: Code, by_reliability: bool) -> None:
+        self.code, self.by_reliability = code, by_reliability
+        self._columns = np.ascontiguousarray(matrix.pack(code.generator.T).T)
+
+    def work(self, llr: Floats) -> float:
+        """Returns the rough cost of one draw, in updates of a cell."""
+        length, levels = self.code.codeword_bits, self.code.message_bits
+        elimination = self.by_reliability * levels * min(length, 2 * levels) * (2 + levels // 64)
+        return (2 * length + levels) * _cells(length) + elimination + 150 * length
+
+    def efforts(self, llr: Floats, rng: np.random.Generator) -> Floats:
+        """Returns an effort for each frame, with the best wrong codeword drawn as in a random code."""
+        code = self.code
+        before_rival = _log_patterns_per_codeword(code) - rng.gumbel(size=len(llr))
+        best = _patterns(llr).sums_at(before_rival, sent_cost(llr))
+        orders = np.argsort(-np.abs(llr)) if self.by_reliability else np.arange(code.codeword_bits)[None]
+        levels = np.take_along_axis(llr, first_independent(self._columns, orders, code.message_bits), axis=1)
+        return 2 * (code.message_bits + np.exp(_patterns(levels).log_counts(best)[1]))
