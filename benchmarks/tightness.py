@@ -1,9 +1,13 @@
 """Bounds divided by simulation: the tables in docs/bounds.md. They take some minutes."""
 
 import math
+import time
+
+import numpy as np
 
 import seqdec
 from measure import line
+from seqdec.plugin import parse_label
 from seqdec.reports.curves import curves_of
 
 
@@ -38,10 +42,64 @@ def table(
     print()
 
 
+def forecasts(cases: list[tuple[str, str]], points: list[float], budget: float) -> None:
+    """Print the forecast over simulation, whose standard error follows in brackets, and its longest time."""
+    line("code", "decoder", *(f"{point} dB" for point in points), "seconds")
+    line(*["---"] * (3 + len(points)))
+    rng = np.random.default_rng(1)
+    for spec, name in cases:
+        keys = parse_label(spec)
+        code = seqdec.load_code({"family": keys.pop("name"), **keys} if "(" in spec else spec)
+        bound, decoder = seqdec.load_bound("forecast", decoder=name), seqdec.load_decoder(name, code)
+        cells, seconds = [], []
+        for point in points:
+            start = time.process_time()
+            value = bound.evaluate(code, point)
+            seconds.append(time.process_time() - start)
+            if (frames := int(min(budget / value, 1e5))) < 100:
+                cells.append(f"{value:.2g}, not simulated")
+                continue
+            sent = code.encode(rng.integers(0, 2, (frames, code.message_bits), np.uint8))
+            llr = seqdec.load_channel("awgn").transmit(sent, ebn0_db=point, rate=code.rate, rng=rng)
+            effort = decoder.decode(llr).effort
+            cells.append(f"{value / effort.mean():.2f} ({effort.std() / effort.mean() / frames**0.5:.0%})")
+        line(f"`{spec}`", f"`{name}`", *cells, f"{max(seconds):.1f}")
+    print()
+
+
+BLOCK = [
+    "golay24",
+    "qr48",
+    "bch(codeword_bits=63, message_bits=10)",
+    "bch(codeword_bits=63, message_bits=57)",
+    "reed-muller(order=1, variables=5)",
+    "reed-muller(order=3, variables=5)",
+    "convolutional(generators=[7, 5], message_bits=10, crc=CRC-8)",
+]
+CONVOLUTIONAL = [
+    "conv-2-1-6",
+    "conv-2-1-16",
+    "ccsds-k7-3-4",
+    "ccsds-k7-7-8",
+    "convolutional(generators=[117, 127, 155, 171], message_bits=100)",
+    "convolutional(generators=[[23, 35, 0], [0, 5, 13]], message_bits=100)",
+    "convolutional(generators=[171, 133], message_bits=12)",
+    "convolutional(generators=[171, 133], message_bits=40, termination=truncated)",
+    "convolutional(generators=[13, 15], feedback=13, message_bits=100)",
+    "wspr",
+]
+FORECASTS = [
+    *((code, decoder) for code in BLOCK for decoder in ("simplified-gda", "gda")),
+    ("bch(codeword_bits=127, message_bits=106)", "gda"),
+    ("ebch128", "gda"),
+    *((code, "mlsda") for code in CONVOLUTIONAL),
+]
+
+forecasts(FORECASTS, [0, 2, 4, 6], budget=2e7)
 table(
     "effort",
     {"golay24": "simplified-gda", "qr48": "simplified-gda", "conv-2-1-6": "mlsda", "conv-2-1-16": "mlsda"},
-    ["exact-tail", "berry-esseen"],
+    ["forecast", "exact-tail", "berry-esseen"],
     [1, 2, 2.2, 3, 4, 5, 6],
     effort_precision=0.005,
     min_frames=2e4,

@@ -2,7 +2,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 class SubsetSums:
-    def __init__(self, weights: NDArray[np.float64], own: NDArray[np.uint8], cells: int) -> None: ...
+    def __init__(
+        self, weights: NDArray[np.float64], own: NDArray[np.uint8], cells: int, skipped: int = 0
+    ) -> None: ...
     def log_counts(self, limits: NDArray[np.float64]) -> NDArray[np.float64]: ...
     def sums_at(
         self, log_counts: NDArray[np.float64], limits: NDArray[np.float64]

@@ -23,19 +23,22 @@ cdef int MAX_ZOOMS = 8  # Each narrows the grid up to `cells` times.
 
 @cython.final
 cdef class SubsetSums:
-    """Each frame is a row of `weights`, which are finite and not negative, and a row of `own` flags."""
+    """Each frame is a row of `weights`, which are finite and not negative, and a row of `own` flags.
+
+    Subsets that lie within the first `skipped` weights are left out of the count of all weights.
+    """
 
     cdef const double[:, ::1] weights
     cdef const uint8_t[:, ::1] own
-    cdef double[::1] counts, before
-    cdef int cells
+    cdef double[::1] counts, before, left_out
+    cdef int cells, skipped
     cdef double log_scale, of_prefixes
 
-    def __init__(self, weights, own, int cells):
+    def __init__(self, weights, own, int cells, int skipped=0):
         if weights.shape != own.shape or cells < 2 or not (np.isfinite(weights) & (weights >= 0)).all():
             raise ValueError("expected finite weights of at least 0, a flag for each, and 2 or more cells")
-        self.weights, self.own, self.cells = weights, own, cells
-        self.counts, self.before = np.zeros(cells), np.zeros(cells)
+        self.weights, self.own, self.cells, self.skipped = weights, own, cells, skipped
+        self.counts, self.before, self.left_out = np.zeros((3, cells))
 
     def log_counts(self, const double[::1] limits):
         """The logs of two counts of other subsets below each limit: of all weights, and summed over the
@@ -83,6 +86,8 @@ cdef class SubsetSums:
             return
         for position in range(self.weights.shape[1]):
             self.of_prefixes += counts[cells - 1]
+            if position == self.skipped:
+                memcpy(&self.left_out[0], counts, cells * sizeof(double))
             weight = self.weights[frame, position] / limit * (cells - 0.5)
             # Step 2.
             if weight < cells:
@@ -100,8 +105,11 @@ cdef class SubsetSums:
             if counts[cells - 1] > LARGE:
                 for cell in range(cells):
                     counts[cell] /= LARGE
+                    self.left_out[cell] /= LARGE
                 one, self.of_prefixes = one / LARGE, self.of_prefixes / LARGE
                 self.log_scale += log(LARGE)
+        for cell in range(cells):
+            counts[cell] = max(0.0, counts[cell] - self.left_out[cell])
 
 
 def first_independent(const uint64_t[:, ::1] columns, const int64_t[:, ::1] orders, int rank):

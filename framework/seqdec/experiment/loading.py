@@ -1,18 +1,19 @@
 """Finds the experiments that a name, a file or a suite stands for."""
 
+import warnings
 from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from seqdec.errors import SeqdecError, quote, suggest
+from seqdec.errors import SeqdecError, SeqdecWarning, quote, suggest
 from seqdec.experiment.keys import ExperimentKeys, SuiteKeys
 from seqdec.experiment.model import Comparison, Experiment
 from seqdec.experiment.resolution import MAX_LISTED, resolve
 from seqdec.files.options import parse_options
 from seqdec.files.yaml.entries import Entries
 from seqdec.files.yaml.reader import read_mapping
-from seqdec.registry.catalogue import find_file
+from seqdec.registry.catalogue import find_file, yielded_bounds
 from seqdec.registry.discovery import registry
 
 _MAX_NESTING = 8
@@ -85,4 +86,9 @@ def _read(source: Source, folder: Path) -> tuple[str, Entries]:
     if not isinstance(source, str | PathLike):
         raise SeqdecError(f"expected an experiment's name, file or mapping, got {quote(source)}")
     path = find_file("experiment", source, folder)
-    return path.stem, read_mapping(path)
+    keys = read_mapping(path)
+    for name in yielded_bounds(path):
+        problem = f"{path.stem} runs without the built-in bound {name!r}, since a plugin has taken that name"
+        warnings.warn(problem, SeqdecWarning, stacklevel=2)
+        keys["bounds"] = [bound for bound in keys["bounds"] if bound != name]
+    return path.stem, keys

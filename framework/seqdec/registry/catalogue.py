@@ -35,6 +35,12 @@ def find_file(kind: str, name: str | PathLike[str], folder: Path = Path()) -> Pa
     return _file_of(registry().find(kind, text))
 
 
+def yielded_bounds(path: Path) -> list[str]:
+    """Returns the bounds of a built-in experiment whose names a plugin has taken. It runs without them."""
+    named = _classes_named(read_mapping(path)) if _holds_built_ins(path.parent) else ()
+    return [name for kind, name in named if kind == "bound" and registry().has_yielded(kind, name)]
+
+
 def _holds_built_ins(folder: Path) -> bool:
     values = (entry.source for entry in registry().built_ins.values())
     return any(isinstance(value, Path) and value.parent == folder for value in values)
@@ -46,7 +52,7 @@ def _file_of(entry: Entry) -> Path:
     found = registry()
     if is_built_in(entry.origin) and any(found.has_yielded(*key) for key in found.built_ins):
         for kind, name in _classes_named(read_mapping(entry.value)):
-            if found.has_yielded(kind, name):
+            if found.has_yielded(kind, name) and (entry.yields or kind != "bound"):
                 raise SeqdecError(
                     f"the {entry.kind} {entry.name} needs the built-in {kind} {name!r}, but "
                     f"{found.find(kind, name).origin} has taken that name. Rename that plugin, or run a "

@@ -18,9 +18,9 @@ def _cells(length: int) -> int:
     return min(max(128, 2 * length), 2048)
 
 
-def _patterns(llr: Floats) -> SubsetSums:
+def _patterns(llr: Floats, skipped: int = 0) -> SubsetSums:
     llr = np.ascontiguousarray(llr)
-    return SubsetSums(np.abs(llr), (llr < 0).view(np.uint8), _cells(llr.shape[1]))
+    return SubsetSums(np.abs(llr), (llr < 0).view(np.uint8), _cells(llr.shape[1]), skipped)
 
 
 def sent_cost(llr: Floats) -> Floats:
@@ -56,8 +56,18 @@ class TreeModel:
     def efforts(self, llr: Floats, rng: np.random.Generator) -> Floats:
         """Returns an effort for each frame, with the best wrong codeword drawn as in a random code."""
         code = self.code
-        before_rival = _log_patterns_per_codeword(code) - rng.gumbel(size=len(llr))
-        best = _patterns(llr).sums_at(before_rival, sent_cost(llr))
         orders = np.argsort(-np.abs(llr)) if self.by_reliability else np.arange(code.codeword_bits)[None]
-        levels = np.take_along_axis(llr, first_independent(self._columns, orders, code.message_bits), axis=1)
-        return 2 * (code.message_bits + np.exp(_patterns(levels).log_counts(best)[1]))
+        basis = first_independent(self._columns, orders, code.message_bits)
+        is_parity = np.ones(llr.shape, bool)
+        np.put_along_axis(is_parity, basis, False, axis=1)
+        levels, parity = np.take_along_axis(llr, basis, axis=1), llr[is_parity].reshape(len(llr), -1)
+
+        # Exactly one codeword agrees with the levels' signs. If it is not the sent one, its parity is random.
+        first = (np.abs(parity) * rng.integers(0, 2, parity.shape)).sum(axis=1)
+        best = np.minimum(sent_cost(llr), np.where((levels < 0).any(axis=1), first, np.inf))
+        # Each pattern that flips a level leaves a codeword by chance, so the wait for one is exponential.
+        before_rival = _log_patterns_per_codeword(code) - rng.gumbel(size=len(llr))
+        best = _patterns(np.hstack([parity, levels]), skipped=parity.shape[1]).sums_at(before_rival, best)
+        # The sent path is extended until it costs more than that. Rounding must not cut it short at a tie.
+        sent = 1 + (np.maximum(-levels[:, :-1], 0).cumsum(axis=1) <= best[:, None] * (1 + 1e-9)).sum(axis=1)
+        return 2 * (sent + np.exp(_patterns(levels).log_counts(best)[1]))

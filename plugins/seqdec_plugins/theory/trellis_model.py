@@ -15,6 +15,9 @@ from seqdec_plugins.theory.tree_model import Floats, sent_cost
 
 _YOUNG_BITS = 6  # Paths are followed exactly for so many input bits.
 _LABEL_BITS = 5  # A step with more labels than these bits can tell is given a sample of them.
+# Rivals at neighbouring steps share their paths, so independent draws would end the search too early. This
+# share of their probability is kept. It is the model's one fitted number: see docs/bounds.md.
+_RIVAL_SHARE = 0.6
 _CELLS_PER_LLR, _MIN_CELLS, _MAX_CELLS = 16, 32, 1024
 
 
@@ -83,7 +86,7 @@ class TrellisModel:
 
     def work(self, llr: Floats) -> float:
         """Returns the rough cost of one draw like these, in updates of a cell."""
-        return 2 * self._passes * float(self._cells(llr).mean()) + self._path_work
+        return self._passes * float(self._cells(llr).mean()) + self._path_work
 
     def efforts(self, llr: Floats, rng: np.random.Generator) -> Floats:
         """Returns an effort for each frame, with its rivals drawn."""
@@ -104,4 +107,4 @@ class TrellisModel:
         outputs = np.zeros((len(llr), len(trellis.sent)))
         outputs[:, trellis.sent] = parent.gather(llr) if parent else llr
         by_step = outputs.reshape(len(llr), trellis.steps, trellis.outputs)
-        return self._kernel.count(by_step, chances, self._cells(llr))
+        return self._kernel.count(by_step, chances / _RIVAL_SHARE, self._cells(llr))

@@ -181,3 +181,11 @@ def test_a_stored_limit_is_not_solved_by_a_namesake(kind, built_in_first):
     registry().add(second)
     with pytest.warns(seqdec.SeqdecWarning, match=f"could not be solved: the {kind} new was from"):
         results.at_error_rate()
+
+
+def test_the_papers_experiments_run_without_a_bound_whose_name_a_plugin_took():
+    seqdec.register(type("Mine", (type(seqdec.load_bound("chernoff")),), {"name": "forecast"}))
+    with pytest.warns(seqdec.SeqdecWarning, match="runs without the built-in bound 'forecast'"):
+        results = seqdec.run({"experiments": [{"name": "paper-fig3", "ebn0_db": 9}]}, workers=1)
+    assert "forecast" not in str(results)
+    assert "chernoff" in str(results)
