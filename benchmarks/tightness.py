@@ -4,10 +4,10 @@ import math
 import time
 
 import numpy as np
+import yaml
 
 import seqdec
 from measure import line
-from seqdec.plugin import parse_label
 from seqdec.reports.curves import curves_of
 
 
@@ -48,8 +48,9 @@ def forecasts(cases: list[tuple[str, str]], points: list[float], budget: float) 
     line(*["---"] * (3 + len(points)))
     rng = np.random.default_rng(1)
     for spec, name in cases:
-        keys = parse_label(spec)
-        code = seqdec.load_code({"family": keys.pop("name"), **keys} if "(" in spec else spec)
+        family, _, settings = spec.removesuffix(")").partition("(")
+        keys = yaml.safe_load("{" + settings.replace("=", ": ") + "}")
+        code = seqdec.load_code({"family": family, **keys} if keys else spec)
         bound, decoder = seqdec.load_bound("forecast", decoder=name), seqdec.load_decoder(name, code)
         cells, seconds = [], []
         for point in points:
@@ -95,7 +96,7 @@ FORECASTS = [
     *((code, "mlsda") for code in CONVOLUTIONAL),
 ]
 
-forecasts(FORECASTS, [0, 2, 4, 6], budget=2e7)
+forecasts(FORECASTS, [0, 2, 4, 6], budget=6e6)
 table(
     "effort",
     {"golay24": "simplified-gda", "qr48": "simplified-gda", "conv-2-1-6": "mlsda", "conv-2-1-16": "mlsda"},
