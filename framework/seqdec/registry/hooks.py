@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
 
     from seqdec.code.base import Code
-    from seqdec.decoder import Decoder
+    from seqdec.decoder.base import Decoder
 
 hookspec = pluggy.HookspecMarker("seqdec")
 hookimpl = pluggy.HookimplMarker("seqdec")

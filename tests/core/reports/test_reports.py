@@ -165,7 +165,7 @@ def test_bound_and_info(cli):
     assert [row["value"] for row in rows] == [
         seqdec.load_bound("chernoff").evaluate(seqdec.load_code("golay24"), x) for x in (1, 1.5, 2)
     ]
-    assert "no bound applies" in cli("bound", "wspr").err
+    assert "no bound applies" in cli("bound", "gsm-xcch").err
     facts = cli("info", "conv-2-1-6", "--set", "message_bits=60", "--format", "json").json
     assert (facts["codeword_bits"], facts["generators"]["matlab"], facts["bounds"]["chernoff"]) == (
         132,
