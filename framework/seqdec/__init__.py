@@ -19,6 +19,7 @@ _HOMES = {
     "decoder.base": ["Decoder"],
     "decoder.false_alarm": ["false_alarm"],
     "files.options": ["BitMatrix", "CheckMatrix", "Options", "Positions"],
+    "forecasting.point": ["forecast"],
     "code.parent": ["Parent"],
     "code.trellis": ["Trellis"],
     "registry.discovery": ["register"],
@@ -50,6 +51,7 @@ __all__ = [
     "SoftResult",
     "Trellis",
     "false_alarm",
+    "forecast",
     "gf2",
     "hookimpl",
     "load_bound",
@@ -74,6 +76,7 @@ if _TYPE_CHECKING:
     from seqdec.decoder.result import Decision, DecodeResult, SoftResult
     from seqdec.errors import NotApplicable, NotOffered, SeqdecError, SeqdecWarning
     from seqdec.files.options import BitMatrix, CheckMatrix, Options, Positions
+    from seqdec.forecasting.point import forecast
     from seqdec.registry.discovery import register
     from seqdec.registry.hooks import hookimpl
     from seqdec.registry.loading import load_bound, load_channel, load_code, load_decoder

@@ -94,7 +94,9 @@ def _sum_up(totals: Counter[str]) -> None:
     of_all = f"of {totals['frames']:,} frames"
     if totals["exhausted"]:
         say(
-            f"warning: {totals['exhausted']:,} {of_all} exhausted the budget, so they may not be ML", "yellow"
+            f"warning: {totals['exhausted']:,} {of_all} exhausted the budget, so they may not be ML. "
+            "seqdec forecast estimates the effort that frames need",
+            "yellow",
         )
     if totals["ties"]:
         say(f"{totals['ties']:,} {of_all} have a tie: another codeword fits as well as the one given")

@@ -47,6 +47,7 @@ def command(code: CodeArgument, format: FormatOption = Format.table, overrides: 
     if format == Format.table:
         in_turn = "\nthen ".join(map(_stage_in_words, stages)) or "none"
         _show_facts({f"stages_of_{DEFAULT_DECODER}": in_turn} | uses)
+        _show_facts({"cost": "seqdec forecast estimates a decoder's effort and time"})
     else:
         document = quick | slow | uses | {"stages": [stage.name for stage in stages]}
         show_data(format, document, [document])

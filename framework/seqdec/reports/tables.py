@@ -180,7 +180,8 @@ def _notes(results: StoredResults) -> Iterator[str]:
             yield (
                 f"{decoder}: {exhausted:,} frames exhausted the budget and are uncertified. They count with "
                 "the best codeword found and the effort spent, so the error rates may be too high and the "
-                "effort is too low (* in a side-by-side table). Raise max_effort or max_memory_mb."
+                "effort is too low (* in a side-by-side table). Raise max_effort or max_memory_mb; "
+                "seqdec forecast estimates the effort that frames need."
             )
         if any(point.uncertified for point in points):
             yield (
