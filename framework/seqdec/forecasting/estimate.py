@@ -17,6 +17,7 @@ _FIT_FACTOR, _MODEL_FACTOR = 2.0, 1.2  # How far each has been found to be off; 
 _REACH = 1000  # The fit is trusted for efforts up to this many times the greatest that the pilot saw.
 # No mean is given with a greater relative standard error. Plain frames understate theirs under a heavy tail.
 _MOST_ERROR, _MOST_PLAIN_ERROR = 0.35, 0.1
+_MOST_BEND = 4  # No mean is given if the bend of the law raises it by more than this factor.
 _DRAWS = 20_000  # Of the efforts that the fit predicts.
 
 
@@ -67,8 +68,8 @@ def pilot_weights(frames: Frames, pilot: Pilot) -> Floats:
     return frames.weights * pilot.tried * scale[frames.bands]
 
 
-def from_pilot(frames: Frames, pilot: Pilot, ceiling: float = math.inf) -> Efforts:
-    """Returns the efforts that the pilot saw, with the fit's, up to `ceiling`, for those that it did not."""
+def from_pilot(frames: Frames, pilot: Pilot) -> Efforts:
+    """Returns the efforts that the pilot saw, with the fit's for those that it did not."""
     skipped = ~np.isin(frames.bands, frames.bands[pilot.tried])
     weights = np.where(skipped, frames.weights, pilot_weights(frames, pilot))
     seen, hidden = pilot.finished, np.flatnonzero(skipped | pilot.unfinished)
@@ -78,19 +79,23 @@ def from_pilot(frames: Frames, pilot: Pilot, ceiling: float = math.inf) -> Effor
     if not len(hidden):
         return _measured(frames, pilot, weights)
     rng = np.random.default_rng(0)
-    if frames.log_counts is None or not (fit := fit_effort(frames, pilot, rng)):
+    if frames.log_counts is None or not (fits := fit_effort(frames, pilot, rng)):
         reason = "there is no count of paths for this channel and code"
         if frames.log_counts is not None:
-            reason = "the effort of the others follows no count of paths"
+            reason = "the effort of the others follows no count of paths closely enough"
         floors = pilot.effort[pilot.unfinished]
         known_to = float(np.median(floors)) if len(floors) else float(pilot.effort.max())
         note = f"a share of {weights[hidden].sum():.2g} of the frames did not finish, and {reason}"
         return Efforts(np.where(seen, pilot.effort, np.inf), weights, "measured", None, known_to, note)
 
+    fit, line = fits
     copies = max(_DRAWS // len(hidden), 1)
     rows = np.repeat(hidden, copies)
-    drawn = np.minimum(fit.draw(frames.log_counts[rows], pilot.effort[rows], rng), ceiling)
-    values, all_weights = np.append(pilot.effort[seen], drawn), np.append(weights[seen], weights[rows] / copies)
+    drawn = fit.draw(frames.log_counts[rows], pilot.effort[rows], rng)
+    values, all_weights = (
+        np.append(pilot.effort[seen], drawn),
+        np.append(weights[seen], weights[rows] / copies),
+    )
     expected = pilot.effort.copy()
     expected[hidden] = drawn.reshape(-1, copies).mean(axis=1)
     mean, carried = float(values @ all_weights), (expected * weights)[hidden]
@@ -98,13 +103,18 @@ def from_pilot(frames: Frames, pilot: Pilot, ceiling: float = math.inf) -> Effor
     fit_error = share * fit.error_at(float(frames.log_counts[hidden] @ carried / carried.sum()))
     error = math.hypot(_relative_error(frames, expected, weights), fit_error)
     reach, interval, note = _REACH * float(pilot.effort.max()), None, ""
-    if (values * all_weights)[values > reach].sum() > mean / 2:
+    straight = line.draw(frames.log_counts[rows], pilot.effort[rows], rng)
+    if mean > _MOST_BEND * (np.append(pilot.effort[seen], straight) @ all_weights):
+        note, reach = "the effort grows too unevenly to be followed so far", float(pilot.effort.max())
+    elif (values * all_weights)[values > reach].sum() > mean / 2:
         note = f"the frames that carry the mean cost over {_REACH:,} times what the pilot could spend on one"
     elif error > _MOST_ERROR:
         note = "too few of the frames that carry the mean finished"
     else:
         interval = _interval(mean, error, _FIT_FACTOR ** min(2 * share, 1))
-    method: Literal["measured", "extrapolated"] = "measured" if share < 1 - _MEASURED_SHARE else "extrapolated"
+    method: Literal["measured", "extrapolated"] = (
+        "measured" if share < 1 - _MEASURED_SHARE else "extrapolated"
+    )
     if interval and method == "extrapolated":
         note = f"{share:.0%} of the mean is beyond what the pilot could finish"
     return Efforts(values, all_weights, method, interval, reach, note)

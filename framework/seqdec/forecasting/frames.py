@@ -64,10 +64,14 @@ def draw_frames(
             counts = registry().ask("count_paths", code=code, llr=agreeing)
             parts.append((np.where(sent, -agreeing, agreeing), weights, counts))
         else:
-            parts.append((channel.transmit(sent, rng=rng, rate=code.rate, ebn0_db=ebn0_db), np.ones(size), None))
+            parts.append(
+                (channel.transmit(sent, rng=rng, rate=code.rate, ebn0_db=ebn0_db), np.ones(size), None)
+            )
         left -= size
-        size, now = min(2 * size, 2048), time.monotonic()
-        if len(parts) > 1 and now + 2 * (now - start) > deadline:  # The first part pays for imports.
+        now = time.monotonic()
+        # The first part pays for imports, so it says nothing of the speed.
+        fitting = size * (deadline - now) / max(now - start, 1e-9) if len(parts) > 1 else size
+        if (size := int(min(2 * size, 2048, fitting))) < 1:
             break
     llr, all_weights, all_counts = zip(*parts, strict=True)
     weights = np.concatenate(all_weights)
@@ -86,7 +90,9 @@ def _tilted(esn0: float, size: int, bits: int, rng: np.random.Generator) -> tupl
 
     def draw(rho: float, shape: tuple[int, int]) -> NDArray[np.intp]:
         chances = np.exp(log_plain + log_ratio(rho))
-        drawn = np.repeat(np.arange(len(values)), rng.multinomial(shape[0] * shape[1], chances / chances.sum()))
+        drawn = np.repeat(
+            np.arange(len(values)), rng.multinomial(shape[0] * shape[1], chances / chances.sum())
+        )
         return rng.permutation(drawn).reshape(shape)
 
     cells, chosen = np.empty((size, bits), np.intp), rng.integers(len(_TILTS), size=size)

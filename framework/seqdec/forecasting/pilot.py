@@ -10,7 +10,10 @@ from seqdec.arrays import Floats
 from seqdec.forecasting.frames import Frames
 from seqdec.forecasting.worker import Batch, Worker
 
-_BUDGETS = (2**10, 2**60)  # A slow Python decoder can afford the first, and kernels take no more than the last.
+_BUDGETS = (
+    2**10,
+    2**60,
+)  # A slow Python decoder can afford the first, and kernels take no more than the last.
 # Once this many of a band's frames are tried and this share is unfinished, it and those above are given up.
 _FEWEST_TRIES, _HOPELESS_SHARE = 6, 0.8
 _LEAST_SHARE = 0.03  # Every band gets about this much of the time, since the fit needs cheap frames too.

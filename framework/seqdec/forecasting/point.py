@@ -25,8 +25,9 @@ from seqdec.plugin import label_of
 from seqdec.registry.loading import Spec, load_channel, load_code, load_decoder
 
 # The shares of a point's time by which each step ends. What is left is for the arithmetic.
-_MODEL, _FRAMES, _BUDGET, _PILOT, _OWN_BUDGET = 0.3, 0.4, 0.55, 0.8, 0.95
-_DRAWING = 0.2  # The most that drawing and counting the frames may take.
+_MODEL, _FRAMES, _BUDGET, _END = 0.3, 0.45, 0.7, 0.95
+# The most of it for drawing and counting frames, for frames of noise, and for the decoder's own budget.
+_DRAWING, _PROBING, _OWN = 0.3, 0.12, 0.15
 _ONE_FRAME = 0.005  # The pilot can then afford about a hundred frames that it does not finish.
 _PROBES, _SAME_EFFORT = 4, 1.5  # So many frames of noise within this factor show a ceiling on the effort.
 
@@ -96,22 +97,26 @@ def forecast_point(decoder: Decoder, channel: Channel, ebn0_db: float, seconds: 
         model = worker.model(ebn0_db, seed, _MODEL * seconds) if has_counts(channel) else None
         deadline = min(time.monotonic() + _DRAWING * seconds, start + _FRAMES * seconds)
         frames = draw_frames(decoder.code, channel, ebn0_db, seed, deadline)
-        budget = None
-        if takes_budget:
+        saturates, exhausting = _probe(worker, frames, time.monotonic() + _PROBING * seconds)
+        budget, own_budget = None, min(own_budget, exhausting)
+        if saturates:  # Every frame can be finished, so none is cut short and extrapolated.
+            frame_seconds = _PROBING * seconds / _PROBES
+        elif takes_budget:
             budget = affordable_budget(worker, frames, frame_seconds, start + _BUDGET * seconds)
-        pilot = run_pilot(worker, frames, budget, frame_seconds, start + _PILOT * seconds, give_up=True)
+        # If the pilot's budget is not below the decoder's, what the decoder's own does is measured too.
+        twice, end, own = budget is not None and own_budget <= budget, start + _END * seconds, None
+        pilot = run_pilot(worker, frames, budget, frame_seconds, end - twice * _OWN * seconds, give_up=True)
+        if twice and (pilot.unfinished.any() or pilot.effort.max() > own_budget / 2):
+            own = run_pilot(worker, frames, None, frame_seconds, end, give_up=False)
 
-        # The pilot had a budget of its own. What the decoder's does is measured too, where it comes into play.
-        deadline, own, ceiling = start + _OWN_BUDGET * seconds, None, math.inf
-        if budget and own_budget <= budget and (pilot.unfinished.any() or pilot.effort.max() > own_budget / 2):
-            own = run_pilot(worker, frames, None, frame_seconds, deadline, give_up=False)
-        elif pilot.unfinished.any():
-            ceiling, own_budget = _probe(worker, frames, own_budget, deadline)
-
-    efforts = from_pilot(frames, pilot, max(ceiling, pilot.effort.max()))
+    efforts = from_pilot(frames, pilot)
     if model is not None and (efforts.method != "measured" or not efforts.interval):
         efforts = from_model(*model)
     exhausted, frame_time = _measured_cost(frames, own) or _predicted_cost(frames, pilot, efforts, own_budget)
+    notes = [efforts.note]
+    unseen = efforts.method != "measured" and exhausted is not None and own is None and exhausting == math.inf
+    if unseen and "max_memory_mb" in type(decoder.options).model_fields:
+        notes.append("more frames are exhausted if max_memory_mb runs out before max_effort")
     return Forecast(
         decoder=label_of(decoder),
         ebn0_db=ebn0_db,
@@ -123,23 +128,23 @@ def forecast_point(decoder: Decoder, channel: Channel, ebn0_db: float, seconds: 
         exhausted_share=exhausted,
         seconds=frame_time,
         method=efforts.method,
-        note=efforts.note,
+        note="; ".join(filter(None, notes)),
     )
 
 
-def _probe(worker: Worker, frames: Frames, budget: float, deadline: float) -> tuple[float, float]:
-    """Returns the ceiling on the effort and the effort that exhausts the decoder, as noise shows them.
+def _probe(worker: Worker, frames: Frames, deadline: float) -> tuple[bool, float]:
+    """Returns whether noise shows a ceiling on the effort, and any effort at which it exhausts the decoder.
 
     A last stage of constant cost gives a ceiling, and memory may run out before `max_effort` does.
     """
     efforts = []
     for llr in noise_like(frames, _PROBES):
         if not (batch := worker.decode(llr[np.newaxis], None, deadline - time.monotonic())):
-            return math.inf, budget
+            return False, math.inf
         if batch.exhausted[0]:
-            return math.inf, min(budget, float(batch.effort[0]))
+            return False, float(batch.effort[0]) or math.inf
         efforts.append(float(batch.effort[0]))
-    return max(efforts) if max(efforts) < _SAME_EFFORT * min(efforts) else math.inf, budget
+    return max(efforts) <= _SAME_EFFORT * min(efforts), math.inf
 
 
 def _measured_cost(frames: Frames, own: Pilot | None) -> tuple[float, float] | None:

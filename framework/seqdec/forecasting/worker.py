@@ -108,7 +108,9 @@ class Worker:
         result = decoder.decode(llr)
         seconds = time.process_time() - start
         # A plugin may stop at its budget without saying so.
-        return Batch(result.effort.astype(float), result.exhausted | (result.effort >= (budget or np.inf)), seconds)
+        return Batch(
+            result.effort.astype(float), result.exhausted | (result.effort >= (budget or np.inf)), seconds
+        )
 
     def _model(self, ebn0_db: float, seed: int) -> tuple[Floats, Floats] | None:
         return registry().ask("model_effort", decoder=self.decoder, ebn0_db=ebn0_db, seed=seed)
