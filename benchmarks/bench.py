@@ -19,6 +19,7 @@ import numpy as np
 
 import command_line
 import ldpc_codes
+import ml_choice
 import peers
 import rare_events
 import receivers
@@ -176,7 +177,7 @@ def main(wanted: list[str]) -> None:
         for measure in chain.from_iterable(module.MEASURES for module in modules):
             if chosen(measure.__name__):
                 line(measure.__doc__, *pool.submit(measure, K7).result())
-    for table in [*receivers.TABLES, *ldpc_codes.TABLES, *turbo.TABLES]:
+    for table in [*receivers.TABLES, *ldpc_codes.TABLES, *turbo.TABLES, *ml_choice.TABLES]:
         if chosen(table.__name__):
             columns = str(table.__doc__).split(" | ")
             print()

@@ -1,6 +1,7 @@
 """Digests of what every decoder of 0.2.0 gives on seeded frames of every catalogue code.
 
-`data/released-answers.json` is the output of this script under that release, commit e9682e6.
+`data/released-answers.json` is the output of this script under that release, commit e9682e6, but for the
+entries of ml and bcjr, which are from 0.3.0. Their stages may change, so only their answers are held.
 It uses public names only, so it runs under any release.
 """
 
@@ -42,15 +43,16 @@ CODES = {name: name for name in CATALOGUE.split()} | {
     "5G (100,40)": {"family": "nr-polar", "codeword_bits": 100, "message_bits": 40},
     "golay24 with a CRC": {"name": "golay24", "crc": "x^3 + x + 1", "send": [*range(24), 0, 1]},
 }
+STAGED = ("ml", "bcjr")
 FIELDS = ("message", "codeword", "effort", "certified", "exhausted", "failed")
 
 
-def _digest(call):
+def _digest(call, fields=FIELDS):
     try:
         result = call()
     except seqdec.SeqdecError:
         return None
-    values = [np.asarray(getattr(result, field), np.int64).tobytes() for field in FIELDS]
+    values = [np.asarray(getattr(result, field), np.int64).tobytes() for field in fields]
     return hashlib.sha256(b"".join(values)).hexdigest()[:10]
 
 
@@ -67,9 +69,16 @@ def answers(name):
     def of(decoder):
         def load(**options):
             return seqdec.load_decoder(
-                decoder, code, **{"max_effort": 10**8 if decoder == "ml" else 10**5, **options}
+                decoder, code, **{"max_effort": 10**8 if decoder in STAGED else 10**5, **options}
             )
 
+        if decoder in STAGED:
+            noisy, proved = llr[12:-3], ("message", "codeword", "certified", "failed")
+            return [
+                _digest(lambda: load().decode(noisy), proved),
+                _digest(lambda: load().decode(llr[20].astype(np.float32)), proved),
+                _digest(lambda: load(max_false_alarm=1e-3).decode(llr[24:-3]), proved[2:]),
+            ]
         return [
             _digest(lambda: load().decode(llr[10:])),
             _digest(lambda: load().decode(llr[20].astype(np.float32))),

@@ -16,8 +16,8 @@ Need = Literal["decoding", "lists", "soft output", "streams"]
 installed_decoders: Callable[[], Iterable[Any]] = tuple
 """Gives the decoder classes, the default first. The registry, which stands on the contracts, sets it."""
 
-# A trial takes well under a second. A decoder that needs more for a clean frame is no good advice.
-_TRIAL_EFFORT = 3 * 10**8
+# A trial takes about a second at most. A decoder that needs more for a clean frame is no good advice.
+_TRIAL_EFFORT = {"lists": 2 * 10**7, "soft output": 3 * 10**8, "streams": 3 * 10**8}
 _asking = ContextVar("asking", default=False)
 
 
@@ -47,8 +47,8 @@ def _serves(kind: Any, code: Code, need: Need) -> bool:
         if need == "decoding":
             kind(code)
             return True
-        budget = kind.Options.model_fields.get("max_effort")
-        limited = {"max_effort": _TRIAL_EFFORT} if budget and budget.default > _TRIAL_EFFORT else {}
+        budget, most = kind.Options.model_fields.get("max_effort"), _TRIAL_EFFORT[need]
+        limited = {"max_effort": most} if budget and budget.default > most else {}
         decoder = kind(code, **limited)
         clean = 4.0 - 8.0 * code.encode(np.zeros(code.message_bits, np.uint8))
         if need == "lists":

@@ -24,9 +24,3 @@ class GuidedOsd(BlockDecoder):
 
     def kernel(self, max_effort: int, max_bytes: int) -> Search:
         return ordered_statistics.GuidedOsd(*self.checks, max_effort, max_bytes, self.distance)
-
-
-class GuidedOsdOnParent(GuidedOsd):
-    """The same search, for `ml` to run among stages that see the parent code."""
-
-    on_parent = True

@@ -9,7 +9,7 @@ from seqdec import Code, Trellis, gf2
 from seqdec_kernels.common.search import Search
 from seqdec_kernels.list_viterbi import list_viterbi
 from seqdec_plugins.decoders.base.trellis import TrellisDecoder
-from seqdec_plugins.structure.registers import registers_of
+from seqdec_plugins.structure.registers import on_register_inputs, registers_of
 
 _MAX_CHECKS = 64
 
@@ -54,7 +54,7 @@ class ListViterbi(TrellisDecoder):
     def _tables(self) -> tuple[NDArray[np.uint64], NDArray[np.uint64], NDArray[np.uint8]]:
         """The checks as the kernel takes them. Each ends as early as it can, so that paths fail early."""
         trellis = self.trellis
-        repairs, _ = _with_distinct_ends(_on_register_inputs(trellis, self._checks))
+        repairs, _ = _with_distinct_ends(on_register_inputs(trellis, self._checks))
         returns = _returns_to_origin(trellis)
         origin_bits = len(returns)
         rows = np.vstack([np.pad(repairs, [(0, 0), (origin_bits, 0)]), returns])
@@ -71,20 +71,6 @@ class ListViterbi(TrellisDecoder):
 
     def kernel(self, max_effort: int, max_bytes: int) -> Search:
         return list_viterbi.ListViterbi(registers_of(self.trellis), max_effort, max_bytes, *self._tables)
-
-
-def _on_register_inputs(trellis: Trellis, checks: NDArray[np.uint8]) -> NDArray[np.uint8]:
-    """Checks on a recursive encoder's message, as checks on the bits that enter its registers."""
-    if trellis.feedback is None:
-        return checks
-    by_step = checks.reshape(len(checks), trellis.message_steps, trellis.inputs)
-    result = np.zeros_like(by_step)
-    for delay, taps in enumerate(trellis.feedback.T):
-        share = by_step & taps
-        if trellis.termination != "tail-biting":
-            share[:, :delay] = 0
-        result ^= np.roll(share, -delay, axis=1)
-    return result.reshape(checks.shape)
 
 
 def _returns_to_origin(trellis: Trellis) -> NDArray[np.uint8]:

@@ -13,10 +13,13 @@ from seqdec_kernels.polar.tree import MAX_LENGTH
 from seqdec_kernels.polar.tree_search import TreeSearch
 from seqdec_plugins.decoders.base.compiled import CompiledDecoder, KernelDecision
 from seqdec_plugins.structure.parents import inner_code
+from seqdec_plugins.structure.per_code import per_code
 from seqdec_plugins.structure.polar_tree import PolarTree, tree_length
 
 # The effort for each bit of a frame that takes about as long as finding its easiest order.
 _PATIENCE = 48
+
+_tree_of = per_code(PolarTree)
 
 
 class PolarSearch(CompiledDecoder):
@@ -47,7 +50,7 @@ class PolarSearch(CompiledDecoder):
 
     @cached_property
     def tree(self) -> PolarTree:
-        return PolarTree(self.code)
+        return _tree_of(self.code)
 
     def kernel(self, max_effort: int, max_bytes: int) -> Search:
         return TreeSearch(self.tree.compiled, max_effort, max_bytes)

@@ -33,6 +33,10 @@ class TurboSearch(CompiledDecoder):
             return f"its trellises need {needed / 1e6:.3g} MB, and max_memory_mb is {self.max_bytes / 1e6:g}"
         return None
 
+    @property
+    def memory(self) -> int:
+        return concatenation_of(self.code).memory
+
     def kernel(self, max_effort: int, max_bytes: int) -> Search:
         encoders = concatenation_of(self.code).encoders
         return LagrangianSearch(encoders, checks_of(self.code), max_effort, max_bytes)

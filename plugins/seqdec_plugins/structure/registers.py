@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from weakref import WeakKeyDictionary
 
 import numpy as np
+from numpy.typing import NDArray
 
 from seqdec import SeqdecError, Trellis
 from seqdec_kernels.common.registers import Registers
@@ -51,3 +52,17 @@ def sent_masks(trellis: Trellis) -> list[int]:
     """For each step, a bit for each output that is sent, the first lowest."""
     bits = trellis.sent.reshape(trellis.steps, trellis.outputs).astype(np.uint64)
     return (bits << np.arange(trellis.outputs, dtype=np.uint64)).sum(axis=1).tolist()
+
+
+def on_register_inputs(trellis: Trellis, checks: NDArray[np.uint8]) -> NDArray[np.uint8]:
+    """Returns checks on a recursive encoder's message, as checks on the bits that enter its registers."""
+    if trellis.feedback is None:
+        return checks
+    by_step = checks.reshape(len(checks), trellis.message_steps, trellis.inputs)
+    result = np.zeros_like(by_step)
+    for delay, taps in enumerate(trellis.feedback.T):
+        share = by_step & taps
+        if trellis.termination != "tail-biting":
+            share[:, :delay] = 0
+        result ^= np.roll(share, -delay, axis=1)
+    return result.reshape(checks.shape)

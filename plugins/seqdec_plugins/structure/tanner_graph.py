@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seqdec import Code, gf2
+from seqdec_plugins.structure.per_code import per_code
 
 Indices = NDArray[np.intp]
 
@@ -24,6 +25,7 @@ def _probes(code: Code) -> tuple[NDArray[np.uint8], NDArray[np.uint8]]:
     return message_rows, codeword_rows
 
 
+@per_code
 def valid_checks(code: Code) -> Any:
     """`code.sparse_checks` as a csr_array with sorted columns and no empty row, if it defines the code.
 

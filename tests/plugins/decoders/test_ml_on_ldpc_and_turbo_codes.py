@@ -19,12 +19,12 @@ def wifi(length, size):
 @pytest.mark.parametrize(
     ("code", "names"),
     [
-        (lambda: nr(128, 64), "guided-osd"),
-        (lambda: published_code("array-1369-1332.qc"), "guided-osd"),
-        (lambda: published_code("tanner-155-64.qc"), "bp bp branch-and-cut"),
-        (lambda: nr(400, 200, crc="nr-crc16"), "bp bp branch-and-cut"),
+        (lambda: nr(128, 64), "guided-osd bp bp branch-and-cut"),
+        (lambda: published_code("array-1369-1332.qc"), "bp bp branch-and-cut guided-osd"),
+        (lambda: published_code("tanner-155-64.qc"), "bp bp branch-and-cut guided-osd"),
+        (lambda: nr(400, 200, crc="nr-crc16"), "bp bp branch-and-cut guided-osd"),
         (lambda: nr(8000, 4000), "bp bp"),
-        (lambda: lte(40), "turbo turbo-search"),
+        (lambda: lte(40), "guided-osd turbo turbo-search guided-osd branch-and-cut"),
     ],
 )
 def test_the_stages(code, names):

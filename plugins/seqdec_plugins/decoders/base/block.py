@@ -9,28 +9,24 @@ from seqdec import Code, SeqdecError, gf2
 from seqdec_kernels.common import matrix
 from seqdec_kernels.common.block_search import MAX_LENGTH
 from seqdec_plugins.decoders.base.compiled import CompiledDecoder
-from seqdec_plugins.structure.parents import checks_on_codewords, inner_code
 
 
 class BlockDecoder(CompiledDecoder):
     def objection(self, code: Code) -> str | None:
-        if (length := (inner_code(code) if self.on_parent else code).codeword_bits) > MAX_LENGTH:
+        if (length := code.codeword_bits) > MAX_LENGTH:
             return f"it takes codewords of up to {MAX_LENGTH:,} bits, not {length:,}"
         return None
 
     @cached_property
     def checks(self) -> tuple[NDArray[np.uint64], int]:
         """The packed columns of a parity-check matrix, and the number of its rows."""
-        if self.on_parent:
-            checks = np.vstack([inner_code(self.code).parity_check, checks_on_codewords(self.code)])
-        else:
-            checks = gf2.null_space(self.code.generator)
+        checks = gf2.null_space(self.code.generator)
         return matrix.pack(checks.T), len(checks)
 
     @cached_property
     def distance(self) -> int:
         """The designed distance. Certificates rest on it, so it is held against some low-weight words."""
-        code = self._searched
+        code = self.code
         claim, subject = code.designed_distance, f"`designed_distance` of the family {code.name}"
         if callable(claim):
             raise SeqdecError(f"{subject} must be a number or a property, not a method")

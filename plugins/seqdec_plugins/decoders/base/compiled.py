@@ -49,6 +49,18 @@ class KernelDecision(Decision):
             whole, part = getattr(self, name), getattr(later, name)
             whole.reshape(len(self.effort), -1)[frames] = part.reshape(len(later.effort), -1)
 
+    def improve(self, frames: NDArray[np.intp], later: "KernelDecision") -> None:
+        """Add a later search of these exhausted frames. Its words count if they are proved, or no worse."""
+        ours, theirs = (
+            [getattr(one, name).reshape(len(one.effort), -1) for name in _ARRAYS[:3]] for one in (self, later)
+        )
+        failed = np.asarray(later.failed)
+        better = (later.certified | (theirs[2][:, -1] <= ours[2][frames, -1])) & ~failed
+        for whole, part in zip(ours, theirs, strict=True):
+            whole[frames[better]] = part[better]
+        self.effort[frames] += later.effort
+        self.certified[frames], self.exhausted[frames] = later.certified, later.exhausted | failed
+
 
 def discrepancy_of(llr: NDArray[np.float64], words: NDArray[np.uint8]) -> NDArray[np.float64]:
     with np.errstate(over="ignore"):
