@@ -65,6 +65,8 @@ def model_effort(decoder: Decoder, ebn0_db: float, seed: int) -> tuple[Any, Any]
     from seqdec_plugins.bounds import forecast
 
     for name in forecast.DECODERS:
-        if type(decoder) is index.load(index.PLUGINS["decoder"][name]):
+        if decoder.name == name and type(decoder) is index.load(index.PLUGINS["decoder"][name]):
+            if not forecast.MODELLED_OPTIONS.get(name, {}).items() <= dict(decoder.options).items():
+                return None
             return forecast.model_effort(name, decoder.code, ebn0_db, seed)
     return None

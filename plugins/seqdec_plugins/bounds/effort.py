@@ -3,7 +3,7 @@
 The theory is imported late, since it brings SciPy.
 """
 
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -109,7 +109,7 @@ class BerryEsseen(Chernoff):
 
 
 class ExactTail(SequentialBound):
-    r"""Proved for both decoders, from the exact probability that a node is extended.
+    r"""Proved for sequential and guessing decoders, from the exact probability that a node is extended.
 
     **Block codes**, of up to 1,000 message bits. The mean effort of `simplified-gda` is at most
 
@@ -122,6 +122,15 @@ class ExactTail(SequentialBound):
     $P$ comes from inverting the moment generating function of $Y$ along a line through its saddle point. It
     is good to a relative 1e-6 down to 1e-100, and the error of the trapezoid rule is upward. The slack at low
     SNR comes from comparing with the sent word, where the decoder compares with the ML word.
+
+    **Guessing decoders**, by the same argument. The mean number of queries is at most
+
+    $$\sum_{d \le n} \binom{n}{d} P(d, 0) \quad \text{for sgrand, and} \quad
+    \sum_{d \le k} \binom{k}{d} P(d, n - k) \quad \text{for gcd.}$$
+
+    *Proof.* Both try their patterns in order of cost, and stop at the latest when that passes the cost of the
+    sent word. For `sgrand` a pattern is a word of $n$ bits, and one of weight $d$ costs no more than the sent
+    word with probability $P(d, 0)$. For `gcd` it is a node at level $k$. For $d = 0$, $P$ is 1.
 
     **Convolutional codes** that are not tail-biting, of total memory up to 22 and up to 20,000 levels. For a
     node, let $A_d$ count the segments of weight $d$ that leave the zero state and reach the node without
@@ -146,12 +155,24 @@ class ExactTail(SequentialBound):
 
     name = "exact-tail"
 
+    class Options(SequentialBound.Options):
+        decoder: Literal["sgrand", "gcd"] | None = None
+        """A guessing decoder to describe, on a code of up to 1,000 bits. By default it is the paper's."""
+
+    def decoder(self, code: Code) -> str:
+        return self.options.decoder or super().decoder(code)
+
     def proved(self, code: Code) -> bool:
         return True
 
     def objection(self, code: Code) -> str | None:
         from seqdec_plugins.theory.segments import MAX_LEVELS, MAX_MEMORY
 
+        if self.options.decoder:
+            too_long = code.codeword_bits > _MAX_TREE_LEVELS
+            return (
+                f"for {self.options.decoder} it takes up to {_MAX_TREE_LEVELS:,} bits" if too_long else None
+            )
         if code.trellis is None:
             return super().objection(code)
         if code.trellis.termination == "tail-biting":
@@ -167,7 +188,7 @@ class ExactTail(SequentialBound):
         from seqdec_plugins.theory import extension_bound, extension_probability, segments, theorems
 
         gamma = symbol_snr(code, ebn0_db)
-        if code.trellis:
+        if code.trellis and not self.options.decoder:
             return segments.segment_effort(code.trellis, gamma)
 
         def log_chance(d: NDArray, f: NDArray, log_nodes: NDArray) -> NDArray:
@@ -177,4 +198,7 @@ class ExactTail(SequentialBound):
             chance[matters] = extension_probability(d[matters], f[matters], gamma, log=True)
             return chance
 
+        if self.options.decoder:
+            guessed = code.message_bits if self.options.decoder == "gcd" else code.codeword_bits
+            return theorems.guessing_effort(guessed, code.codeword_bits - guessed, log_chance)
         return theorems.tree_effort(code, log_chance)

@@ -3,7 +3,7 @@
 The theory is imported late, since it brings SciPy.
 """
 
-from typing import Literal, get_args
+from typing import Any, Literal, get_args
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,8 +11,13 @@ from numpy.typing import NDArray
 from seqdec import Code, ComplexityBound
 from seqdec_plugins.structure.parents import count_checks, inner_code
 
-Modelled = Literal["simplified-gda", "gda", "mlsda"]
+Modelled = Literal["simplified-gda", "gda", "mlsda", "sgrand", "orbgrand", "gcd"]
 DECODERS = get_args(Modelled)
+MODELLED_OPTIONS: dict[str, dict[str, Any]] = {
+    "sgrand": {"skip_parity": False},
+    "orbgrand": {"skip_parity": False, "order": "basic"},
+}
+"""The values that the model assumes, of the options that change a decoder's count."""
 
 _MAX_TREE_LEVELS = 1000  # A larger tree overflows a float.
 _MAX_LENGTH, _MAX_STEPS, _MAX_INPUTS = 2048, 2500, 6  # Beyond these, the fewest draws take over 2 s.
@@ -38,13 +43,20 @@ def _objection(decoder: str, code: Code) -> str | None:
 
 def model_effort(decoder: str, code: Code, ebn0_db: float, seed: int) -> tuple[NDArray, NDArray] | None:
     """Returns draws of the named decoder's effort and their weights, or None if the model does not hold."""
-    from seqdec_plugins.theory.effort_draws import draw_efforts
-    from seqdec_plugins.theory.tree_model import TreeModel
+    from seqdec_plugins.theory.effort_draws import Model, draw_efforts
+    from seqdec_plugins.theory.guessing_model import GuessingModel
+    from seqdec_plugins.theory.tree_model import GcdModel, TreeModel
     from seqdec_plugins.theory.trellis_model import TrellisModel
 
     if _objection(decoder, code):
         return None
-    model = TrellisModel(code) if decoder == "mlsda" else TreeModel(code, by_reliability=decoder == "gda")
+    model: Model
+    if decoder == "mlsda":
+        model = TrellisModel(code)
+    elif decoder in ("sgrand", "orbgrand"):
+        model = GuessingModel(code, by_rank=decoder == "orbgrand")
+    else:
+        model = GcdModel(code) if decoder == "gcd" else TreeModel(code, by_reliability=decoder == "gda")
     return draw_efforts(model, ebn0_db, seed)
 
 
@@ -60,7 +72,7 @@ def count_paths(code: Code, llr: NDArray) -> NDArray | None:
 
 
 class Forecast(ComplexityBound):
-    """An estimate of the mean effort of `simplified-gda`, `gda` or `mlsda`, which runs no decoder.
+    """An estimate of the mean effort of a sequential or a guessing decoder, which runs no decoder.
 
     It draws the noise, and counts for each draw the paths that cost less than the best codeword. The best
     wrong codeword is drawn as in a random code. The draws favour the rare frames that carry the mean, and are
@@ -73,17 +85,21 @@ class Forecast(ComplexityBound):
         decoder: Modelled | None = None
         """The decoder that it describes. By default, mlsda if the code has a trellis, else simplified-gda."""
 
-    def decoder(self, code: Code) -> str:
+    def decoder(self, code: Code) -> str | dict[str, Any]:
+        name = self._name(code)
+        return {"name": name, **MODELLED_OPTIONS[name]} if name in MODELLED_OPTIONS else name
+
+    def _name(self, code: Code) -> str:
         return self.options.decoder or ("mlsda" if inner_code(code).trellis else "simplified-gda")
 
     def proved(self, code: Code) -> bool:
         return False
 
     def objection(self, code: Code) -> str | None:
-        return _objection(self.decoder(code), code)
+        return _objection(self._name(code), code)
 
     def compute(self, code: Code, ebn0_db: float) -> float:
-        draws = model_effort(self.decoder(code), code, ebn0_db, seed=0)
+        draws = model_effort(self._name(code), code, ebn0_db, seed=0)
         assert draws
         efforts, weights = draws
         return float(np.sum(efforts * (weights / len(weights))))

@@ -28,6 +28,13 @@ def tree_effort(code: Code, log_chance: LogChance) -> float:
     return 2 * float(np.exp(log_nodes + log_chance(d, code.codeword_bits - level, log_nodes)).sum())
 
 
+def guessing_effort(guessed: int, others: int, log_chance: LogChance) -> float:
+    """Theorem 1 for one level alone: the sum over weights d of C(guessed, d) chance(d, others)."""
+    d = np.arange(guessed + 1)
+    log_patterns = gammaln(guessed + 1) - gammaln(d + 1) - gammaln(guessed - d + 1)
+    return float(np.exp(log_patterns + log_chance(d, np.full_like(d, others), log_patterns)).sum())
+
+
 def trellis_effort(trellis: Trellis, log_chance: LogChance) -> float:
     """Theorem 2: 2^k times the sum over levels l < L and states j of chance(d*_j(l), N - l n)."""
     if trellis not in _histograms:

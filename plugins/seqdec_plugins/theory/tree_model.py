@@ -13,14 +13,14 @@ from seqdec_kernels.counting.subset_sums import SubsetSums, first_independent
 Floats = NDArray[np.float64]
 
 
-def _cells(length: int) -> int:
+def grid_cells(length: int) -> int:
     """Splitting weights between cells inflates a count, and the more so the more flips a pattern has."""
     return min(max(128, 2 * length), 2048)
 
 
-def _patterns(llr: Floats, skipped: int = 0) -> SubsetSums:
+def patterns_of(llr: Floats, skipped: int = 0) -> SubsetSums:
     llr = np.ascontiguousarray(llr)
-    return SubsetSums(np.abs(llr), (llr < 0).view(np.uint8), _cells(llr.shape[1]), skipped)
+    return SubsetSums(np.abs(llr), (llr < 0).view(np.uint8), grid_cells(llr.shape[1]), skipped)
 
 
 def sent_cost(llr: Floats) -> Floats:
@@ -28,13 +28,13 @@ def sent_cost(llr: Floats) -> Floats:
     return np.maximum(-llr, 0).sum(axis=1)
 
 
-def _log_patterns_per_codeword(code: Code) -> float:
+def log_patterns_per_codeword(code: Code) -> float:
     return (code.codeword_bits - code.message_bits) * float(np.log(2))
 
 
 def log_patterns(code: Code, llr: Floats) -> Floats:
     """Returns the log of the mean number of error patterns up to the first that leaves a codeword."""
-    wrong, spacing = _patterns(llr).log_counts(sent_cost(llr))[0], _log_patterns_per_codeword(code)
+    wrong, spacing = patterns_of(llr).log_counts(sent_cost(llr))[0], log_patterns_per_codeword(code)
     # With x rivals expected among them, a share (1 - exp(-x)) / x comes first. That is 1 or 1 / x far out.
     rivals = np.exp(np.clip(wrong - spacing, -40, 40))
     return np.logaddexp(0, np.minimum(wrong, spacing + 40) + np.log(-np.expm1(-rivals) / rivals))
@@ -51,10 +51,10 @@ class TreeModel:
         """Returns the rough cost of one draw, in updates of a cell."""
         length, levels = self.code.codeword_bits, self.code.message_bits
         elimination = self.by_reliability * levels * min(length, 2 * levels) * (2 + levels // 64)
-        return (2 * length + levels) * _cells(length) + elimination + 150 * length
+        return (2 * length + levels) * grid_cells(length) + elimination + 150 * length
 
-    def efforts(self, llr: Floats, rng: np.random.Generator) -> Floats:
-        """Returns an effort for each frame, with the best wrong codeword drawn as in a random code."""
+    def _levels_and_best(self, llr: Floats, rng: np.random.Generator) -> tuple[Floats, Floats]:
+        """Returns the LLRs of the information set, and the ML cost, with rivals drawn as in a random code."""
         code = self.code
         orders = np.argsort(-np.abs(llr)) if self.by_reliability else np.arange(code.codeword_bits)[None]
         basis = first_independent(self._columns, orders, code.message_bits)
@@ -66,8 +66,25 @@ class TreeModel:
         first = (np.abs(parity) * rng.integers(0, 2, parity.shape)).sum(axis=1)
         best = np.minimum(sent_cost(llr), np.where((levels < 0).any(axis=1), first, np.inf))
         # Each pattern that flips a level leaves a codeword by chance, so the wait for one is exponential.
-        before_rival = _log_patterns_per_codeword(code) - rng.gumbel(size=len(llr))
-        best = _patterns(np.hstack([parity, levels]), skipped=parity.shape[1]).sums_at(before_rival, best)
+        before_rival = log_patterns_per_codeword(code) - rng.gumbel(size=len(llr))
+        rivals = patterns_of(np.hstack([parity, levels]), skipped=parity.shape[1])
+        return levels, rivals.sums_at(before_rival, best)
+
+    def efforts(self, llr: Floats, rng: np.random.Generator) -> Floats:
+        """Returns an effort for each frame."""
+        levels, best = self._levels_and_best(llr, rng)
         # The sent path is extended until it costs more than that. Rounding must not cut it short at a tie.
         sent = 1 + (np.maximum(-levels[:, :-1], 0).cumsum(axis=1) <= best[:, None] * (1 + 1e-9)).sum(axis=1)
-        return 2 * (sent + np.exp(_patterns(levels).log_counts(best)[1]))
+        return 2 * (sent + np.exp(patterns_of(levels).log_counts(best)[1]))
+
+
+class GcdModel(TreeModel):
+    """The queries of `gcd`, which are the patterns on an information set that cost less than the ML word."""
+
+    def __init__(self, code: Code) -> None:
+        super().__init__(code, by_reliability=False)
+
+    def efforts(self, llr: Floats, rng: np.random.Generator) -> Floats:
+        levels, best = self._levels_and_best(llr, rng)
+        own = sent_cost(levels) <= best * (1 + 1e-9)
+        return np.maximum(own + np.exp(patterns_of(levels).log_counts(best)[0]), 1)
