@@ -7,6 +7,7 @@
 | viterbi        | the Viterbi algorithm, on frames and on streams                    |
 | list_viterbi   | search of a trellis with further checks, such as a CRC             |
 | osd            | ordered-statistics decoding                                        |
+| guessing       | GRAND, ORBGRAND, SGRAND and GCD                                    |
 | polar          | searches of the successive-cancellation tree                       |
 | bcjr           | soft output by the forward-backward algorithm                      |
 | encoding       | encoding from sparse parity checks                                 |

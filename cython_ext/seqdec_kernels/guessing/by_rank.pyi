@@ -1,0 +1,9 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from seqdec_kernels.guessing.guesser import Guesser
+
+class ByRank(Guesser):
+    def __init__(
+        self, columns: NDArray[np.uint64], max_effort: int, max_bytes: int, skips_parity: bool, order: str
+    ) -> None: ...
