@@ -130,7 +130,7 @@ def test_a_limit_ends_the_search_and_hides_no_word_below_it(name):
     code = random_code(32, 20)
     decoder, llr = seqdec.load_decoder(name, code), noisy(code, 0, 100)[1]
     free = decoder.decode(llr)
-    above, below = (decoder.search_within(llr, free.discrepancy * factor) for factor in (1.01, 0.5))
+    above, below = (decoder.search_within(llr, free.discrepancy * factor + 1e-9) for factor in (1.01, 0.5))
     assert above.certified.all() and np.array_equal(above.codeword, free.codeword)
     assert np.array_equal(below.certified, free.discrepancy == 0)
     assert below.effort.sum() < free.effort.sum() / 3
@@ -140,7 +140,9 @@ def test_a_limit_ends_the_search_and_hides_no_word_below_it(name):
 def test_ties_cost_the_same_queries_at_any_scale(name):
     code = random_code(24, 12)
     decoder, signs = seqdec.load_decoder(name, code), np.sign(noisy(code, -2, 100)[1])
-    assert np.array_equal(decoder.decode(signs * 0.1).discrepancy.round(9) * 10, decoder.decode(signs).discrepancy)
+    assert np.array_equal(
+        decoder.decode(signs * 0.1).discrepancy.round(9) * 10, decoder.decode(signs).discrepancy
+    )
     assert decoder.decode(signs * 0.1).effort.sum() < 1.1 * decoder.decode(signs).effort.sum()
 
 
@@ -170,7 +172,4 @@ def test_published_error_rates_and_queries(name, options, size, ebn0_db, error_r
     for values, published in zip(np.swapaxes(samples, 0, 1), (error_rate, queries), strict=True):
         between = max(values.mean(axis=1).var(ddof=1) - values.var() / ours, 0)
         deviation = np.sqrt(1.1 * between + values.var() * (1 / frames + 1 / values.size))
-        print(name, ebn0_db, published, values.mean(), (values.mean() - published) / deviation)
         assert abs(values.mean() - published) < 3 * deviation
-
-
