@@ -17,7 +17,7 @@ _FIT_FACTOR, _MODEL_FACTOR = 2.0, 1.2  # How far each has been found to be off; 
 _REACH = 1000  # The fit is trusted for efforts up to this many times the greatest that the pilot saw.
 # No mean is given with a greater relative standard error. Plain frames understate theirs under a heavy tail.
 _MOST_ERROR, _MOST_PLAIN_ERROR = 0.35, 0.1
-_MOST_BEND = 4  # No mean is given if the bend of the law raises it by more than this factor.
+_MOST_DISSENT = 3  # No mean is given if another law that fits puts it off by this factor.
 _DRAWS = 20_000  # Of the efforts that the fit predicts.
 
 
@@ -78,17 +78,14 @@ def from_pilot(frames: Frames, pilot: Pilot) -> Efforts:
         return Efforts(np.array([np.inf]), np.ones(1), "measured", None, 0, note)
     if not len(hidden):
         return _measured(frames, pilot, weights)
-    rng = np.random.default_rng(0)
-    if frames.log_counts is None or not (fits := fit_effort(frames, pilot, rng)):
-        reason = "there is no count of paths for this channel and code"
-        if frames.log_counts is not None:
-            reason = "the effort of the others follows no count of paths closely enough"
+    if isinstance(fits := fit_effort(frames, pilot), str):
         floors = pilot.effort[pilot.unfinished]
         known_to = float(np.median(floors)) if len(floors) else float(pilot.effort.max())
-        note = f"a share of {weights[hidden].sum():.2g} of the frames did not finish, and {reason}"
+        note = f"a share of {weights[hidden].sum():.2g} of the frames did not finish, and {fits}"
         return Efforts(np.where(seen, pilot.effort, np.inf), weights, "measured", None, known_to, note)
 
-    fit, line = fits
+    assert frames.log_counts is not None
+    (fit, *others), rng = fits, np.random.default_rng(0)
     copies = max(_DRAWS // len(hidden), 1)
     rows = np.repeat(hidden, copies)
     drawn = fit.draw(frames.log_counts[rows], pilot.effort[rows], rng)
@@ -103,8 +100,12 @@ def from_pilot(frames: Frames, pilot: Pilot) -> Efforts:
     fit_error = share * fit.error_at(float(frames.log_counts[hidden] @ carried / carried.sum()))
     error = math.hypot(_relative_error(frames, expected, weights), fit_error)
     reach, interval, note = _REACH * float(pilot.effort.max()), None, ""
-    straight = line.draw(frames.log_counts[rows], pilot.effort[rows], rng)
-    if mean > _MOST_BEND * (np.append(pilot.effort[seen], straight) @ all_weights):
+    other_means = [
+        np.append(pilot.effort[seen], other.draw(frames.log_counts[rows], pilot.effort[rows], rng))
+        @ all_weights
+        for other in others
+    ]
+    if not all(1 / _MOST_DISSENT < other / mean < _MOST_DISSENT for other in other_means):
         note, reach = "the effort grows too unevenly to be followed so far", float(pilot.effort.max())
     elif (values * all_weights)[values > reach].sum() > mean / 2:
         note = f"the frames that carry the mean cost over {_REACH:,} times what the pilot could spend on one"

@@ -1,90 +1,128 @@
-"""The law between a frame's count of paths and its effort, fitted with the unfinished frames censored."""
+"""The law between a frame's count of paths and its effort, fitted just below the pilot's budget.
 
-from dataclasses import dataclass
+A search pays a fixed effort for a clean frame, and the rest grows about as a power of the count. How it sets
+out says little of how it goes on. So a cheap frame counts only as being below a window of efforts, as an
+unfinished one counts only as being above it.
+"""
+
+import math
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import ndtr, ndtri
+from scipy.special import log_ndtr, ndtri_exp
 
 from seqdec.arrays import Floats
 from seqdec.forecasting.frames import Frames
 from seqdec.forecasting.pilot import Pilot
 
-_SPAN = 100  # Only bands within this factor of the costliest finished one are fitted.
-_LEAST_RISE = 10  # Until effort is this many times a clean frame's, its growth says little of what follows.
+_NARROW, _WIDE = 7, 30  # The factors of effort that the windows span. A bend shows only in the wide one.
+_LEAST_RISE = 15  # Until effort is this many times a clean frame's, its growth says little of what follows.
 _MOST_OF_A_BAND = 400  # Cheap bands have many more frames, and must not outvote the costly ones.
-_FEWEST_BANDS, _FEWEST_FRAMES = 3, 40
-_LEAST_CORRELATION = 0.5  # Below this, the count explains less than a quarter of the variance.
+_FEWEST_FRAMES, _ENOUGH_FRAMES = 15, 40  # Within a window, which is widened until it has enough.
+_CLEAR = 3  # A slope, a bend or an outlier is believed at this many standard errors.
 _MOST_SPREAD = 1.5  # Of the residuals. Beyond it, the mean depends on their tail, which was not seen.
-_ROUNDS = 30
+_MOST_OUTLIERS = 0.2  # As a share of the unfinished frames.
+_ROUNDS = 50  # Newton's method takes about ten.
+
+_NO_LAW = "the effort of the others follows no count of paths closely enough"
 
 
 @dataclass(frozen=True)
 class Fit:
-    """The law: log effort = a polynomial in the log count + one of the residuals."""
+    """The law: log(effort - clean) = a polynomial in the log count + a normal residual."""
 
+    clean: float
     curve: Floats
     covariance: Floats
-    residuals: Floats
+    spread: float
+    origin: float
+    """The log count at which the polynomial's argument is 0."""
+    edge: float
+    """Beyond this log count, effort grows no faster than the count, which has all the paths to search."""
+
+    def centre(self, log_counts: Floats) -> Floats:
+        at_edge = np.polyval(self.curve, np.minimum(log_counts, self.edge) - self.origin)
+        steepest = at_edge + np.maximum(log_counts - self.edge, 0)
+        return np.minimum(np.polyval(self.curve, log_counts - self.origin), steepest)
+
+    def unbounded(self) -> "Fit":
+        return replace(self, edge=math.inf)
+
+    def deviations(self, log_counts: Floats, efforts: Floats) -> Floats:
+        """Returns how many standard deviations each effort lies above the law."""
+        return (np.log(np.maximum(efforts - self.clean, 1e-9)) - self.centre(log_counts)) / self.spread
 
     def draw(self, log_counts: Floats, floors: Floats, rng: np.random.Generator) -> Floats:
         """Returns an effort for each frame, given that it exceeds the frame's floor."""
-        centre, residuals = np.polyval(self.curve, log_counts), np.sort(self.residuals)
-        first = np.searchsorted(residuals, np.log(np.maximum(floors, 1e-9)) - centre)
-        drawn = residuals[rng.integers(np.minimum(first, len(residuals) - 1), len(residuals))]
-        return np.maximum(np.exp(np.minimum(centre + drawn, 200)), floors)
+        log_tail = log_ndtr(-self.deviations(log_counts, floors)) - rng.exponential(size=len(floors))
+        logs = self.centre(log_counts) - self.spread * ndtri_exp(log_tail)
+        return np.maximum(self.clean + np.exp(np.minimum(logs, 200)), floors)
 
     def error_at(self, log_count: float) -> float:
-        """Returns the standard error of the curve's log effort."""
-        at = np.vander([log_count], len(self.curve))[0]
+        """Returns the standard error of the curve."""
+        at = np.vander([log_count - self.origin], len(self.curve))[0]
         return float(np.sqrt(at @ self.covariance @ at))
 
+    def rises(self) -> bool:
+        """Returns whether the highest coefficient is clearly positive."""
+        return bool(self.curve[0] > _CLEAR * np.sqrt(self.covariance[0, 0]))
 
-def fit_effort(frames: Frames, pilot: Pilot, rng: np.random.Generator) -> tuple[Fit, Fit] | None:
-    """Returns the best law on the costliest frames and a power law, or None if effort follows no count.
 
-    Effort often grows faster than a power of the count. The best law is then a parabola in the logarithms.
-    """
+def fit_effort(frames: Frames, pilot: Pilot) -> list[Fit] | str:
+    """Returns the best law and then others that fit too, or the reason why there is none."""
     if frames.log_counts is None:
-        return None
+        return "there is no count of paths for this channel and code"
     bands = [np.flatnonzero(pilot.tried & (frames.bands == band)) for band in np.unique(frames.bands)]
-    rows, top, sound = np.zeros(0, np.intp), 0.0, 0
-    least = _LEAST_RISE * float(np.median(pilot.effort[bands[0]]))
-    for members in filter(len, reversed(bands)):
-        typical = float(np.median(pilot.effort[members]))
-        enough = sound >= _FEWEST_BANDS and pilot.finished[rows].sum() >= _FEWEST_FRAMES
-        if enough and typical < top / _SPAN:
-            break
-        rows = np.append(rows, members[:_MOST_OF_A_BAND])
-        if pilot.unfinished[members].mean() < 0.5:
-            top, sound = max(top, typical), sound + 1
-        if enough and typical < least / 5:
-            break
-    censored = pilot.unfinished[rows]
-    if sound < _FEWEST_BANDS or (~censored).sum() < _FEWEST_FRAMES or top < least:
-        return None
-    x, y = frames.log_counts[rows], np.log(np.maximum(pilot.effort[rows], 1))
-    if np.std(y) < 1e-9 or np.corrcoef(x, y)[0, 1] < _LEAST_CORRELATION:
-        return None
-    line, parabola = (_censored_fit(x, y, censored, degree, rng) for degree in (1, 2))
-    if np.std(line.residuals) > _MOST_SPREAD:
-        return None
-    if parabola.curve[0] > 2 * np.sqrt(parabola.covariance[0, 0]):
-        return parabola, line
-    # A bend that the pilot could not show may still be there, so the line takes the parabola's uncertainty.
-    return Fit(np.append(0, line.curve), parabola.covariance, line.residuals), line
+    rows = np.concatenate([members[:_MOST_OF_A_BAND] for members in bands])
+    counts, efforts, unfinished = frames.log_counts[rows], pilot.effort[rows], pilot.unfinished[rows]
+    clean = float(np.median(pilot.effort[next(filter(len, bands))]))
+    top = float(np.median(efforts[unfinished]) if unfinished.any() else efforts.max()) - clean
+    if top < _LEAST_RISE * max(clean, 1):
+        return "the pilot could spend too little more than a clean frame takes to see the effort grow"
+    enough = np.sort(efforts[~unfinished])[-_ENOUGH_FRAMES:].min(initial=np.inf) - clean
+    narrow, wide = (max(min(top / span, enough), clean / 3, 1) for span in (_NARROW, _WIDE))
+    if np.sum(efforts[~unfinished] - clean >= narrow) < _FEWEST_FRAMES:
+        return "too few costly frames finished to tell their effort"
+    try:
+        line, wide_line, parabola = (
+            _censored_fit(counts, efforts, unfinished, clean, bottom, degree)
+            for bottom, degree in [(narrow, 1), (wide, 1), (wide, 2)]
+        )
+    except np.linalg.LinAlgError:
+        return _NO_LAW
+    best, other = (parabola, line) if parabola.rises() else (line, wide_line)
+    outliers = np.sum(best.deviations(counts[unfinished], efforts[unfinished]) > _CLEAR)
+    if not line.rises() or best.spread > _MOST_SPREAD or outliers > 2 + _MOST_OUTLIERS * unfinished.sum():
+        return _NO_LAW
+    return [best, other, line.unbounded()]
 
 
-def _censored_fit(x: Floats, seen: Floats, censored: NDArray, degree: int, rng: np.random.Generator) -> Fit:
-    """Returns a fit by stochastic EM, which draws the censored values from the fit, and fits again."""
-    y, curves, powers = seen, [], np.vander(x, degree + 1)
-    solver = np.linalg.pinv(powers)
+def _censored_fit(
+    counts: Floats, efforts: Floats, unfinished: NDArray[np.bool_], clean: float, bottom: float, degree: int
+) -> Fit:
+    """Returns the likeliest law for the window that starts `bottom` above `clean` (a Tobit regression).
+
+    The likelihood is concave in the coefficients over the spread, and one over the spread.
+    """
+    side = np.where(unfinished, 1, np.where(efforts - clean < bottom, -1, 0))
+    first, origin, edge = np.quantile(counts[side == 0], [0.02, 0.5, 0.9])
+    kept = counts >= first  # Further down, a parabola turns up again.
+    side, logs = side[kept], np.log(np.maximum(efforts[kept] - clean, bottom))
+    terms, within = np.column_stack([-np.vander(counts[kept] - origin, degree + 1), logs]), side == 0
+    scaled = np.append(np.zeros(degree), [logs.mean(), 1])
     for _ in range(_ROUNDS):
-        curves.append(solver @ y)
-        centre = powers @ curves[-1]
-        spread = max(float(np.std(y - centre)), 1e-9)
-        beyond = np.clip(ndtr((centre - seen) / spread) * rng.random(len(x)), 1e-12, 1 - 1e-12)
-        y = np.where(censored, np.maximum(centre - spread * ndtri(beyond), seen), seen)
-    curve, known = np.mean(curves[_ROUNDS // 2 :], axis=0), np.linalg.pinv(powers[~censored])
-    residuals = y - powers @ curve
-    return Fit(curve, np.var(residuals) * known @ known.T, residuals)
+        residuals = terms @ scaled
+        margins = -side * residuals
+        hazards = np.exp(-(margins**2) / 2 - log_ndtr(margins)) / math.sqrt(2 * math.pi)
+        gradient = -terms.T @ np.where(within, residuals, side * hazards)
+        information = terms.T * np.where(within, 1, hazards * (hazards + margins)) @ terms
+        gradient[-1] += within.sum() / scaled[-1]
+        information[-1, -1] += within.sum() / scaled[-1] ** 2
+        step = np.linalg.solve(information, gradient)
+        scaled += step / max(1, -2 * step[-1] / scaled[-1])  # The spread stays positive.
+        if gradient @ step < 1e-6:
+            break
+    curve, spread = scaled[:-1] / scaled[-1], 1 / scaled[-1]
+    jacobian = spread * np.column_stack([np.eye(degree + 1), -curve])
+    return Fit(clean, curve, jacobian @ np.linalg.solve(information, jacobian.T), spread, origin, edge)
