@@ -7,9 +7,10 @@ from typing import Literal
 import numpy as np
 
 from seqdec.arrays import Floats
+from seqdec.code.base import Code
 from seqdec.forecasting.fit import fit_effort
 from seqdec.forecasting.frames import Frames
-from seqdec.forecasting.pilot import Pilot
+from seqdec.forecasting.pilot import HOPELESS_SHARE, Pilot
 
 FEWEST_FRAMES = 30
 _MEASURED_SHARE = 0.95  # A mean is called measured if the pilot saw this much of it.
@@ -18,6 +19,9 @@ _REACH = 1000  # The fit is trusted for efforts up to this many times the greate
 # No mean is given with a greater relative standard error. Plain frames understate theirs under a heavy tail.
 _MOST_ERROR, _MOST_PLAIN_ERROR = 0.35, 0.1
 _MOST_DISSENT = 3  # No mean is given if another law that fits puts it off by this factor.
+# A trellis's count ends at its size. A search that grows with less than this slope is then far from its own
+# end, so no mean is given if such frames carry this share of it.
+_LEAST_SLOPE, _MOST_AT_CEILING = 0.8, 0.25
 _DRAWS = 20_000  # Of the efforts that the fit predicts.
 
 
@@ -68,7 +72,7 @@ def pilot_weights(frames: Frames, pilot: Pilot) -> Floats:
     return frames.weights * pilot.tried * scale[frames.bands]
 
 
-def from_pilot(frames: Frames, pilot: Pilot) -> Efforts:
+def from_pilot(frames: Frames, pilot: Pilot, code: Code) -> Efforts:
     """Returns the efforts that the pilot saw, with the fit's for those that it did not."""
     skipped = ~np.isin(frames.bands, frames.bands[pilot.tried])
     weights = np.where(skipped, frames.weights, pilot_weights(frames, pilot))
@@ -78,7 +82,7 @@ def from_pilot(frames: Frames, pilot: Pilot) -> Efforts:
         return Efforts(np.array([np.inf]), np.ones(1), "measured", None, 0, note)
     if not len(hidden):
         return _measured(frames, pilot, weights)
-    if isinstance(fits := fit_effort(frames, pilot), str):
+    if isinstance(fits := fit_effort(frames, pilot, code.rate), str):
         floors = pilot.effort[pilot.unfinished]
         known_to = float(np.median(floors)) if len(floors) else float(pilot.effort.max())
         note = f"a share of {weights[hidden].sum():.2g} of the frames did not finish, and {fits}"
@@ -86,6 +90,12 @@ def from_pilot(frames: Frames, pilot: Pilot) -> Efforts:
 
     assert frames.log_counts is not None
     (fit, *others), rng = fits, np.random.default_rng(0)
+    # A band that the pilot gave up has few tried frames, so all its frames stand for themselves.
+    given_up = np.bincount(frames.bands, pilot.unfinished) >= HOPELESS_SHARE * np.bincount(
+        frames.bands, pilot.tried
+    )
+    weights = np.where(given_up[frames.bands], frames.weights, weights)
+    hidden = np.flatnonzero(given_up[frames.bands] & ~seen | pilot.unfinished)
     copies = max(_DRAWS // len(hidden), 1)
     rows = np.repeat(hidden, copies)
     drawn = fit.draw(frames.log_counts[rows], pilot.effort[rows], rng)
@@ -100,6 +110,8 @@ def from_pilot(frames: Frames, pilot: Pilot) -> Efforts:
     fit_error = share * fit.error_at(float(frames.log_counts[hidden] @ carried / carried.sum()))
     error = math.hypot(_relative_error(frames, expected, weights), fit_error)
     reach, interval, note = _REACH * float(pilot.effort.max()), None, ""
+    on_trellis = (code.parent.code if code.parent else code).trellis is not None
+    at_ceiling = carried[frames.bands[hidden] == frames.bands.max()].sum() / mean
     other_means = [
         np.append(pilot.effort[seen], other.draw(frames.log_counts[rows], pilot.effort[rows], rng))
         @ all_weights
@@ -107,6 +119,9 @@ def from_pilot(frames: Frames, pilot: Pilot) -> Efforts:
     ]
     if not all(1 / _MOST_DISSENT < other / mean < _MOST_DISSENT for other in other_means):
         note, reach = "the effort grows too unevenly to be followed so far", float(pilot.effort.max())
+    elif on_trellis and fit.slope < _LEAST_SLOPE and at_ceiling > _MOST_AT_CEILING:
+        note = "the costly frames fill the trellis, so their count of paths does not tell their effort"
+        reach = float(pilot.effort.max())
     elif (values * all_weights)[values > reach].sum() > mean / 2:
         note = f"the frames that carry the mean cost over {_REACH:,} times what the pilot could spend on one"
     elif error > _MOST_ERROR:

@@ -16,13 +16,16 @@ from seqdec.arrays import Floats
 from seqdec.forecasting.frames import Frames
 from seqdec.forecasting.pilot import Pilot
 
-_NARROW, _WIDE = 7, 30  # The factors of effort that the windows span. A bend shows only in the wide one.
+_NARROW, _WIDE = 10, 30  # The factors of effort that the windows span. A bend shows only in the wide one.
 _LEAST_RISE = 15  # Until effort is this many times a clean frame's, its growth says little of what follows.
 _MOST_OF_A_BAND = 400  # Cheap bands have many more frames, and must not outvote the costly ones.
 _FEWEST_FRAMES, _ENOUGH_FRAMES = 15, 40  # Within a window, which is widened until it has enough.
 _CLEAR = 3  # A slope, a bend or an outlier is believed at this many standard errors.
 _MOST_SPREAD = 1.5  # Of the residuals. Beyond it, the mean depends on their tail, which was not seen.
 _MOST_OUTLIERS = 0.2  # As a share of the unfinished frames.
+# On the costliest frames, each search that was tried grew at least as the count to about this many times the
+# code's rate, or a rate of 1/2 if that is less. Some grow much more slowly at first.
+_FINAL_SLOPE = 1.1
 _ROUNDS = 50  # Newton's method takes about ten.
 
 _NO_LAW = "the effort of the others follows no count of paths closely enough"
@@ -45,6 +48,16 @@ class Fit:
         at_edge = np.polyval(self.curve, np.minimum(log_counts, self.edge) - self.origin)
         steepest = at_edge + np.maximum(log_counts - self.edge, 0)
         return np.minimum(np.polyval(self.curve, log_counts - self.origin), steepest)
+
+    @property
+    def slope(self) -> float:
+        """The slope at the origin."""
+        return float(self.curve[-2])
+
+    def steepened(self, slope: float, log_count: float) -> "Fit":
+        """Returns this line, bent so that it has at least this slope at this log count."""
+        bend = max(slope - self.slope, 0) / max(2 * (log_count - self.origin), 1)
+        return replace(self, curve=np.append(bend, self.curve), covariance=np.pad(self.covariance, (1, 0)))
 
     def unbounded(self) -> "Fit":
         return replace(self, edge=math.inf)
@@ -69,7 +82,7 @@ class Fit:
         return bool(self.curve[0] > _CLEAR * np.sqrt(self.covariance[0, 0]))
 
 
-def fit_effort(frames: Frames, pilot: Pilot) -> list[Fit] | str:
+def fit_effort(frames: Frames, pilot: Pilot, rate: float) -> list[Fit] | str:
     """Returns the best law and then others that fit too, or the reason why there is none."""
     if frames.log_counts is None:
         return "there is no count of paths for this channel and code"
@@ -91,11 +104,12 @@ def fit_effort(frames: Frames, pilot: Pilot) -> list[Fit] | str:
         )
     except np.linalg.LinAlgError:
         return _NO_LAW
-    best, other = (parabola, line) if parabola.rises() else (line, wide_line)
+    best = line.steepened(_FINAL_SLOPE * min(rate, 0.5), frames.log_counts.max())
+    other = parabola if parabola.rises() else wide_line
     outliers = np.sum(best.deviations(counts[unfinished], efforts[unfinished]) > _CLEAR)
     if not line.rises() or best.spread > _MOST_SPREAD or outliers > 2 + _MOST_OUTLIERS * unfinished.sum():
         return _NO_LAW
-    return [best, other, line.unbounded()]
+    return [best, other, best.unbounded()]
 
 
 def _censored_fit(

@@ -15,10 +15,13 @@ _BUDGETS = (
     2**60,
 )  # A slow Python decoder can afford the first, and kernels take no more than the last.
 # Once this many of a band's frames are tried and this share is unfinished, it and those above are given up.
-_FEWEST_TRIES, _HOPELESS_SHARE = 6, 0.8
+_FEWEST_TRIES, HOPELESS_SHARE = 6, 0.8
 _LEAST_SHARE = 0.03  # Every band gets about this much of the time, since the fit needs cheap frames too.
 # A decoder of stages keeps part of its budget for the later ones, which a larger budget would not have run.
 _MAIN_STAGE_SHARE = 0.6
+# So many frames are decoded again with this share of the budget, to see whether the decoder then hurries.
+_RETRIES, _RETRY_SHARE = 12, 0.25
+_UNHURRIED_SHARE = 0.2  # guided-osd works in rounds that grow fourfold, and hurries in the last that fits.
 
 
 @dataclass(frozen=True)
@@ -86,7 +89,7 @@ def run_pilot(
     # A budget should stop a frame well before the clock does.
     timeout = frame_seconds * (4 if budget is None and give_up else 20)
     while (left := deadline - (start := time.monotonic())) > 0:
-        hopeless = give_up & (tried >= _FEWEST_TRIES) & (unfinished > _HOPELESS_SHARE * tried)
+        hopeless = give_up & (tried >= _FEWEST_TRIES) & (unfinished > HOPELESS_SHARE * tried)
         is_open = (tried < sizes) & (np.cumsum(hopeless) == 0)
         if not is_open.any():
             break
@@ -117,3 +120,17 @@ def run_pilot(
         # The process may have had only half of a core.
         pilot.effort[stopped], pilot.seconds[stopped] = timeout / 2 / rate, timeout / 2
     return pilot
+
+
+def drop_hurried(worker: Worker, frames: Frames, pilot: Pilot, budget: int, deadline: float) -> None:
+    """Marks the frames near the budget as unfinished, if the decoder works otherwise when it is near."""
+    smaller = max(int(_RETRY_SHARE * budget), 1)
+    rows = np.flatnonzero(pilot.finished & (pilot.effort > smaller))
+    rows = rows[np.argsort(pilot.effort[rows])[:_RETRIES]]
+    if not len(rows) or not worker.takes(smaller, deadline - time.monotonic()):
+        return
+    batch = worker.decode(frames.llr[rows], smaller, deadline - time.monotonic())
+    if batch and not batch.exhausted.all():
+        near = pilot.effort > (limit := _UNHURRIED_SHARE * budget)
+        pilot.seconds[near] *= limit / pilot.effort[near]
+        pilot.effort[near], pilot.unfinished[near] = limit, True

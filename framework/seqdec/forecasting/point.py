@@ -18,7 +18,7 @@ from seqdec.errors import SeqdecError, quote
 from seqdec.files.sweep import parse_sweep
 from seqdec.forecasting.estimate import FEWEST_FRAMES, Efforts, from_model, from_pilot, pilot_weights
 from seqdec.forecasting.frames import Frames, draw_frames, has_counts
-from seqdec.forecasting.pilot import Pilot, affordable_budget, noise_like, run_pilot
+from seqdec.forecasting.pilot import Pilot, affordable_budget, drop_hurried, noise_like, run_pilot
 from seqdec.forecasting.row import Forecast
 from seqdec.forecasting.worker import Worker
 from seqdec.plugin import label_of
@@ -28,6 +28,7 @@ from seqdec.registry.loading import Spec, load_channel, load_code, load_decoder
 _MODEL, _FRAMES, _BUDGET, _END = 0.3, 0.45, 0.7, 0.95
 # The most of it for drawing and counting frames, for frames of noise, and for the decoder's own budget.
 _DRAWING, _PROBING, _OWN = 0.3, 0.12, 0.15
+_RETRYING = 0.05  # For the frames that are decoded again with a smaller budget.
 _ONE_FRAME = 0.005  # The pilot can then afford about a hundred frames that it does not finish.
 _PROBES, _SAME_EFFORT = 4, 1.5  # So many frames of noise within this factor show a ceiling on the effort.
 
@@ -105,11 +106,14 @@ def forecast_point(decoder: Decoder, channel: Channel, ebn0_db: float, seconds: 
             budget = affordable_budget(worker, frames, frame_seconds, start + _BUDGET * seconds)
         # If the pilot's budget is not below the decoder's, what the decoder's own does is measured too.
         twice, end, own = budget is not None and own_budget <= budget, start + _END * seconds, None
-        pilot = run_pilot(worker, frames, budget, frame_seconds, end - twice * _OWN * seconds, give_up=True)
+        deadline = end - twice * _OWN * seconds
+        pilot = run_pilot(worker, frames, budget, frame_seconds, deadline - _RETRYING * seconds, give_up=True)
+        if budget is not None:
+            drop_hurried(worker, frames, pilot, budget, deadline)
         if twice and (pilot.unfinished.any() or pilot.effort.max() > own_budget / 2):
             own = run_pilot(worker, frames, None, frame_seconds, end, give_up=False)
 
-    efforts = from_pilot(frames, pilot)
+    efforts = from_pilot(frames, pilot, decoder.code)
     if model is not None and (efforts.method != "measured" or not efforts.interval):
         efforts = from_model(*model)
     exhausted, frame_time = _measured_cost(frames, own) or _predicted_cost(frames, pilot, efforts, own_budget)

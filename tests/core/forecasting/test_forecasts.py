@@ -4,6 +4,7 @@ import json
 import math
 import multiprocessing
 import time
+from contextlib import closing
 from functools import cache
 
 import numpy as np
@@ -13,14 +14,18 @@ from scipy.special import ndtr
 import seqdec
 from seqdec.forecasting.estimate import from_pilot
 from seqdec.forecasting.frames import Frames, draw_frames
-from seqdec.forecasting.pilot import Pilot
+from seqdec.forecasting.pilot import Pilot, drop_hurried
+from seqdec.forecasting.worker import Worker
 
 AWGN = seqdec.load_channel("awgn")
 CODES = {
     "qr48": "qr48",
     "polar": {"family": "nr-polar", "message_bits": 64, "codeword_bits": 128},
     "convolutional": {"name": "conv-2-1-16", "message_bits": 30},
+    "short": {"name": "conv-2-1-16", "message_bits": 20},
+    "long polar": {"family": "nr-polar", "message_bits": 128, "codeword_bits": 256},
 }
+QR48 = seqdec.load_code("qr48")
 
 
 @cache
@@ -44,6 +49,8 @@ def under_budget(effort, budget=math.inf):
         ("qr48", "simplified-gda", 3),
         ("polar", "polar-search", 1),
         pytest.param(("convolutional", "stack", 1, 1500), marks=pytest.mark.slow),
+        pytest.param(("short", "stack", 1, 1500), marks=pytest.mark.slow),
+        pytest.param(("long polar", "polar-search", 1.5, 1000), marks=pytest.mark.slow),
     ],
 )
 def test_hidden_frames_are_forecast_within_a_factor_of_two(case):
@@ -54,12 +61,53 @@ def test_hidden_frames_are_forecast_within_a_factor_of_two(case):
         np.average(effort[rows], weights=frames.weights[rows]) for rows in (pilot.finished, pilot.unfinished)
     )
     assert 30 < costly / cheap < 300
-    assert 0.5 < from_pilot(frames, pilot).mean / truth < 2
+    assert 0.5 < from_pilot(frames, pilot, seqdec.load_code(CODES[case[0]])).mean / truth < 2
 
 
 def test_a_pilot_that_saw_only_easy_frames_gives_no_mean():
     frames, effort = decoded("polar", "polar-search", 1)
-    assert from_pilot(frames, under_budget(effort, 1000)).mean is None
+    assert from_pilot(frames, under_budget(effort, 1000), seqdec.load_code(CODES["polar"])).mean is None
+
+
+def made_up(slope, highest=20):
+    """Returns frames whose effort is 100 and a power of their count, with a lognormal spread."""
+    rng = np.random.default_rng(1)
+    counts = rng.uniform(0, highest, 4000)
+    effort = 100 + np.exp(slope * counts + 0.5 * rng.normal(size=4000))
+    return Frames(np.zeros((4000, 1)), np.full(4000, 1 / 4000), counts), effort
+
+
+def test_bands_that_the_pilot_tried_only_once_do_not_cost_the_mean():
+    frames, effort = made_up(0.7)
+    tried = frames.log_counts < 15
+    tried[np.unique(frames.bands, return_index=True)[1]] = True
+    pilot = Pilot(tried, tried & (effort > 1e4), tried * np.minimum(effort, 1e4), 0 * effort)
+    assert from_pilot(frames, pilot, QR48).mean == pytest.approx(effort.mean(), rel=0.25)
+
+
+def test_costly_frames_that_strike_at_random_give_no_mean():
+    frames, effort = made_up(0.7, highest=14)
+    effort[::20] = 1e9
+    assert from_pilot(frames, under_budget(effort, 1e4), QR48).mean is None
+
+
+def test_a_search_that_outgrows_a_full_trellis_gives_no_mean():
+    frames, effort = made_up(0.6)
+    frames = Frames(frames.llr, frames.weights, np.minimum(frames.log_counts, 16))
+    found = from_pilot(frames, under_budget(effort, 3000), seqdec.load_code(CODES["convolutional"]))
+    assert found.mean is None and "fill the trellis" in found.note
+
+
+@pytest.mark.parametrize(("name", "hurries"), [("guided-osd", True), ("polar-search", False)])
+def test_the_pilot_keeps_only_efforts_that_its_budget_did_not_change(name, hurries):
+    code, budget = seqdec.load_code("ebch128"), 2**18
+    frames = draw_frames(code, AWGN, 3, 1, math.inf, 200)
+    result = seqdec.load_decoder(name, code, max_effort=budget).decode(frames.llr)
+    pilot = Pilot(np.ones(200, bool), result.exhausted.copy(), result.effort.astype(float), np.zeros(200))
+    with closing(Worker(decoder := seqdec.load_decoder(name, code))) as worker:
+        drop_hurried(worker, frames, pilot, budget, time.monotonic() + 600)
+    assert (pilot.unfinished != result.exhausted).any() == hurries
+    assert (decoder.decode(frames.llr[pilot.finished]).effort == pilot.effort[pilot.finished]).all()
 
 
 def test_the_weights_give_the_channels_own_averages():
@@ -76,7 +124,7 @@ def test_the_weights_give_the_channels_own_averages():
 
 def test_effort_that_follows_no_count_gives_no_mean():
     frames, effort = decoded("qr48", "simplified-gda", 3)
-    found = from_pilot(frames, under_budget(np.random.default_rng(1).permutation(effort), 1e5))
+    found = from_pilot(frames, under_budget(np.random.default_rng(1).permutation(effort), 1e5), QR48)
     assert found.mean is None and found.quantile(0.99) is None
     assert "follows no count" in found.note
 
@@ -85,7 +133,7 @@ def test_without_counts_neither_unfinished_frames_nor_a_heavy_tail_give_a_mean()
     effort = np.random.default_rng(1).pareto(0.8, 3000)
     frames = Frames(np.zeros((3000, 1)), np.full(3000, 1 / 3000), None)
     for budget, reason in [(100, "no count of paths"), (math.inf, "carry the mean")]:
-        found = from_pilot(frames, under_budget(effort, budget))
+        found = from_pilot(frames, under_budget(effort, budget), QR48)
         assert found.mean is None and reason in found.note
         assert found.quantile(0.5) == pytest.approx(2**1.25 - 1, rel=0.15)
 
