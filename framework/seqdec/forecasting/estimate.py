@@ -14,7 +14,7 @@ from seqdec.forecasting.pilot import HOPELESS_SHARE, Pilot
 
 FEWEST_FRAMES = 30
 _MEASURED_SHARE = 0.95  # A mean is called measured if the pilot saw this much of it.
-_FIT_FACTOR, _MODEL_FACTOR = 2.0, 1.2  # How far each has been found to be off; see docs/forecast.md.
+_FIT_FACTOR, _MODEL_FACTOR = 2.3, 1.2  # How far each has been found to be off; see docs/forecast.md.
 _REACH = 1000  # The fit is trusted for efforts up to this many times the greatest that the pilot saw.
 # No mean is given with a greater relative standard error. Plain frames understate theirs under a heavy tail.
 _MOST_ERROR, _MOST_PLAIN_ERROR = 0.35, 0.1
