@@ -17,6 +17,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+import algebraic
 import command_line
 import ldpc_codes
 import ml_choice
@@ -177,7 +178,7 @@ def main(wanted: list[str]) -> None:
         for measure in chain.from_iterable(module.MEASURES for module in modules):
             if chosen(measure.__name__):
                 line(measure.__doc__, *pool.submit(measure, K7).result())
-    for table in [*receivers.TABLES, *ldpc_codes.TABLES, *turbo.TABLES, *ml_choice.TABLES]:
+    for table in [*receivers.TABLES, *ldpc_codes.TABLES, *turbo.TABLES, *ml_choice.TABLES, *algebraic.TABLES]:
         if chosen(table.__name__):
             columns = str(table.__doc__).split(" | ")
             print()

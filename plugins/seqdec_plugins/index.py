@@ -28,9 +28,11 @@ PLUGINS = {
     },
     "decoder": {
         "bcjr": "decoders.bcjr:Bcjr",
+        "berlekamp-massey": "decoders.berlekamp_massey:BerlekampMassey",
         "bidirectional": "decoders.bidirectional:Bidirectional",
         "bp": "decoders.bp:Bp",
         "branch-and-cut": "decoders.branch_and_cut:BranchAndCut",
+        "chase": "decoders.chase:Chase",
         "checked-viterbi": "decoders.checked_viterbi:CheckedViterbi",
         "fano": "decoders.fano:Fano",
         "gcd": "decoders.gcd:Gcd",

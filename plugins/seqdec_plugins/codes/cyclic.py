@@ -1,13 +1,15 @@
 """Cyclic codes, encoded systematically: the message comes first, and the highest power of x leads."""
 
+import math
 import re
 import warnings
 from abc import abstractmethod
 from collections.abc import Callable, Iterator
 from functools import cached_property
-from typing import Annotated
+from typing import Annotated, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from pydantic import Field, WithJsonSchema
 
 from seqdec import SeqdecError, SeqdecWarning
@@ -47,6 +49,42 @@ def _has_cyclic_code(length: int, checks: int) -> bool:
     return bool(degrees >> checks & 1)
 
 
+class BchRoots(NamedTuple):
+    """The roots of a narrow-sense BCH code: beta to beta^(2 errors) and their conjugates."""
+
+    powers: NDArray[np.intp]
+    """The powers of alpha, a primitive element of the field."""
+    step: int
+    """The logarithm of beta to the base alpha."""
+    errors: int
+    even: bool = False
+    """Whether 1 is a root as well, which leaves only the words of even weight."""
+
+
+def _find_bch_roots(length: int, polynomial: int) -> BchRoots | None:
+    """Returns the description of a generator polynomial as a BCH code's that corrects most, if it has one."""
+    period = polynomials.period(polynomial, MAX_LENGTH) or 0
+    fields = [field for m, field in _PRIMITIVE.items() if period >= length and (2**m - 1) % period == 0]
+    if not fields:
+        return None
+    powers = np.array(_powers(fields[0]))
+    spacing, values = len(powers) // period, np.zeros(period, int)
+    for power in range(polynomial.bit_length()):
+        if polynomial >> power & 1:
+            values ^= powers[np.arange(period) * power % period * spacing]
+    zeros = set(np.flatnonzero(values == 0).tolist()) - {0}
+    runs: dict[int, int] = {}
+    for first in sorted(zero for zero in zeros if math.gcd(zero, period) == 1):
+        run = next(count for count in range(period) if first * (count + 1) % period not in zeros)
+        runs.setdefault(run, first)
+    if not runs:
+        return None
+    run, first = max(runs.items())
+    if zeros != set().union(*(_coset(first * index % period, period) for index in range(1, run + 1))):
+        return None
+    return BchRoots(powers, first * spacing, run // 2, even=not values[0])
+
+
 class PolynomialCode(BlockCode):
     bit_order = "the message, then the checks; highest power of x first"
 
@@ -57,6 +95,11 @@ class PolynomialCode(BlockCode):
     @cached_property
     def _polynomial(self) -> tuple[int, int]:
         return self.build_polynomial()
+
+    @cached_property
+    def bch_roots(self) -> BchRoots | None:
+        """The roots that an algebraic decoder needs, or None if this is no narrow-sense BCH code."""
+        return _find_bch_roots(*self._polynomial)
 
     def build_unextended(self) -> Bits:
         length, polynomial = self._polynomial
@@ -260,6 +303,10 @@ class Bch(PolynomialCode, IndexedByField):
     def unextended_distance(self) -> int:
         """The BCH bound: one more than the run of consecutive zeros."""
         return min(set(range(1, self._full_length + 1)) - self._zeros)
+
+    @cached_property
+    def bch_roots(self) -> BchRoots:
+        return BchRoots(np.array(_powers(self._field_polynomial())), 1, self.unextended_distance() // 2)
 
     def field_elements(self) -> list[int]:
         return _powers(self._field_polynomial())[self.options.codeword_bits - 1 :: -1]
