@@ -54,6 +54,7 @@ TUNED_ON = [
     (sized("bch", 127, 99), "gda", 3, 3423),
 ]
 HELD_OUT = [
+    (sized("bch", 127, 36), "gda", 5, 500),
     (sized("bch", 127, 85), "polar-search", 2, 700),
     (sized("nr-polar", 256, 64), "polar-search", 0.5, 700),
     (sized("nr-polar", 200, 140), "polar-search", 2, 700),
