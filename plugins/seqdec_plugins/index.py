@@ -48,6 +48,7 @@ PLUGINS = {
         "scl": "decoders.scl:Scl",
         "sgrand": "decoders.grand:Sgrand",
         "simplified-gda": "decoders.gda:SimplifiedGda",
+        "soft-list": "decoders.soft_list:SoftList",
         "stack": "decoders.stack:Stack",
         "turbo": "decoders.turbo:Turbo",
         "turbo-search": "decoders.turbo_search:TurboSearch",

@@ -64,6 +64,7 @@ cdef class Osd(BlockSearch):
     cdef double guide_unit
     cdef uint32_t* guide_columns
     cdef uint8_t* hard_decision  # Only while it fills a list.
+    cdef uint8_t* spare_word
 
     def __init__(self, columns, checks, max_effort, max_bytes, distance, order):
         BlockSearch.__init__(self, columns, checks, max_effort, max_bytes)
@@ -73,6 +74,7 @@ cdef class Osd(BlockSearch):
         self.flips = <int*>self.allocate(size * sizeof(int))
         self.syndromes = <uint64_t*>self.allocate((size + 1) * self.basis.words * sizeof(uint64_t))
         self.guide_columns = <uint32_t*>self.allocate(size * sizeof(uint32_t))
+        self.spare_word = <uint8_t*>self.allocate(self.length)
 
     cdef int decode_frame(self, Frame* frame) except -1 nogil:
         spend(&self.budget, 1)
@@ -85,6 +87,21 @@ cdef class Osd(BlockSearch):
         cdef int outcome = self.search()
         self.finish(frame)
         return outcome
+
+    cdef int gather(self, const double* llr) except -1 nogil:
+        self.decide_hard(&self.draft)
+        self.hard_decision, self.guide_checks = self.spare_word, 0
+        memcpy(self.hard_decision, self.draft.codeword, self.length)
+        self.choose_basis(llr, by_reliability=True)
+        self.offer_kept()
+        self.set_floors()
+        cdef int outcome = self.search_all()
+        self.hard_decision = NULL
+        return outcome
+
+    cdef int search_all(self) except -1 nogil:
+        """The search for a list."""
+        return self.search()
 
     cdef int search(self) except -1 nogil:
         if not self.explore(INFINITY, 0, self.budget.max_effort):
@@ -171,14 +188,12 @@ cdef class GuidedOsd(Osd):
     cdef void* guide_memory
     cdef int64_t guide_capacity
     cdef uint32_t guide_key
-    cdef uint8_t* spare_word
     cdef ShortCode short_code
     cdef Settled settled
     cdef int lane, lanes_filled
 
     def __init__(self, columns, checks, max_effort, max_bytes, distance):
         Osd.__init__(self, columns, checks, max_effort, max_bytes, distance, 0)
-        self.spare_word = <uint8_t*>self.allocate(self.length)
         if self.length <= SHORT_BITS and 0 < checks <= SHORT_CHECKS and max_effort > SHORT_BITS:
             self.short_code.length, self.short_code.checks = self.length, checks
             self.short_code.distance = distance
@@ -208,24 +223,16 @@ cdef class GuidedOsd(Osd):
         frame.discrepancy = self.vector.discrepancy(frame.llr, frame.codeword, self.length)  # Summed alike.
         return outcome
 
-    cdef int gather(self, const double* llr) except -1 nogil:
-        self.decide_hard(&self.draft)
-        self.hard_decision, self.guide_checks, self.guide_key = self.spare_word, 0, 0
-        memcpy(self.hard_decision, self.draft.codeword, self.length)
-        self.choose_basis(llr, by_reliability=True)
-        self.offer_kept()
-        self.set_floors()
-        cdef int checks, outcome
-        if self.found.tally:  # One pass, so that each word comes once.
-            self.max_flips, checks = self.basis.size, self.affordable_checks(COUNTING_GUIDE_CHECKS)
-            if checks:
-                self.build_guide(checks)
-            complete = self.explore(INFINITY, self.guide_key, self.budget.max_effort)
-            outcome = CERTIFIED if complete else EXHAUSTED
-        else:
-            outcome = self.search()
-        self.hard_decision = NULL
-        return outcome
+    cdef int search_all(self) except -1 nogil:
+        self.guide_key = 0
+        if not self.found.tally:
+            return self.search()
+        # A count takes one pass, so that each word comes once.
+        cdef int checks = self.affordable_checks(COUNTING_GUIDE_CHECKS)
+        self.max_flips = self.basis.size
+        if checks:
+            self.build_guide(checks)
+        return CERTIFIED if self.explore(INFINITY, self.guide_key, self.budget.max_effort) else EXHAUSTED
 
     cdef int search(self) except -1 nogil:
         # Single flips usually find the best codeword, which then cuts off most of the rest.

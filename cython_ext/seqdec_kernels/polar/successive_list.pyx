@@ -144,23 +144,45 @@ cdef class SuccessiveList(Search):
         return Words(<uint8_t*>self.allocate(self.size << stage), <int32_t*>self.allocate(4 * self.size))
 
     cdef int decode_frame(self, Frame* frame) except -1 nogil:
-        cdef int64_t position, best
+        if not self.size:
+            memset(frame.codeword, 0, self.length)
+            frame.discrepancy = self.vector.discrepancy(frame.llr, frame.codeword, self.length)
+            return EXHAUSTED
+        self.grow_paths(frame.llr)
+        cdef int64_t best = self.best_path()
+        self.write_path(best, frame)
+        if self.passes(best) and self.costs[best] <= self.least_dropped:
+            return CERTIFIED
+        return EXHAUSTED if self.cut_short else UNPROVED
+
+    cdef int gather(self, const double* llr) except -1 nogil:
+        """Offer the last paths that pass the checks."""
+        cdef int64_t path
+        if not self.size:
+            return EXHAUSTED
+        self.grow_paths(llr)
+        for path in range(self.count):
+            if self.passes(path):
+                self.write_path(path, &self.draft)
+                self.offer()
+        if self.found.limit <= self.least_dropped:
+            return CERTIFIED
+        return EXHAUSTED if self.cut_short else UNPROVED
+
+    cdef int grow_paths(self, const double* llr) except -1 nogil:
+        cdef int64_t position
         cdef double* root = self.llr[self.stages]
-        cdef int outcome = EXHAUSTED if self.cut_short else UNPROVED
-        memset(frame.codeword, 0, self.length)
-        if self.size:
-            for position in range(self.length):
-                root[position] = INFINITY if self.known_zero[position] else frame.llr[position]
-            self.count, self.costs[0], self.least_dropped = 1, 0, INFINITY
-            memset(self.states, 0, 8 * self.state_words)
-            self.descend(self.stages, 0, self.left[self.stages])
-            best = self.best_path()
-            for position in range(self.length):
-                frame.codeword[position] = self.left[self.stages].bits[position * self.count + best]
-            if self.passes(best) and self.costs[best] <= self.least_dropped:
-                outcome = CERTIFIED
+        for position in range(self.length):
+            root[position] = INFINITY if self.known_zero[position] else llr[position]
+        self.count, self.costs[0], self.least_dropped = 1, 0, INFINITY
+        memset(self.states, 0, 8 * self.state_words)
+        return self.descend(self.stages, 0, self.left[self.stages])
+
+    cdef void write_path(self, int64_t path, Frame* frame) noexcept nogil:
+        cdef int64_t position
+        for position in range(self.length):
+            frame.codeword[position] = self.left[self.stages].bits[position * self.count + path]
         frame.discrepancy = self.vector.discrepancy(frame.llr, frame.codeword, self.length)
-        return outcome
 
     cdef bint passes(self, int64_t path) noexcept nogil:
         cdef int64_t word

@@ -56,7 +56,10 @@ def command(
     codeword: Annotated[bool, typer.Option("--codeword", help="Print the corrected codeword too.")] = False,
     soft: Annotated[
         bool,
-        typer.Option("--soft", help="Print a-posteriori LLRs: of the message, or with --codeword of that."),
+        typer.Option(
+            "--soft",
+            help="Print a-posteriori LLRs, of the message or with --codeword of that, and the confidence.",
+        ),
     ] = False,
     workers: Annotated[
         int | None,
@@ -98,6 +101,8 @@ def _sum_up(totals: Counter[str]) -> None:
             "seqdec forecast estimates the effort that frames need",
             "yellow",
         )
+    if totals["approximate"]:
+        say("The soft output is approximate")
     if totals["ties"]:
         say(f"{totals['ties']:,} {of_all} have a tie: another codeword fits as well as the one given")
     if totals["failed"]:

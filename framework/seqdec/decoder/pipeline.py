@@ -20,7 +20,7 @@ from seqdec.compat.names import core_option
 from seqdec.decoder import counters, verification
 from seqdec.decoder.false_alarm import as_chances, discrepancy_limits, log_chance_of_fit
 from seqdec.decoder.options import DecoderOptions
-from seqdec.decoder.result import Decision, DecodeResult, SoftResult
+from seqdec.decoder.result import Decision, DecodeResult, SoftResult, kind_of_all
 from seqdec.decoder.searched_code import SearchedCode, searched_code
 from seqdec.decoder.verification import Fields
 from seqdec.errors import SeqdecError, SeqdecWarning, quote
@@ -74,13 +74,17 @@ def soft(decoder: Decoder, llr: ArrayLike, prior: ArrayLike | None) -> SoftResul
             raise SeqdecError(f"there are {len(frames)} frames of llr, and {len(priors)} of prior")
         require_numbers(priors, "prior")
 
+    kinds: set[type] = set()
+
     def posteriors(llr: Floats, prior: NDArray) -> Fields:
         found = decoder.search_soft(searched.uninverted(llr), np.array(prior, np.float64, order="C"))
+        kinds.add(type(found))
         fields = verification.soft_output(searched, found, len(llr))
         return fields | {"codeword_llr": searched.uninverted(fields["codeword_llr"])}
 
     priors = np.broadcast_to(priors, (len(frames) or 1, message_bits))
-    return _result(SoftResult, _in_slices(posteriors, searched.width, 1, frames, priors), single)
+    fields = _in_slices(posteriors, searched.width, 1, frames, priors)
+    return _result(kind_of_all(kinds), fields, single)
 
 
 def false_alarm_limit(decoder: Decoder) -> float | None:

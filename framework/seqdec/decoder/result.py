@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from types import MappingProxyType
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -84,3 +84,26 @@ class SoftResult:
     codeword_llr: Floats
     confidence: Floats = math.nan  # type: ignore[assignment]
     """The posterior probability of the likeliest codeword; NaN if the decoder does not know it."""
+    approximate: ClassVar[bool | None] = None
+    """True if the values are estimates, False if they are exact, and None if the decoder does not say."""
+
+    def marked(self, *, approximate: bool) -> "SoftResult":
+        """Returns the same values with `approximate` set, for `search_soft` to return."""
+        kind = ApproximateSoftResult if approximate else ExactSoftResult
+        return kind(message_llr=self.message_llr, codeword_llr=self.codeword_llr, confidence=self.confidence)
+
+
+# The mark lies in the class, since programs take every field and every entry of vars() for an array.
+class ApproximateSoftResult(SoftResult):
+    approximate = True
+
+
+class ExactSoftResult(SoftResult):
+    approximate = False
+
+
+def kind_of_all(kinds: set[type]) -> type[SoftResult]:
+    """Returns the class for results of these classes together. It is exact only if all of them are."""
+    if ApproximateSoftResult in kinds:
+        return ApproximateSoftResult
+    return ExactSoftResult if kinds == {ExactSoftResult} else SoftResult

@@ -9,7 +9,7 @@ import numpy as np
 from seqdec.arrays import Floats, discrepancy
 from seqdec.decoder.base import Decoder
 from seqdec.decoder.false_alarm import as_chances, log_chance_of_fit
-from seqdec.decoder.result import DecodeResult, SoftResult
+from seqdec.decoder.result import ApproximateSoftResult, DecodeResult, SoftResult
 from seqdec.errors import SeqdecError
 from seqdec.files.text.rows import Block, Words
 
@@ -66,6 +66,9 @@ def blocks_of(
     if soft is not None:
         key = "codeword_llr" if columns.codeword else "message_llr"
         last[key] = getattr(soft, key)
+        # An older plugin's own `soft` may return less.
+        last["confidence"] = np.broadcast_to(getattr(soft, "confidence", np.nan), len(llr))
+        counts.update(approximate=len(llr) * isinstance(soft, ApproximateSoftResult))
 
     shown = np.flatnonzero((np.arange(words) == 0) | ~found.failed[:, np.newaxis])
     step = max(1, MOST_VALUES // code.codeword_bits)

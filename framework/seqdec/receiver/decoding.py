@@ -26,7 +26,7 @@ class Decoding:
     def __init__(self, build: Callable[[Code], Decoder], code: Code, columns: Columns) -> None:
         self.build, self.code, self.columns, self.decoder = build, code, columns, build(code)
         self.totals: Counter[str] = Counter()
-        """The numbers so far of `frames`, and of those that are `exhausted`, `failed` or `ties`."""
+        """The numbers so far of `frames`, and of those `exhausted`, `failed`, `ties` or `approximate`."""
 
     def results(
         self,

@@ -85,7 +85,8 @@ class Bcjr(Ml):
             even = 0.5**self.code.message_bits
             confidence[faint] = even + np.ldexp(confidence[faint] - even, -powers)
         sent = llr.shape[1]
-        return SoftResult(message_llr=out[:, sent:].copy(), codeword_llr=out[:, :sent], confidence=confidence)
+        soft = SoftResult(message_llr=out[:, sent:].copy(), codeword_llr=out[:, :sent], confidence=confidence)
+        return soft.marked(approximate=False)
 
     @cached_property
     def _blocks(self) -> BlockTrellises | None:

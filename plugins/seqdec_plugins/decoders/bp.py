@@ -117,4 +117,4 @@ class Bp(IterativeDecoder):
         return SoftResult(
             message_llr=posteriors.take(positions, axis=1),
             codeword_llr=posteriors.take(parent.positions, axis=1) if parent else posteriors,
-        )
+        ).marked(approximate=True)

@@ -1,7 +1,10 @@
 """Ordered-statistics decoding (OSD)."""
 
+import numpy as np
+from numpy.typing import NDArray
 from pydantic import Field
 
+from seqdec import Decision
 from seqdec_kernels.common.search import Search
 from seqdec_kernels.osd import ordered_statistics
 from seqdec_plugins.decoders.base.block import BlockDecoder
@@ -13,6 +16,9 @@ class Osd(BlockDecoder):
 
     It skips patterns that cannot win, which leaves its answer unchanged. It certifies a frame when no pattern
     of a higher order could win either. Its effort counts the patterns tried.
+
+    `decode_list` gives the best codewords of that order, and certifies them in the same way. Where the order
+    allows too few, arbitrary codewords fill the list.
     """
 
     name = "osd"
@@ -25,3 +31,6 @@ class Osd(BlockDecoder):
     def kernel(self, max_effort: int, max_bytes: int) -> Search:
         order = min(self.options.order, self.code.message_bits)
         return ordered_statistics.Osd(*self.checks, max_effort, max_bytes, self.distance, order)
+
+    def search_list(self, llr: NDArray[np.float64], size: int) -> Decision:
+        return self.find(llr, None, size)

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field
 
-from seqdec import Code, Parent, gf2
+from seqdec import Code, Decision, Parent, gf2
 from seqdec_kernels.common.block_search import MAX_LENGTH
 from seqdec_kernels.common.search import Search
 from seqdec_kernels.polar.successive_list import SuccessiveList, Tree
@@ -32,6 +32,9 @@ class Scl(CompiledDecoder):
     along the way. The CRC only chooses among the last paths, and if none passes, the frame is `failed`. It
     certifies a frame when no dropped path was cheaper than the answer. A list that would exceed the budget is
     halved until it fits.
+
+    `decode_list` keeps at least as many paths as it is asked for, and gives those that pass the CRC. Where
+    too few do, arbitrary codewords fill the list. It is certified when no dropped path beat its last word.
 
     It also takes the family `linear`, if the length is a power of two. Its effort counts the paths extended.
     """
@@ -70,3 +73,9 @@ class Scl(CompiledDecoder):
         found = KernelDecision(self.kernel(self.budget, self.max_bytes).decode(llr))
         message = listed.solve(found.codeword)
         return found.updated(message=message, failed=gf2.multiply(message, checks.T).any(axis=1))
+
+    def search_list(self, llr: NDArray[np.float64], size: int) -> Decision:
+        kernel = SuccessiveList(self.tree, max(self.options.list_size, size), self.budget, self.max_bytes)
+        found, (listed, checks) = KernelDecision(kernel.decode(llr, None, size)), _listed_code(self.code)
+        none_passed = np.isinf(found.discrepancy[::size]) & (len(checks) > 0)
+        return found.updated(message=listed.solve(found.codeword), failed=none_passed)

@@ -115,4 +115,4 @@ class Turbo(IterativeDecoder):
         return SoftResult(
             message_llr=posteriors.take(message, axis=1),
             codeword_llr=posteriors.take(parent.positions, axis=1) if parent else posteriors,
-        )
+        ).marked(approximate=True)

@@ -131,8 +131,11 @@ def test_soft_output_is_that_of_bcjr_in_every_format(cli, flags, key):
     assert [row[key] for row in cli(*command, *flags, "--format", "json").json] == expected.tolist()
     rows = csv.DictReader(cli(*command, *flags, "--format", "csv").out.splitlines())
     assert [[*map(float, row[key].split())] for row in rows] == expected.tolist()
-    shown = [line.split()[-expected.shape[1] :] for line in cli(*command, *flags).out.splitlines()[1:]]
-    np.testing.assert_allclose(np.array(shown, float), expected, rtol=1e-3)
+    confidence = seqdec.load_decoder("bcjr", CODE).soft(LLR).confidence
+    lines = cli(*command, "--format", "csv").out.splitlines()
+    assert [line.rpartition(",")[2] for line in lines] == ["confidence", *map(str, confidence.tolist())]
+    shown = [line.split()[-1 - expected.shape[1] :] for line in cli(*command, *flags).out.splitlines()[1:]]
+    np.testing.assert_allclose(np.array(shown, float), np.column_stack([expected, confidence]), rtol=1e-3)
 
 
 @pytest.mark.parametrize("format", ["table", "csv", "json"])

@@ -84,7 +84,7 @@ def test_shapes_limits_and_refusals(cli):
     for size in (0, 4097, 2.5, True):
         with pytest.raises(seqdec.SeqdecError, match="size"):
             decoder.decode_list(llr, size)
-    with pytest.raises(seqdec.SeqdecError, match="osd gives no lists"):
-        seqdec.load_decoder("osd", code).decode_list(llr, 2)
+    with pytest.raises(seqdec.SeqdecError, match="gda gives no lists"):
+        seqdec.load_decoder("gda", code).decode_list(llr, 2)
     rows = cli("decode", "hamming7", "--list", 3, "--format", "json", stdin=b"-1 2 3 4 5 6 7").json
     assert [row["rank"] for row in rows] == [1, 2, 3] and rows[0]["message"] == "0000"

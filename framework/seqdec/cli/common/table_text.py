@@ -3,6 +3,7 @@
 import math
 import sys
 from collections.abc import Iterable
+from typing import Any
 
 from seqdec.cli.common.output import Format
 from seqdec.files.text.rows import Block, Cells, Words, as_csv, as_json, number_cells, word_cells
@@ -24,9 +25,12 @@ _TABLE = {
     "failed": ("failed", -6),
     "false_alarm": ("false alarm", 11),
     "tie": ("tie", 3),
-    "message_llr": ("message LLRs", 1),
-    "codeword_llr": ("codeword LLRs", 1),
+    "message_llr": ("message LLRs", 0),
+    "codeword_llr": ("codeword LLRs", 0),
+    "confidence": ("confidence", 10),
 }
+# Most LLRs fit in this, so that the column after them stays in line.
+_LLR_WIDTH = 7
 _LEAST_LOG10 = -300
 _NO_YES = b"no", b"yes"
 
@@ -45,7 +49,7 @@ def _table_cells(key: str, block: Block) -> Cells:
     if key == "false_alarm":
         return [*map(_chance, column.tolist(), block["log10_false_alarm"].tolist())]
     if column.ndim == 2:
-        return [b" ".join(b"%.4g" % value for value in row) for row in column.tolist()]
+        return [b" ".join(b"%*.4g" % (_LLR_WIDTH, value) for value in row) for row in column.tolist()]
     if column.dtype == bool:
         return [_NO_YES[value] for value in column.tolist()]
     return (
@@ -64,13 +68,15 @@ def _chance(chance: float, log10: float) -> bytes:
 
 def _table(block: Block) -> tuple[bytes, bytes]:
     keys = [key for key in _TABLE if key in block]
-    widths = [_TABLE[key][1] or -max(len(key), _word_length(block[key])) for key in keys]
+    widths = [_TABLE[key][1] or -max(len(_TABLE[key][0]), _word_length(block[key])) for key in keys]
     line = b"  ".join(b"%%%db" % width for width in widths) + b"\n"
     rows = zip(*(_table_cells(key, block) for key in keys), strict=True)
     return line % tuple(_TABLE[key][0].encode() for key in keys), b"".join([line % row for row in rows])
 
 
-def _word_length(words: Words) -> int:
+def _word_length(words: Any) -> int:
+    if not isinstance(words, Words):
+        return (_LLR_WIDTH + 1) * words.shape[1] - 1
     return (words.bits.shape[1] + 3) // 4 if words.hexadecimal else words.bits.shape[1]
 
 

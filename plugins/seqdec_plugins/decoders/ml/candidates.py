@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from seqdec import NotApplicable
+from seqdec import Code, NotApplicable
 from seqdec_plugins import index
 from seqdec_plugins.decoders.base.compiled import CompiledDecoder
 from seqdec_plugins.decoders.base.iterative import IterativeDecoder
@@ -17,7 +17,7 @@ Stage = CompiledDecoder | IterativeDecoder | Adapter
 
 # A search that knows nothing of a code's structure is exponential in the lesser of its message bits and its
 # checks. Past this many, it is no match for one that does.
-_BLIND_REACH = 128
+BLIND_REACH = 128
 # With so few message bits, the tree of any code is small.
 _FEW_MESSAGE_BITS = 16
 
@@ -66,9 +66,9 @@ FOR_LISTS = {"two-trees": BIDIRECTIONAL}
 def candidates_for(view: View) -> list[Candidate]:
     """Returns those that are worth a trial. Of two that cost the same, the earlier is chosen."""
     structured = list(_by_structure(view))
-    if structured and not _is_short(view):
+    if structured and not is_short(view.code):
         return structured
-    blind = [GUIDED_OSD] + [CUTS] * (SPARSE_CUTS not in structured and _is_short(view))
+    blind = [GUIDED_OSD] + [CUTS] * (SPARSE_CUTS not in structured and is_short(view.code))
     return structured + blind if view.trellis else [blind[0], *structured, *blind[1:]]
 
 
@@ -83,9 +83,9 @@ def patience(view: View, main: Candidate, budget: int) -> int:
     return int(max(budget, 10**10) * max(reach**4, 0.1))
 
 
-def _is_short(view: View) -> bool:
-    code = view.code
-    return min(code.message_bits, code.codeword_bits - code.message_bits) <= _BLIND_REACH
+def is_short(code: Code) -> bool:
+    """Returns whether a search that knows nothing of its structure may decode the code."""
+    return min(code.message_bits, code.codeword_bits - code.message_bits) <= BLIND_REACH
 
 
 def _by_structure(view: View) -> Iterator[Candidate]:

@@ -38,6 +38,8 @@ class Ml(Decoder):
     110 message bits of a turbo code, the exact search gets a part of the default budget that falls with the
     fourth power of the size, down to a tenth. A `max_effort` above the default raises that part in
     proportion. For quick answers on such a code, lower `max_effort`.
+
+    `soft` hands over to `bcjr` where that takes the code, and otherwise to `soft-list`, which is approximate.
     """
 
     name = "ml"
@@ -104,11 +106,17 @@ class Ml(Decoder):
 
     @cached_property
     def _soft_decoder(self) -> Decoder:
-        limits = {"max_effort": self.options.max_effort, "max_memory_mb": self.options.max_memory_mb}
-        try:
-            return index.load(index.PLUGINS["decoder"]["bcjr"])(self.code, **limits)
-        except NotApplicable as refusal:
-            raise NotOffered(f"{self.name} gives soft output by bcjr, and {refusal.reason}") from None
+        reasons = []
+        for name in ("bcjr", "soft-list"):
+            try:
+                return index.load(index.PLUGINS["decoder"][name])(self.code, **self._limits)
+            except NotApplicable as refusal:
+                reasons.append(f"by {name}, and {refusal.reason}")
+        raise NotOffered(f"{self.name} gives soft output {'; or '.join(reasons)}")
+
+    @property
+    def _limits(self) -> dict[str, Any]:
+        return {"max_effort": self.options.max_effort, "max_memory_mb": self.options.max_memory_mb}
 
     def stream(self) -> Any:
         from seqdec_plugins.decoders.base.stream import open_stream
