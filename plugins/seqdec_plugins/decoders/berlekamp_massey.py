@@ -60,7 +60,7 @@ class BerlekampMassey(Decoder):
         if len(self._shortened):
             llr = llr.copy()
             llr[:, self._shortened] = np.inf
-        return Decision(**self._kernel.decode(np.require(llr, np.float64, "CA"), positions))
+        return Decision(**self._kernel.decode(np.require(llr, np.float64, ["C", "A"]), positions))
 
     @cached_property
     def _shortened(self) -> NDArray[np.intp]:
