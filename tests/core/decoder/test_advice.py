@@ -24,7 +24,7 @@ REQUESTS = {
         ("golay24", "ml", "stream", None),
         ("ccsds-k7", "fano", "stream", "ml"),
         (WIFI, "branch-and-cut", "soft", "bp"),
-        (WIFI, "bp", "list", None),
+        (WIFI, "bp", "list", "osd"),
     ],
 )
 def test_advice_works(code, decoder, request_, advised):
@@ -45,18 +45,18 @@ def test_a_plugin_is_advised_where_no_built_in_serves_and_a_broken_one_is_not():
         def search(self, llr):
             return seqdec.Decision(failed=True)
 
-        def search_list(self, llr, size):
+        def stream(self):
             raise ZeroDivisionError
 
-    class Lister(Broken):
-        name = "lister"
+    class Streamer(Broken):
+        name = "streamer"
 
-        def search_list(self, llr, size):
-            return seqdec.Decision(message=np.eye(size, self.code.message_bits))
+        def stream(self):
+            return object()
 
-    seqdec.register(Broken), seqdec.register(Lister)
-    with pytest.raises(seqdec.NotOffered, match="The decoder lister gives lists for this code"):
-        seqdec.load_decoder("bp", seqdec.load_code(WIFI)).decode_list(np.ones(648), 2)
+    seqdec.register(Broken), seqdec.register(Streamer)
+    with pytest.raises(seqdec.NotOffered, match="The decoder streamer decodes streams of this code"):
+        seqdec.load_decoder("osd", seqdec.load_code("golay24")).stream()
 
 
 def test_an_objection_names_the_default_decoder_and_keeps_its_reason():
