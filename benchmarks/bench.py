@@ -19,6 +19,7 @@ import numpy as np
 
 import algebraic
 import command_line
+import high_rate
 import ldpc_codes
 import ml_choice
 import peers
@@ -178,7 +179,8 @@ def main(wanted: list[str]) -> None:
         for measure in chain.from_iterable(module.MEASURES for module in modules):
             if chosen(measure.__name__):
                 line(measure.__doc__, *pool.submit(measure, K7).result())
-    for table in [*receivers.TABLES, *ldpc_codes.TABLES, *turbo.TABLES, *ml_choice.TABLES, *algebraic.TABLES]:
+    with_tables = receivers, ldpc_codes, turbo, ml_choice, algebraic, high_rate
+    for table in chain.from_iterable(module.TABLES for module in with_tables):
         if chosen(table.__name__):
             columns = str(table.__doc__).split(" | ")
             print()

@@ -61,6 +61,7 @@ SWEEP = [
     (sized("bch", 127, 106), [3, 6]),
     (sized("bch", 255, 239), [4, 7]),
     (sized("bch", 511, 484), [5.5, 7]),
+    (sized("bch", 1023, 1003), [6, 7, 8]),
     (other("cyclic (63,57)", "cyclic", codeword_bits=63, polynomial="x^6 + x + 1"), [3, 7]),
     (other("RM(1,8)", "reed-muller", order=1, variables=8), [0, 4]),
     (other("RM(2,7)", "reed-muller", order=2, variables=7), [1, 4]),

@@ -1,129 +1,215 @@
 """SGRAND and GCD: error patterns in exact order of their cost, the sum of |LLR| over their flips.
 
-1. The first query is the hard decision, and the stack starts with the flip of the least reliable position.
-2. The cheapest pattern leaves the stack. If it costs no less than the words in hand, these are the best.
+A pattern has two successors: its most reliable flip moves up by one rank, or it gains that neighbour. So
+every pattern comes once, and none before a cheaper one.
+
+1. The first query is the hard decision, and the second the flip of the least reliable position.
+2. If the pattern in hand costs no less than the words that were found, these are the best.
 3. It is queried. SGRAND offers it if it leaves a codeword. GCD flips only an information set, and offers the
    codeword that has those information bits.
-4. Its two successors enter the stack: its most reliable flip moves up by one rank, or gains that neighbour.
-   So every pattern comes once, and none before a cheaper one. The search goes back to step 2.
+4. It joins the list of the patterns with the same highest rank.
+5. The cheapest successor that has not had its turn is the next pattern. The search goes back to step 2.
+
+Each list is in order of cost, and either kind of successor adds the same to all its patterns. So step 5 needs
+no heap of patterns: it merges two streams from each list, by a tournament that stays in the cache.
 """
 
 cimport cython
-from libc.math cimport fabs
-from libc.stdint cimport INT32_MAX, int32_t, int64_t, uint64_t
+from libc.math cimport INFINITY, fabs
+from libc.stdint cimport UINT64_MAX, int64_t, uint64_t
 from libc.stdlib cimport free
+from libc.string cimport memcpy, memset
 
 from seqdec_kernels.common.bits cimport lowest_bit
 from seqdec_kernels.common.block_search cimport Basis, parity_cost
 from seqdec_kernels.common.budget cimport affords, spend
-from seqdec_kernels.common.nodes cimport Node, resize
-from seqdec_kernels.common.open_stack cimport (
-    OpenStack, clear_stack, pop, push, release_stack, reserve_stack, stack_bytes,
-)
+from seqdec_kernels.common.nodes cimport Node, Nodes, append, reserve
 from seqdec_kernels.common.search cimport CERTIFIED, EXHAUSTED
 from seqdec_kernels.guessing.guesser cimport Guesser
+
+
+cdef extern from * nogil:
+    void prefetch "__builtin_prefetch"(const void*)
 
 # Equal costs differ by rounding if they are summed in different orders. Within this factor they are ties, or
 # hard decisions would often cost the queries of one more weight.
 cdef double TIE = 1 - 1e-13
 
+cdef enum:
+    # The bits of a pattern's `level`: whether its weight is odd, and whether it kept its parent's last flip.
+    ODD = 1
+    GAINED = 2
+    AHEAD = 8  # There are too many streams for the processor to fetch them ahead by itself.
 
-cdef struct Prefix:
-    # A pattern that others extend: its highest rank, and the index of the rest of it, or -1.
-    int32_t rank, rest
+
+cdef struct Stream:
+    # Stream 2 r moves the last flip of the patterns in list r, and stream 2 r + 1 adds a flip to them.
+    int64_t next
+    double cost
+    uint64_t digest
 
 
 cdef class ByLikelihood(Guesser):
-    """A node's `state` is its digest, `level` twice its highest rank plus its parity, `parent` its prefix."""
+    """A pattern's `state` is its digest, and its `parent` an index into the list of the rank below."""
 
-    cdef OpenStack stack
-    cdef Prefix* prefixes
-    cdef int64_t capacity
+    cdef Nodes* lists
+    cdef Stream* streams
+    cdef int opened            # How many lists the frame has begun.
+    cdef int64_t reserved      # The patterns that all lists have room for.
+    cdef uint64_t* next_costs  # The tournament of the streams, by the bits of their next costs.
+    cdef int* next_streams
+
+    def __init__(self, columns, max_effort, max_bytes, skips_parity):
+        Guesser.__init__(self, columns, max_effort, max_bytes, skips_parity)
+        cdef int stream
+        self.lists = <Nodes*>self.allocate(self.length * sizeof(Nodes))
+        self.streams = <Stream*>self.allocate(2 * self.length * sizeof(Stream))
+        self.next_costs = <uint64_t*>self.allocate(4 * self.leaves * sizeof(uint64_t))
+        self.next_streams = <int*>self.allocate(4 * self.leaves * sizeof(int))
+        memset(self.next_costs, 0xFF, 4 * self.leaves * sizeof(uint64_t))
+        for stream in range(2 * self.leaves):
+            self.next_streams[2 * self.leaves + stream] = stream
 
     def __dealloc__(self):
-        release_stack(&self.stack)
-        free(self.prefixes)
+        if self.lists:
+            self.release()
 
     cdef void prepare(self, const double* llr) noexcept nogil:
         pass
 
-    cdef void query(self, Node pattern) noexcept nogil:
+    cdef void query(self, Node pattern, int rank) noexcept nogil:
         pass
 
     cdef int gather(self, const double* llr) except -1 nogil:
-        cdef Node top
-        cdef int rank
+        cdef Node pattern
+        cdef int rank = 0
         cdef bint is_queried
-        cdef int64_t count = 0
-        cdef double cost
-        cdef uint64_t digest
+        cdef int64_t listed = 0
         # Step 1.
         self.decide_hard(llr)
         self.prepare(llr)
         spend(&self.budget, 1)
-        self.query(Node(cost=0, state=self.hard_digest, level=-1, parent=-1))
+        self.query(Node(cost=0, state=self.hard_digest, level=0, parent=0), -1)
         if self.found.limit <= 0:
             return CERTIFIED
         self.start_ranking(llr, True)
         if not self.flippable:
             return CERTIFIED
         self.rank_up_to(1)
-        clear_stack(&self.stack)
-        top = Node(cost=self.weights[0], state=self.hard_digest ^ self.ranked_digests[0], level=1, parent=-1)
+        self.close_lists()
+        pattern = Node(self.weights[0], self.hard_digest ^ self.ranked_digests[0], ODD, 0)
 
-        while top.cost < TIE * self.found.limit:  # Step 2.
+        while pattern.cost < TIE * self.found.limit:  # Step 2.
             # Step 3.
-            is_queried = not self.skips_parity or (top.level & 1) == self.hard_parity
-            if count == INT32_MAX or not affords(
-                &self.budget, is_queried, stack_bytes(&self.stack) + count * sizeof(Prefix)
-            ):
+            is_queried = not self.skips_parity or (pattern.level & ODD) == self.hard_parity
+            if not affords(&self.budget, is_queried, listed * sizeof(Node)):
                 return EXHAUSTED
             spend(&self.budget, is_queried)
             if is_queried:
-                self.query(top)
+                self.query(pattern, rank)
 
-            # Step 4. A pattern that costs no less than the limit would never be queried.
-            rank = (top.level >> 1) + 1
-            if rank < self.flippable:
-                if rank == self.ranked:
-                    self.rank_up_to(rank + 1)
-                reserve_stack(&self.stack, 2)
-                cost, digest = top.cost + self.weights[rank], top.state ^ self.ranked_digests[rank]
-                if cost < self.found.limit:
-                    push(&self.stack, Node(cost=cost, state=digest, level=(top.level + 2) ^ 1, parent=count))
-                    self.keep_prefix(count, Prefix(rank=rank - 1, rest=top.parent))
-                    count += 1
-                top.cost += self.weights[rank] - self.weights[rank - 1]
-                top.state, top.level = digest ^ self.ranked_digests[rank - 1], top.level + 2
-                if top.cost < self.found.limit:
-                    push(&self.stack, top)
-            top = pop(&self.stack)
+            if rank + 1 < self.flippable:  # Step 4. The highest rank has no successors.
+                self.join_list(pattern, rank)
+                listed += 1
+            rank = self.take_next(&pattern)  # Step 5.
         return CERTIFIED
 
     @cython.final
-    cdef inline int keep_prefix(self, int64_t index, Prefix prefix) except -1 nogil:
-        if index == self.capacity:
-            self.prefixes = <Prefix*>resize(self.prefixes, (2 * index + 1024) * sizeof(Prefix))
-            self.capacity = 2 * index + 1024
-        self.prefixes[index] = prefix
+    cdef inline int join_list(self, Node pattern, int rank) except -1 nogil:
+        cdef Nodes* patterns = self.lists + rank
+        cdef int stream, index
+        if rank == self.opened:
+            self.open_list(rank)
+        if patterns.size == patterns.capacity:
+            reserve(patterns, 1)
+            self.reserved += patterns.capacity - patterns.size
+        index = append(patterns, pattern)
+        for stream in range(2 * rank, 2 * rank + 2):
+            if self.streams[stream].next == index:  # It had run dry.
+                self.enter(stream, bits_of(pattern.cost + self.streams[stream].cost))
         return 0
 
-    cdef int spell_out(self, Node pattern) noexcept nogil:
-        """Write the pattern's ranks to `flips`, and return their number."""
-        cdef int count = pattern.level >= 0, rest = pattern.parent
-        self.flips[0] = pattern.level >> 1
-        while rest >= 0:
-            self.flips[count], rest = self.prefixes[rest].rank, self.prefixes[rest].rest
-            count += 1
+    @cython.final
+    cdef inline int take_next(self, Node* pattern) noexcept nogil:
+        """Write the cheapest successor, or one of infinite cost, and return its highest rank."""
+        if self.next_costs[1] == UINT64_MAX:
+            pattern.cost = INFINITY
+            return 0
+        cdef int winner = self.next_streams[1], gains = winner & 1
+        cdef Stream* stream = self.streams + winner
+        cdef const Nodes* patterns = self.lists + (winner >> 1)
+        cdef const Node* parent = patterns.items + stream.next
+        pattern.cost, pattern.state = parent.cost + stream.cost, parent.state ^ stream.digest
+        pattern.level, pattern.parent = ((parent.level & ODD) ^ gains) | GAINED * gains, stream.next
+        stream.next += 1
+        prefetch(patterns.items + min(stream.next + AHEAD, patterns.size))
+        cdef bint is_dry = stream.next == patterns.size
+        self.enter(winner, UINT64_MAX if is_dry else bits_of(parent[1].cost + stream.cost))
+        return (winner >> 1) + 1
+
+    @cython.final
+    cdef inline void enter(self, int stream, uint64_t cost) noexcept nogil:
+        """Replay the tournament with this stream's next cost, without a jump to mispredict."""
+        cdef uint64_t* costs = self.next_costs
+        cdef int* winners = self.next_streams
+        cdef size_t node = 2 * self.leaves + stream
+        costs[node] = cost
+        while node > 1:
+            stream ^= (stream ^ winners[node ^ 1]) & -<int>(costs[node ^ 1] < cost)
+            cost = min(cost, costs[node ^ 1])
+            node >>= 1
+            costs[node], winners[node] = cost, stream
+
+    cdef void open_list(self, int rank) noexcept nogil:
+        self.rank_up_to(rank + 2)
+        cdef double weight = self.weights[rank + 1]
+        cdef uint64_t digest = self.ranked_digests[rank + 1]
+        self.streams[2 * rank] = Stream(0, weight - self.weights[rank], digest ^ self.ranked_digests[rank])
+        self.streams[2 * rank + 1] = Stream(0, weight, digest)
+        self.lists[rank].size, self.opened = 0, rank + 1
+
+    cdef void close_lists(self) noexcept nogil:
+        """Empty the tournament. Large lists are given back, lest the peaks of different frames add up."""
+        cdef int first = 2 * self.leaves, count = 2 * self.opened
+        while first and count:
+            memset(self.next_costs + first, 0xFF, count * sizeof(uint64_t))
+            first, count = first >> 1, (count + 1) >> 1
+        self.opened = 0
+        if 4 * self.reserved * <int64_t>sizeof(Node) > max(self.budget.max_bytes, 1 << 24):
+            self.release()
+
+    cdef void release(self) noexcept nogil:
+        cdef int rank
+        for rank in range(self.length):
+            free(self.lists[rank].items)
+        memset(self.lists, 0, self.length * sizeof(Nodes))
+        self.reserved = 0
+
+    cdef int spell_out(self, Node pattern, int rank) noexcept nogil:
+        """Write the ranks of a pattern with this highest one to `flips`, and return their number."""
+        cdef int count = rank >= 0
+        self.flips[0] = rank
+        while rank > 0:
+            rank -= 1
+            if pattern.level & GAINED:
+                self.flips[count] = rank
+                count += 1
+            pattern = self.lists[rank].items[pattern.parent]
         return count
+
+
+cdef inline uint64_t bits_of(double cost) noexcept nogil:
+    cdef uint64_t bits
+    memcpy(&bits, &cost, 8)
+    return bits
 
 
 @cython.final
 cdef class Sgrand(ByLikelihood):
-    cdef void query(self, Node pattern) noexcept nogil:
+    cdef void query(self, Node pattern, int rank) noexcept nogil:
         cdef int count
         if not pattern.state:
-            count = self.spell_out(pattern)
+            count = self.spell_out(pattern, rank)
             if self.leaves_codeword(count):
                 self.draft_word(count, pattern.cost)
                 self.offer()
@@ -156,13 +242,13 @@ cdef class Gcd(ByLikelihood):
             for lower in range(bit):
                 sums[bit + lower] = sums[lower] + fabs(llr[self.parity.parity_positions[row]])
 
-    cdef void query(self, Node pattern) noexcept nogil:
+    cdef void query(self, Node pattern, int rank) noexcept nogil:
         cdef int count, word
         cdef uint64_t bits
         cdef double cost
-        if self.words == 1 and not pattern.cost + parity_cost(&self.parity, &pattern.state) < self.found.limit:
+        if self.words == 1 and pattern.cost + parity_cost(&self.parity, &pattern.state) >= self.found.limit:
             return
-        count = self.spell_out(pattern)
+        count = self.spell_out(pattern, rank)
         self.leaves_codeword(count)
         cost = pattern.cost + parity_cost(&self.parity, self.syndrome)
         if cost < self.found.limit:

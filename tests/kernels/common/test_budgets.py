@@ -6,9 +6,11 @@ from support import awkward_frames, convolutional, cost, noisy, random_convoluti
 
 import seqdec
 
+GUESSING = ["grand", "orbgrand", "sgrand", "gcd"]
 SEARCHES = [
     *((name, "qr48") for name in ("simplified-gda", "gda", "guided-osd", "osd", "ml")),
     *((name, "conv-2-1-16") for name in ("mlsda", "bidirectional", "stack", "fano", "ml")),
+    *((name, "qr48") for name in GUESSING),
     ("mlsda", "lte-tbcc"),
 ]
 
@@ -38,7 +40,11 @@ def test_a_frame_fits_exactly_when_its_effort_does(name, code):
 
 
 @pytest.mark.parametrize(
-    ("name", "code"), [("gda", "ebch128"), ("mlsda", "wspr"), ("bidirectional", "wspr"), ("stack", "wspr")]
+    ("name", "code"),
+    [
+        *((name, "ebch128") for name in ("gda", "sgrand", "gcd")),
+        *((name, "wspr") for name in ("mlsda", "bidirectional", "stack")),
+    ],
 )
 def test_the_memory_limit_ends_a_search_the_same_way_in_any_batch(name, code):
     code = seqdec.load_code(code)
@@ -70,7 +76,7 @@ def test_any_budget_on_any_frame_is_honest(seed):
     code = random_convolutional_code(rng, ["zero", "truncated"])
     llr = awkward_frames(code, rng)
     best = seqdec.load_decoder("viterbi", code).decode(llr).discrepancy
-    for name in ("gda", "osd", "guided-osd", "mlsda", "bidirectional", "stack", "fano", "ml"):
+    for name in ("gda", "osd", "guided-osd", "mlsda", "bidirectional", "stack", "fano", "ml", *GUESSING):
         result = seqdec.load_decoder(name, code, max_effort=int(rng.integers(1, 200))).decode(llr)
         assert np.array_equal(code.encode(result.message), result.codeword)
         np.testing.assert_allclose(result.discrepancy[result.certified], best[result.certified], rtol=1e-5)
@@ -81,7 +87,7 @@ class Alarm(Exception):
 
 
 @pytest.mark.parametrize(
-    "name", ["gda", "guided-osd", "osd", "mlsda", "bidirectional", "stack", "fano", "viterbi"]
+    "name", ["gda", "guided-osd", "osd", "mlsda", "bidirectional", "stack", "fano", "viterbi", *GUESSING]
 )
 def test_a_signal_gets_through_in_the_middle_of_a_frame(name):
     """The handler raises only on its third call. Signals that wait for a kernel to end count as one."""

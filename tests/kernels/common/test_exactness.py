@@ -22,7 +22,7 @@ from seqdec_kernels.viterbi.viterbi import Viterbi
 from seqdec_plugins.decoders.two_trees import TwoTrees
 from seqdec_plugins.structure.registers import registers_of
 
-BLOCK = ["simplified-gda", "gda", "guided-osd", "ml"]
+BLOCK = ["simplified-gda", "gda", "guided-osd", "gcd", "ml"]
 TRELLIS = ["mlsda", "bidirectional", "viterbi"]
 
 
@@ -295,9 +295,9 @@ def test_total_memory_of_48(generators):
         assert_optimal(name, code, llr, best_costs(code, llr))
 
 
-@pytest.mark.parametrize("name", ["mlsda", "viterbi", "guided-osd"])
+@pytest.mark.parametrize("name", ["mlsda", "viterbi", "guided-osd", "orbgrand", "gcd"])
 def test_threads_may_share_a_decoder(name):
-    code = convolutional([15, 17], 24)
+    code = convolutional([15, 17], 6 if name in ("orbgrand", "gcd") else 24)
     decoder, llr = seqdec.load_decoder(name, code), noisy(code, 1, 4000)[1]
     with ThreadPoolExecutor(4) as threads:
         parts = [result.codeword for result in threads.map(decoder.decode, np.split(llr, 40))]

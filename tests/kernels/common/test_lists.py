@@ -19,7 +19,8 @@ FAMILIES = [
 def assert_lists_are_best(code, rng, size):
     llr, words = awkward_frames(code, rng), all_codewords(code)
     best = np.array([np.sort(cost(frame, words))[:size] for frame in llr])
-    for name in ("ml", "guided-osd", "polar-search", "bidirectional", "list-viterbi"):
+    guessing = ["gcd", "sgrand"] if code.codeword_bits <= 17 else ["gcd"]  # sgrand may try 2^n patterns.
+    for name in ("ml", "guided-osd", "polar-search", "bidirectional", "list-viterbi", *guessing):
         try:
             decoder = seqdec.load_decoder(name, code)
         except seqdec.SeqdecError as error:

@@ -146,3 +146,12 @@ def test_a_best_path_is_kept_only_if_it_passes_the_crc(keys):
     assert ours.certified.all() and np.array_equal(ours.codeword, plain.codeword)
     assert 0.2 < (ours.effort == decoder.stages[0].budget).mean() < 0.95
     assert [decoder.decode(frame).effort for frame in llr[:20]] == ours.effort[:20].tolist()
+
+
+def test_guessing_opens_on_a_long_code_of_high_rate():
+    code = seqdec.load_code({"family": "bch", "codeword_bits": 1023, "message_bits": 1003})
+    decoder, llr = seqdec.load_decoder("ml", code), noisy(code, 6.5, 60)[1]
+    result, alone = decoder.decode(llr), seqdec.load_decoder("guided-osd", code).decode(llr)
+    assert decoder.stages[0].name == "gcd"
+    assert 0 < decoder.stages[0].find(llr).exhausted.sum() < 60
+    assert result.certified.all() and np.array_equal(result.codeword, alone.codeword)

@@ -20,6 +20,8 @@ Stage = CompiledDecoder | IterativeDecoder | Adapter
 BLIND_REACH = 128
 # With so few message bits, the tree of any code is small.
 _FEW_MESSAGE_BITS = 16
+# Up to this length an elimination takes so little time that guessing first cannot repay a further stage.
+_QUICK_ELIMINATION = 256
 
 
 @dataclass(frozen=True)
@@ -56,6 +58,7 @@ BIDIRECTIONAL = Candidate("bidirectional", {"shortcut": True})
 POLAR_SEARCH = Candidate("polar-search")
 TURBO_SEARCH = Candidate("turbo-search", preludes=(Candidate("turbo"),), starts_slowly=True)
 GUIDED_OSD = Candidate("guided-osd", is_blind=True)
+GCD = Candidate("gcd", may_finish=False, is_blind=True)
 # Sum-product needs true LLRs. Min-sum does not, and it decodes some frames that sum-product cannot.
 SPARSE_CUTS = Candidate("branch-and-cut", preludes=(Candidate("bp", {"rule": "min-sum"}), Candidate("bp")))
 CUTS = Candidate("branch-and-cut", is_blind=True)
@@ -69,7 +72,10 @@ def candidates_for(view: View) -> list[Candidate]:
     if structured and not is_short(view.code):
         return structured
     blind = [GUIDED_OSD] + [CUTS] * (SPARSE_CUTS not in structured and is_short(view.code))
-    return structured + blind if view.trellis else [blind[0], *structured, *blind[1:]]
+    if view.trellis:
+        return structured + blind
+    is_worth_guessing = view.code.codeword_bits > _QUICK_ELIMINATION and view.code.rate > 0.5
+    return [blind[0], *structured, *blind[1:]] + [GCD] * (is_worth_guessing and is_short(view.code))
 
 
 def patience(view: View, main: Candidate, budget: int) -> int:

@@ -49,6 +49,13 @@ def _guided_osd(stage: Any, view: View) -> Cost:
     )
 
 
+def _gcd(stage: Any, view: View) -> Cost:
+    """Past 64 checks, each query computes its syndrome anew."""
+    length = view.code.codeword_bits
+    words = max(1, -(-(length - view.code.message_bits) // 64))
+    return Cost((3.0 + 2 * words) * length, 60 if words == 1 else 200, 1, if_clean=2.0 * length * words)
+
+
 def _polar_search(stage: Any, view: View) -> Cost:
     """A leaf with more free bits has more words to weigh."""
     length = tree_length(view.code)
@@ -85,6 +92,7 @@ def _turbo_search(stage: Any, view: View) -> Cost:
 
 _COSTS: dict[str, Callable[[Any, View], Cost]] = {
     "guided-osd": _guided_osd,
+    "gcd": _gcd,
     "polar-search": _polar_search,
     "branch-and-cut": lambda stage, view: Cost(8.0 * view.width, 1.6),
     "turbo-search": _turbo_search,

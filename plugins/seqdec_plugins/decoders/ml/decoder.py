@@ -21,7 +21,8 @@ class Ml(Decoder):
     could not finish. It chooses them when it is built, by their estimated cost on this code:
 
     1. The candidates are the searches that can use the code's structure. If the code has at most 128 message
-       bits or checks, so are `guided-osd` and `branch-and-cut`, which need none.
+       bits or checks, so are `guided-osd` and `branch-and-cut`, which need none. On a long code of high
+       rate, `gcd` may open for them.
     2. Each decodes the same fixed frames at eight SNRs, with a small budget. Fixed rates turn its counts into
        times. This pilot takes some hundredths of a second, and is skipped if there is nothing to choose.
     3. The main search is the cheapest on the hard frames. Up to two others open for it, each for a short
