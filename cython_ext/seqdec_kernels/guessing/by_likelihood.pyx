@@ -16,7 +16,7 @@ no heap of patterns: it merges two streams from each list, by a tournament that 
 
 cimport cython
 from libc.math cimport INFINITY, fabs
-from libc.stdint cimport UINT64_MAX, int64_t, uint64_t
+from libc.stdint cimport int64_t, uint64_t
 from libc.stdlib cimport free
 from libc.string cimport memcpy, memset
 
@@ -56,7 +56,7 @@ cdef class ByLikelihood(Guesser):
     cdef Stream* streams
     cdef int opened            # How many lists the frame has begun.
     cdef int64_t reserved      # The patterns that all lists have room for.
-    cdef uint64_t* next_costs  # The tournament of the streams, by the bits of their next costs.
+    cdef int64_t* next_costs   # The tournament of the streams, by the bits of their next costs.
     cdef int* next_streams
 
     def __init__(self, columns, max_effort, max_bytes, skips_parity):
@@ -64,9 +64,9 @@ cdef class ByLikelihood(Guesser):
         cdef int stream
         self.lists = <Nodes*>self.allocate(self.length * sizeof(Nodes))
         self.streams = <Stream*>self.allocate(2 * self.length * sizeof(Stream))
-        self.next_costs = <uint64_t*>self.allocate(4 * self.leaves * sizeof(uint64_t))
+        self.next_costs = <int64_t*>self.allocate(4 * self.leaves * sizeof(int64_t))
         self.next_streams = <int*>self.allocate(4 * self.leaves * sizeof(int))
-        memset(self.next_costs, 0xFF, 4 * self.leaves * sizeof(uint64_t))
+        run_dry(self.next_costs, 4 * self.leaves)
         for stream in range(2 * self.leaves):
             self.next_streams[2 * self.leaves + stream] = stream
 
@@ -132,7 +132,7 @@ cdef class ByLikelihood(Guesser):
     @cython.final
     cdef inline int take_next(self, Node* pattern) noexcept nogil:
         """Write the cheapest successor, or one of infinite cost, and return its highest rank."""
-        if self.next_costs[1] == UINT64_MAX:
+        if self.next_costs[1] == bits_of(INFINITY):
             pattern.cost = INFINITY
             return 0
         cdef int winner = self.next_streams[1], gains = winner & 1
@@ -144,19 +144,22 @@ cdef class ByLikelihood(Guesser):
         stream.next += 1
         prefetch(patterns.items + min(stream.next + AHEAD, patterns.size))
         cdef bint is_dry = stream.next == patterns.size
-        self.enter(winner, UINT64_MAX if is_dry else bits_of(parent[1].cost + stream.cost))
+        self.enter(winner, bits_of(INFINITY if is_dry else parent[1].cost + stream.cost))
         return (winner >> 1) + 1
 
     @cython.final
-    cdef inline void enter(self, int stream, uint64_t cost) noexcept nogil:
+    cdef inline void enter(self, int stream, int64_t cost) noexcept nogil:
         """Replay the tournament with this stream's next cost, without a jump to mispredict."""
-        cdef uint64_t* costs = self.next_costs
+        cdef int64_t* costs = self.next_costs
+        cdef int64_t lead, loses
         cdef int* winners = self.next_streams
         cdef size_t node = 2 * self.leaves + stream
         costs[node] = cost
         while node > 1:
-            stream ^= (stream ^ winners[node ^ 1]) & -<int>(costs[node ^ 1] < cost)
-            cost = min(cost, costs[node ^ 1])
+            lead = costs[node ^ 1] - cost
+            loses = lead >> 63  # All ones or zero. Compilers turn a comparison back into a jump.
+            stream ^= (stream ^ winners[node ^ 1]) & loses
+            cost += lead & loses
             node >>= 1
             costs[node], winners[node] = cost, stream
 
@@ -172,7 +175,7 @@ cdef class ByLikelihood(Guesser):
         """Empty the tournament. Large lists are given back, lest the peaks of different frames add up."""
         cdef int first = 2 * self.leaves, count = 2 * self.opened
         while first and count:
-            memset(self.next_costs + first, 0xFF, count * sizeof(uint64_t))
+            run_dry(self.next_costs + first, count)
             first, count = first >> 1, (count + 1) >> 1
         self.opened = 0
         if 4 * self.reserved * <int64_t>sizeof(Node) > max(self.budget.max_bytes, 1 << 24):
@@ -198,10 +201,16 @@ cdef class ByLikelihood(Guesser):
         return count
 
 
-cdef inline uint64_t bits_of(double cost) noexcept nogil:
-    cdef uint64_t bits
+cdef inline int64_t bits_of(double cost) noexcept nogil:
+    cdef int64_t bits
     memcpy(&bits, &cost, 8)
     return bits
+
+
+cdef inline void run_dry(int64_t* costs, int count) noexcept nogil:
+    cdef int index
+    for index in range(count):
+        costs[index] = bits_of(INFINITY)
 
 
 @cython.final

@@ -1,6 +1,6 @@
 """GRAND and ORBGRAND: error patterns in an order that depends only on the ranks of the positions.
 
-The least reliable position has rank 1. A pattern's score is the sum of its ranks, plus an offset for each flip.
+The least reliable bit has rank 1. A pattern's score is the sum of its ranks, plus an offset for each flip.
 
 1. The hard decision is the first query.
 2. Take the weight and the sum of ranks with the lowest score that is left; of two such, the lower weight.

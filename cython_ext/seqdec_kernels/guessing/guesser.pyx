@@ -1,7 +1,7 @@
 """What the guessing decoders share: the hard decision, its syndrome, and the positions by reliability.
 
 A search follows a digest of the syndrome, of one word, so a query takes the same time for any number of
-checks. A zero digest is confirmed on the whole syndrome. Known bits, whose LLR is infinite, are never flipped.
+checks. A zero digest is confirmed on the whole syndrome. A bit whose LLR is infinite is never flipped.
 """
 
 from libc.math cimport INFINITY, fabs

@@ -21,7 +21,7 @@ class GuessingDecoder(BlockDecoder):
 
 
 class GrandDecoder(GuessingDecoder):
-    """A decoder that guesses the errors of the whole word, and declines a frame where it finds no codeword."""
+    """A decoder that guesses the errors of the whole word, and declines a frame if it finds no codeword."""
 
     class Options(GuessingDecoder.Options):
         skip_parity: bool = False
