@@ -11,12 +11,14 @@ from seqdec_plugins.codes.linear import Linear
 from seqdec_plugins.decoders.base.list_votes import ListVotes, with_finite_sums
 from seqdec_plugins.decoders.ml.candidates import BLIND_REACH, is_short
 from seqdec_plugins.decoders.ml.decoder import Ml
-from seqdec_plugins.structure.parents import inner_code
+from seqdec_plugins.structure.parents import BuiltOnTwoTrellises, inner_code
 
 # The generator shows which bits are systematic. The limit on its size is bcjr's.
 _MAX_GENERATOR_ENTRIES = 2**24
 # The lists of so many bits, and the floats made from them, stay within the cache.
 _BITS_AT_ONCE = 2**17
+# A list of the (128,64) LDPC code already takes an effort near 1e8, and bp and turbo serve longer codes.
+_ITERATIVE_REACH = 64
 
 
 class SoftList(Ml):
@@ -36,7 +38,8 @@ class SoftList(Ml):
 
     The outputs are always finite, and a known bit gets the largest float, 1.8e308. If known bits contradict
     the code, the codewords that disagree with the fewest of them count. It refuses a block code with more
-    than 128 of both message bits and checks, since such lists are out of reach.
+    than 128 of both message bits and checks, or 64 for an LDPC or turbo code, since such lists are out of
+    reach.
     """
 
     name = "soft-list"
@@ -46,8 +49,12 @@ class SoftList(Ml):
         """How many codewords to list. More are slower, and nearer to exact."""
 
     def objection(self, code: Code) -> str | None:
-        if not (is_short(code) or inner_code(code).trellis):
-            return f"its lists are out of reach past {BLIND_REACH} of both message bits and checks"
+        inner = inner_code(code)
+        if not inner.trellis:
+            is_iterative = isinstance(inner, BuiltOnTwoTrellises) or inner.sparse_checks is not None
+            reach = _ITERATIVE_REACH if is_iterative else BLIND_REACH
+            if min(code.message_bits, code.codeword_bits - code.message_bits) > reach:
+                return f"its lists are out of reach past {reach} of both message bits and checks"
         if code.message_bits * code.codeword_bits > _MAX_GENERATOR_ENTRIES:
             return f"it takes a generator matrix of up to {_MAX_GENERATOR_ENTRIES:,} entries"
         return super().objection(code)

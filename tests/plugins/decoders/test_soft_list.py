@@ -112,9 +112,11 @@ def test_extreme_values_give_finite_outputs(code, options):
     assert known.confidence == 1 and np.array_equal(known.codeword_llr, np.where(word, -CERTAIN, CERTAIN))
 
 
-def test_hopeless_lists_are_refused_with_advice():
+@pytest.mark.parametrize("code", [WIFI, {"family": "nr-ldpc", "message_bits": 100, "codeword_bits": 300}])
+def test_hopeless_lists_are_refused_with_advice(code):
+    code = seqdec.load_code(code)
     with pytest.raises(seqdec.NotOffered, match=r"out of reach.*The decoder bp"):
-        seqdec.load_decoder("ml", seqdec.load_code(WIFI)).soft(np.full(648, 2.0))
+        seqdec.load_decoder("ml", code).soft(np.full(code.codeword_bits, 2.0))
 
 
 def test_the_mark_is_no_field_and_is_not_guessed():
