@@ -40,6 +40,7 @@ cdef enum:
     ODD = 1
     GAINED = 2
     AHEAD = 8  # There are too many streams for the processor to fetch them ahead by itself.
+    PATTERN_BYTES = 36  # A node has 24. Growing lists leave gaps in memory, which add up to half of that.
 
 
 cdef struct Stream:
@@ -102,7 +103,7 @@ cdef class ByLikelihood(Guesser):
         while pattern.cost < TIE * self.found.limit:  # Step 2.
             # Step 3.
             is_queried = not self.skips_parity or (pattern.level & ODD) == self.hard_parity
-            if not affords(&self.budget, is_queried, listed * sizeof(Node)):
+            if not affords(&self.budget, is_queried, listed * PATTERN_BYTES):
                 return EXHAUSTED
             spend(&self.budget, is_queried)
             if is_queried:

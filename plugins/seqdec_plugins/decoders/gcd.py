@@ -17,7 +17,7 @@ class Gcd(GuessingDecoder):
 
     The guesses come in order of likelihood, and end when one alone costs as much as the best codeword, which
     is then ML (arXiv:2405.03252). The information set is the code's first, for every frame, so no frame needs
-    an elimination. Its effort counts queries, and each holds 24 bytes until the frame ends. At
+    an elimination. Its effort counts queries, and each holds 36 bytes until the frame ends. At
     `max_effort` or `max_memory_mb` it gives the best codeword so far.
     """
 

@@ -43,7 +43,7 @@ class Orbgrand(GrandDecoder):
 class Sgrand(GrandDecoder):
     """Soft GRAND: it tries error patterns in order of likelihood, so the first codeword is ML.
 
-    The method is that of Solomon, Duffy and Medard. Its effort counts queries, and each holds 24 bytes
+    The method is that of Solomon, Duffy and Medard. Its effort counts queries, and each holds 36 bytes
     until the frame ends. At `max_effort` or `max_memory_mb` it declines the frame.
     """
 

@@ -74,8 +74,10 @@ def candidates_for(view: View) -> list[Candidate]:
     blind = [GUIDED_OSD] + [CUTS] * (SPARSE_CUTS not in structured and is_short(view.code))
     if view.trellis:
         return structured + blind
-    is_worth_guessing = view.code.codeword_bits > _QUICK_ELIMINATION and view.code.rate > 0.5
-    return [blind[0], *structured, *blind[1:]] + [GCD] * (is_worth_guessing and is_short(view.code))
+    # On sparse checks, `bp` already settles the easy frames without an elimination.
+    is_long_and_dense = view.code.codeword_bits > _QUICK_ELIMINATION and SPARSE_CUTS not in structured
+    guessing = [GCD] * (is_long_and_dense and view.code.rate > 0.5 and is_short(view.code))
+    return [blind[0], *structured, *blind[1:], *guessing]
 
 
 def patience(view: View, main: Candidate, budget: int) -> int:
