@@ -15,7 +15,7 @@ import numpy as np
 cimport cython
 from libc.math cimport exp, expm1, log
 from libc.stdint cimport uint8_t
-from libc.string cimport memcpy, memset
+from libc.string cimport memset
 
 from seqdec_kernels.counting.grid cimport add_shifted
 
@@ -23,6 +23,16 @@ cdef enum:
     CELLS = 32  # A list ends at a cost of some tens, so a cell spans about one unit of cost.
 
 cdef double LARGE = 1e200  # Masses are divided by this when they pass it, so that none overflows.
+
+
+cdef double mean_cost(const double* weights, Py_ssize_t count) noexcept nogil:
+    """Returns the mean cost of a pattern, by mass. Up to it U grows as exp(x), and then more slowly."""
+    cdef Py_ssize_t position
+    cdef double mass, total = 0
+    for position in range(count):
+        mass = exp(-weights[position])
+        total += weights[position] * mass / (1 + mass)
+    return total
 
 
 @cython.final
@@ -38,6 +48,7 @@ cdef class Tail:
         cdef double[2] totals
         cdef double mass, shift, far, entering, ratio = exp(-self.width)
         cdef double first_below = -expm1(-self.width) / self.width if self.width > 0 else 1
+        cdef double unbend, bend = min(self.width, mean_cost(weights, count) / CELLS) ** 2 / 2
         cdef int cell, side, other, whole
         cdef Py_ssize_t position
         # Step 1.
@@ -56,8 +67,13 @@ cdef class Tail:
             else:
                 shift, whole, far = CELLS, CELLS, 0
                 entering = first_below * exp(CELLS * self.width - weights[position])
-            memcpy(before, self.grids, sizeof(before))
-            totals[0], totals[1] = self.totals[0], self.totals[1]
+            # A line between two cells lies above a U that grows exponentially.
+            unbend = 1 / (1 + far * (1 - far) * bend)
+            entering, far = entering * unbend, far * unbend
+            for side in range(2):
+                totals[side] = self.totals[side]
+                for cell in range(CELLS):
+                    before[side][cell] = unbend * self.grids[side][cell]
             for side in range(1 + self.by_parity):
                 other = side ^ self.by_parity
                 add_shifted(self.grids[side], before[other], CELLS, shift)

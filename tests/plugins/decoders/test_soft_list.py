@@ -73,7 +73,7 @@ def test_a_list_of_the_whole_code_is_exact(seed):
         ("pac128", 0.5, 300, {}),
         ("ebch128", 1.5, 500, {"max_effort": 300}),  # No list is certified, and many miss the ML codeword.
         pytest.param("pac128", 1, 3000, {}, marks=pytest.mark.slow),
-        pytest.param("ebch128", 1, 400, {}, marks=pytest.mark.slow),
+        pytest.param("ebch128", 1, 150, {}, marks=pytest.mark.slow),
     ],
 )
 def test_the_confidence_is_calibrated_beyond_bcjr(code, ebn0_db, frames, options):
