@@ -26,6 +26,9 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
+# Importing it in search of doctests would register its plugins, which take the names of built-in ones.
+collect_ignore = ["compatibility/program_of_0_3.py"]
+
 
 @pytest.fixture(autouse=True)
 def _isolated(tmp_path, monkeypatch):

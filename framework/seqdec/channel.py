@@ -45,6 +45,10 @@ class Channel(Plugin):
     parameter_range: ClassVar[tuple[float, float]] = DECIBEL_RANGE
     """The least and the greatest `value`."""
 
+    llr_is_sufficient: bool = False
+    """True if a word's likelihood is the product of its bits', as their LLRs give them. Only then is ML on
+    the LLRs true ML, and reports call it so. That holds for BPSK and Gray QPSK, but not for 16-QAM."""
+
     @abstractmethod
     def send(self, codewords: Bits, value: float, rng: "np.random.Generator") -> Floats:
         """Modulate, add noise and demodulate.
@@ -63,6 +67,16 @@ class Channel(Plugin):
         ndarray of float, shape (frames, bits)
             ln P(r|0)/P(r|1) for each bit: zero for an erasure, and infinite for a known bit.
         """
+
+    def send_symbols(self, codewords: Bits, value: float, rng: "np.random.Generator") -> Floats:
+        """Optional, for `joint` decoding: as `send`, with the same draws from `rng`, but giving costs.
+
+        Returns
+        -------
+        ndarray of float, shape (frames, symbols, 2^m)
+            -ln p(r|s) for each point s, as `Decoder.decode_symbols` takes them.
+        """
+        raise NotImplementedError
 
     def objection(self, code: Code) -> str | None:
         """Why it cannot carry this code, as a clause ("it needs ..."), or None if it can.
@@ -95,6 +109,16 @@ class Channel(Plugin):
         if llr.shape != frames.shape:
             raise SeqdecError(f"the channel {self.name} turned shape {frames.shape} into {llr.shape}")
         return llr[0] if single else llr
+
+
+def has_sufficient_llr(channel: Channel) -> bool:
+    """Returns `llr_is_sufficient`. What a class says of its own `send` does not hold for a subclass's."""
+    for base in type(channel).__mro__:
+        if "llr_is_sufficient" in vars(base) or "llr_is_sufficient" in vars(channel):
+            return channel.llr_is_sufficient is True
+        if vars(base).keys() & {"send", "transmit"}:
+            break
+    return False
 
 
 def axes_of(channel: Channel | type[Channel]) -> list[str]:

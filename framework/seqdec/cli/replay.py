@@ -35,6 +35,7 @@ def command(
     import numpy as np
 
     from seqdec.arrays import discrepancy
+    from seqdec.decoder.symbols import cost_above
     from seqdec.reports.text import facts
     from seqdec.runner import replay as replaying
 
@@ -42,12 +43,17 @@ def command(
         folder, decoder=decoder, point=point, frame=frame, failed=failed, costliest=costliest
     )
     sent, decoded = bit_strings(np.array([again.message, again.result.message]), hexadecimal=False)
+    sent_cost = discrepancy(again.llr, again.codeword)
+    if (costs := again.symbol_costs) is not None:
+        sent_cost = cost_above(costs[np.newaxis], costs.min(axis=1)[np.newaxis], again.codeword[np.newaxis])[
+            0
+        ]
     row = {
         "frame": again.frame,
         "sent_message": sent,
         "message": decoded,
         "bit_errors": int(np.count_nonzero(again.message != again.result.message)),
-        "sent_discrepancy": json_number(float(discrepancy(again.llr, again.codeword))),
+        "sent_discrepancy": json_number(float(sent_cost)),
         "discrepancy": json_number(float(again.result.discrepancy)),
         "effort": int(again.result.effort),
         "certified": bool(again.result.certified),

@@ -3,6 +3,7 @@
 import inspect
 import warnings
 from collections.abc import Mapping
+from functools import cache
 from typing import Any, TypeVar
 
 from seqdec.errors import SeqdecWarning, quote
@@ -31,14 +32,16 @@ def effort_unit_of(decoder: object) -> str:
     return unit if unit and unit.strip() else "branch metrics"
 
 
+@cache
+def is_redeclared(kind: type, name: str, contract: type) -> bool:
+    """Returns whether a class gives a meaning of its own to a member of its `contract`."""
+    later = (base for base in kind.__mro__ if base not in contract.__mro__)
+    return any(name in vars(base) or name in inspect.get_annotations(base) for base in later)
+
+
 def counters_of(decision: object, contract: type) -> Mapping[str, Any] | None:
-    """Returns `Decision.counters`, unless a subclass of that `contract` has a member of this name."""
-    own = vars(decision).get("counters")
-    if own is None or type(decision) is contract:
-        return own
-    later = type(decision).__mro__[: type(decision).__mro__.index(contract)]
-    declared = any("counters" in vars(base) or "counters" in inspect.get_annotations(base) for base in later)
-    return None if declared else own
+    """Returns `Decision.counters`, unless a subclass has a member of this name."""
+    return None if is_redeclared(type(decision), "counters", contract) else vars(decision).get("counters")
 
 
 def core_option(plugin: object, name: str, contract: type) -> Any:

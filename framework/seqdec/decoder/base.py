@@ -12,7 +12,7 @@ from seqdec.arrays import Floats
 from seqdec.code.base import Code, parent_of
 from seqdec.compat.names import add_core_options
 from seqdec.compat.shortcuts import OlderDecoders
-from seqdec.decoder import pipeline
+from seqdec.decoder import pipeline, symbols
 from seqdec.decoder.advice import Need, advice
 from seqdec.decoder.options import DecoderOptions
 from seqdec.decoder.result import Decision, DecodeResult, SoftResult
@@ -119,6 +119,20 @@ class Decoder(OlderDecoders, Applicable):
         """The `size` likeliest codewords, best first. `certified` says that no other beats the last."""
         try:
             return pipeline.decode_list(self, llr, size)
+        except Refusal as refusal:
+            raise _advised(refusal, self.code, "lists") from None
+
+    def decode_symbols(self, costs: ArrayLike) -> DecodeResult:
+        """The codeword of least total cost, which is ML on the symbols. It needs certified lists.
+
+        Parameters
+        ----------
+        costs : array of float, shape (frames, symbols, 2^m) or (symbols, 2^m)
+            -ln p(r|s) for each point s, or infinity. A symbol carries m consecutive code bits, and the first
+            is highest in its index. The result's `discrepancy` is the total cost, less each symbol's least.
+        """
+        try:
+            return symbols.decode_symbols(self, costs)
         except Refusal as refusal:
             raise _advised(refusal, self.code, "lists") from None
 

@@ -19,7 +19,7 @@ def as_fields(decoder: str, counters: object, frames: int) -> dict[str, NDArray[
     for name in counters:
         if not (isinstance(name, str) and name.strip() and name.isprintable()):
             raise SeqdecError(f"{decoder} returned a counter named {quote(name)}; a name is a line of text")
-    return {_MARK + name: _checked(decoder, name, values, frames) for name, values in counters.items()}
+    return marked({name: _checked(decoder, name, values, frames) for name, values in counters.items()})
 
 
 def _checked(decoder: str, name: str, values: Any, frames: int) -> NDArray[np.int64]:
@@ -38,6 +38,10 @@ def _checked(decoder: str, name: str, values: Any, frames: int) -> NDArray[np.in
             f"{subject} with the value {array[wrong].flat[0]}, where a whole number from 0 up is expected"
         )
     return np.broadcast_to(array, frames).astype(np.int64)
+
+
+def marked(counters: Mapping[str, NDArray]) -> dict[str, NDArray]:
+    return {_MARK + name: values for name, values in counters.items()}
 
 
 def names_in(fields: Iterable[str]) -> list[str]:

@@ -47,21 +47,33 @@ def decode(decoder: Decoder, llr: ArrayLike) -> DecodeResult:
 
 def decode_list(decoder: Decoder, llr: ArrayLike, size: int) -> DecodeResult:
     searched = searched_code(decoder)
-    most = min(2 ** min(decoder.code.message_bits, 30), _MOST_LIST_VALUES // searched.width)
+    most = _most_words(decoder)
     if isinstance(size, bool) or not isinstance(size, numbers.Integral) or not 1 <= int(size) <= most:
         raise SeqdecError(f"expected a whole number from 1 to {most:,}, got {quote(size)}", key="size")
-    # A kernel holds each word of the list once, and the answer holds it twice on its way out.
-    needed, limit = (
-        3e-6 * size * (searched.width + searched.message_bits),
-        getattr(decoder.options, "max_memory_mb", None),
-    )
-    if isinstance(limit, int | float) and needed > limit:
+    if size > longest_list(decoder):
+        needed, limit = size * _megabytes_a_word(searched), decoder.options.max_memory_mb
         raise SeqdecError(
             f"a list of {size:,} needs {needed:,.0f} MB, and max_memory_mb is {limit:g}", key="size"
         )
     frames, single = _frames(llr, searched)
     fields = _in_slices(partial(_lists, decoder, searched, int(size)), searched.width, int(size), frames)
     return _result(DecodeResult, fields, single)
+
+
+def _most_words(decoder: Decoder) -> int:
+    return min(2 ** min(decoder.code.message_bits, 30), _MOST_LIST_VALUES // searched_code(decoder).width)
+
+
+def _megabytes_a_word(searched: SearchedCode) -> float:
+    """A kernel holds each word of a list once, and the answer holds it twice on its way out."""
+    return 3e-6 * (searched.width + searched.message_bits)
+
+
+def longest_list(decoder: Decoder) -> int:
+    """Returns the largest size that `decode_list` takes."""
+    limit = getattr(decoder.options, "max_memory_mb", None)
+    room = limit / _megabytes_a_word(searched_code(decoder)) if isinstance(limit, int | float) else np.inf
+    return int(min(_most_words(decoder), room))
 
 
 def soft(decoder: Decoder, llr: ArrayLike, prior: ArrayLike | None) -> SoftResult:
@@ -163,6 +175,11 @@ def _without_nan(frames: NDArray, first: int) -> Floats:
     llr = np.ascontiguousarray(frames, np.float64)
     require_numbers(llr, "llr", first)
     return llr
+
+
+def as_result(fields: Fields, counted: Fields, single: bool) -> DecodeResult:
+    """Returns the result that has these arrays and these counters."""
+    return _result(DecodeResult, fields | counters.marked(counted), single)
 
 
 def _result(kind: type[Result], fields: Fields, single: bool) -> Result:

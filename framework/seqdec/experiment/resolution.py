@@ -6,11 +6,12 @@ from typing import Any
 
 from seqdec.applicable import channel_refusal, require_channel, require_code
 from seqdec.bound import Bound
-from seqdec.channel import Channel, axes_of, parameter_value
+from seqdec.channel import Channel, axes_of, has_sufficient_llr, parameter_value
 from seqdec.code.base import Code
 from seqdec.code.families import family_of
 from seqdec.code.labels import distinct_labels
 from seqdec.decoder.base import Decoder
+from seqdec.decoder.symbols import is_joint, require_lists
 from seqdec.errors import SeqdecError, quote, suggest
 from seqdec.experiment.keys import ExperimentKeys, RareEvents, Stop
 from seqdec.experiment.model import Comparison, Experiment
@@ -72,6 +73,12 @@ def resolve(name: str, entries: Entries, code_overrides: Mapping[str, Any]) -> E
 
     def decoder_for(spec: Any, code: Code) -> Decoder:
         require_channel(decoder := load_decoder(spec, code), channel)
+        if is_joint(decoder) and not has_sufficient_llr(channel):
+            if type(channel).send_symbols is Channel.send_symbols:
+                raise SeqdecError(
+                    f"joint decoding needs the costs of symbols, and {channel.name} has no send_symbols"
+                )
+            require_lists(decoder)
         return decoder
 
     def bound_for(spec: Any, code: Code) -> Bound:

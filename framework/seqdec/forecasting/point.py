@@ -14,6 +14,7 @@ from seqdec.channel import Channel, parameter_value
 from seqdec.code.base import Code
 from seqdec.decoder.advice import DEFAULT_DECODER
 from seqdec.decoder.base import Decoder
+from seqdec.decoder.symbols import refuse_joint
 from seqdec.errors import SeqdecError, quote
 from seqdec.files.sweep import parse_sweep
 from seqdec.forecasting.estimate import FEWEST_FRAMES, Efforts, from_model, from_pilot, pilot_weights
@@ -83,6 +84,7 @@ def plan(
         if decoder.code is not code:
             raise SeqdecError("it was built for another code object; pass decoder.code", key="decoder")
         require_channel(decoder, channel)
+        refuse_joint(decoder)
         tasks += [(decoder, channel, point, seconds, int(seed)) for point in points]
     return tasks
 

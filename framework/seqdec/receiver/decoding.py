@@ -11,6 +11,7 @@ import numpy as np
 from seqdec.arrays import Floats
 from seqdec.code.base import Code
 from seqdec.decoder.base import Decoder
+from seqdec.decoder.symbols import refuse_joint
 from seqdec.errors import SeqdecError, SeqdecWarning
 from seqdec.files.text.rows import Block
 from seqdec.receiver.advice.misfits import FIRST_FRAMES, Adviser
@@ -25,6 +26,7 @@ class Decoding:
 
     def __init__(self, build: Callable[[Code], Decoder], code: Code, columns: Columns) -> None:
         self.build, self.code, self.columns, self.decoder = build, code, columns, build(code)
+        refuse_joint(self.decoder)
         self.totals: Counter[str] = Counter()
         """The numbers so far of `frames`, and of those `exhausted`, `failed`, `ties` or `approximate`."""
 

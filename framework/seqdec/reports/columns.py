@@ -1,7 +1,7 @@
 """The figures of a simulated point. Each is declared once, for rows and for the terminal's tables."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -45,7 +45,7 @@ def _narrow_count(count: int) -> str:
 
 
 def _ml_lower_bound(point: Simulation) -> float | None:
-    return point.ml_errors / point.frames if point.frames else None
+    return point.ml_errors / point.frames if point.frames and point.ml_on != "llr" else None
 
 
 # Rows have them in this order. A new one goes last, since scripts may read CSV by position.
@@ -79,6 +79,7 @@ _DECLARED = (
     Column("earlier"),
     Column("revision"),
     Column("effort_unit"),
+    Column("ml_on"),
     Column("counters", read=lambda point: dict(point.counters)),
 )
 
@@ -92,6 +93,7 @@ ROW = [column for column in _DECLARED if column.in_rows]
 ERRORS = _named(
     "frames frame_errors frame_error_rate frame_error_interval bit_error_rate bit_error_interval ml_errors"
 )
+ERRORS_ON_LLR = [*ERRORS[:-1], replace(ERRORS[-1], heading="LLR-ML\nerrors")]
 DETECTION = _named(
     "detected_errors detected_error_rate detected_error_interval "
     "undetected_errors undetected_error_rate undetected_error_interval"

@@ -82,7 +82,7 @@ def _title(runs: Sequence[StoredResults]) -> str:
     sizes = {size_of(results) for results in runs}
     points = [point for results in runs for point in results.simulations]
     title = f"{size_of(runs[0])} codes" if len(sizes) == 1 else "Codes"
-    if points and all(point.exact and not point.uncertified for point in points):
+    if points and all(point.exact and not point.uncertified and point.ml_on != "llr" for point in points):
         title += " under exact ML"
     elif len({point.decoder for point in points}) == 1:
         title += f" under {points[0].decoder}"

@@ -9,7 +9,7 @@ from rich.console import Group, RenderableType
 from rich.table import Table
 
 from seqdec.files.references import QUANTITIES
-from seqdec.reports.columns import DETECTION, EFFORT, ERRORS, Column, counter_means
+from seqdec.reports.columns import DETECTION, EFFORT, ERRORS, ERRORS_ON_LLR, Column, counter_means
 from seqdec.reports.curves import (
     AXIS_NAMES,
     UNSTATED_UNIT,
@@ -121,7 +121,7 @@ def _decoder_tables(decoder: str, axis: str, points: list[Simulation]) -> Iterat
         rows = [[f"{point.point:g}", *(column.cell(point) for column in shown)] for point in points]
         return table(f"{decoder}: {subject}", [axis, *(column.heading for column in shown)], rows)
 
-    errors = table_of("errors", ERRORS, axis[:5])
+    errors = table_of("errors", ERRORS_ON_LLR if points[0].ml_on == "llr" else ERRORS, axis[:5])
     errors.padding = 0  # It fits only so, and with a short name for the axis.
     yield errors
     if any(point.detected_errors for point in points):
@@ -183,7 +183,9 @@ def _notes(results: StoredResults) -> Iterator[str]:
                 "effort is too low (* in a side-by-side table). Raise max_effort or max_memory_mb; "
                 "seqdec forecast estimates the effort that frames need."
             )
-        if any(point.uncertified for point in points):
+        if points[0].ml_on == "symbols":
+            yield f"{decoder}: its certificates and sure ML errors are of true ML, on the symbols."
+        if any(point.uncertified for point in points) and points[0].ml_on != "llr":
             yield (
                 f"{decoder}: uncertified answers may not be ML. The ML frame error rate lies between "
                 "the sure ML errors over the frames (the ML lower bound), and this decoder's."
@@ -195,6 +197,11 @@ def _notes(results: StoredResults) -> Iterator[str]:
             yield f"{decoder}: counted before {name} changed its answers or effort, by {points[0].revision}."
         elif unfinished := where("unfinished"):
             yield f"{decoder}: unfinished at {unfinished}. The same run command resumes."
+    if on_llr := dict.fromkeys(point.decoder for point in results.simulations if point.ml_on == "llr"):
+        yield (
+            f"{', '.join(on_llr)}: ML here means ML on the LLRs, which are not known to say all about this "
+            "channel. True ML may make fewer errors, so the LLR-ML errors are no lower bound on it."
+        )
     for bound, values in grouped(results.bounds, "bound").items():
         if values[0].decoder_options:
             yield f"{bound} describes only {values[0].decoder}."

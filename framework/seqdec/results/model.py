@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from seqdec.errors import SeqdecError
 from seqdec.files.references import Reference
@@ -37,6 +37,9 @@ class Simulation(Tally):
     earlier: int = 0
     """A number from 1 for the rows of a decoder that has changed since. Their label says so too."""
     effort_unit: str = BRANCH_METRICS
+    ml_on: Literal["channel", "symbols", "llr"] = "channel"
+    """What its certificates and `ml_errors` compare. With "channel" the LLRs say all, and with "symbols" the
+    decoder is `joint`; both are true ML. With "llr" it is ML on LLRs that may not say all."""
 
     @property
     def frame_error_rate(self) -> float | None:

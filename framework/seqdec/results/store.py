@@ -3,6 +3,7 @@
 import json
 import os
 from contextlib import suppress
+from dataclasses import replace
 from functools import cache
 from os import PathLike
 from pathlib import Path
@@ -15,6 +16,8 @@ from seqdec.results.model import StoredResults
 
 FORMAT, FORMAT_VERSION = "seqdec-results", 4
 FILE_NAME = "results.json"
+# Before format 4, a file did not say whether its channel's LLRs were sufficient. Those of these were.
+_CHANNELS_OF_FORMAT_3 = ("awgn", "bec", "bsc", "rayleigh")
 
 
 class FolderTaken(SeqdecError):
@@ -51,6 +54,8 @@ def read_results(folder: str | PathLike[str]) -> StoredResults:
         ) from None
     except (ValueError, RecursionError) as error:
         raise SeqdecError(f"{path} is damaged: {error}") from None
+    if version < 4 and results.experiment.get("channel", {}).get("name") not in _CHANNELS_OF_FORMAT_3:
+        results.simulations = [replace(point, ml_on="llr") for point in results.simulations]
     results.folder = path.parent
     return results
 

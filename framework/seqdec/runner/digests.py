@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from seqdec.arrays import Bits, Floats, discrepancy
 from seqdec.decoder.base import Decoder
 from seqdec.decoder.result import DecodeResult
+from seqdec.runner import reception
 from seqdec.runner.frames import FrameSource, batch_of
 
 
@@ -56,12 +57,16 @@ class Answer(NamedTuple):
         return self.failed or self.bit_errors > 0
 
 
-def _remade(source: FrameSource, frames: Iterable[int]) -> Iterator[tuple[list[int], Bits, Bits, Floats]]:
+def _remade(
+    source: FrameSource, frames: Iterable[int], decoder: Decoder | None = None
+) -> Iterator[tuple[list[int], Bits, Bits, Floats]]:
+    """Yield the numbers, messages and codewords of the frames, and their LLRs or the `decoder`'s input."""
     for batch, group in groupby(sorted(frames), lambda frame: batch_of(frame, source.code.codeword_bits)):
         numbers = list(group)
         rows = [number - batch.start for number in numbers]
         messages, codewords, llr = source.draw(batch)
-        yield numbers, messages[rows], codewords[rows], llr[rows]
+        values = reception.received(source, decoder, batch, llr) if decoder is not None else llr
+        yield numbers, messages[rows], codewords[rows], values[rows]
 
 
 def frame_digests(source: FrameSource, frames: Iterable[int]) -> dict[int, str]:
@@ -83,8 +88,8 @@ def noise_levels(source: FrameSource, frames: Iterable[int]) -> dict[int, float]
 
 def answers_to(source: FrameSource, decoder: Decoder, frames: Iterable[int]) -> dict[int, Answer]:
     answers = {}
-    for numbers, messages, _, llr in _remade(source, frames):
-        result = decoder.decode(llr)
+    for numbers, messages, _, values in _remade(source, frames, decoder):
+        result = reception.decode(decoder, values)
         for row, number in enumerate(numbers):
             answers[number] = Answer(
                 answer_digest(result, row),

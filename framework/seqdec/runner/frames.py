@@ -12,8 +12,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from seqdec.arrays import Bits, Floats
-from seqdec.channel import Channel
+from seqdec.channel import Channel, parameter_value
 from seqdec.code.base import Code
+from seqdec.errors import SeqdecError
 
 _BATCH_VALUES = 2**20
 
@@ -69,14 +70,32 @@ class FrameSource:
         key = np.frombuffer(struct.pack("<QdQ", self.seed, self.point, first), "<u4")
         return np.random.PCG64(np.random.SeedSequence(key.astype(np.uint32)))
 
-    def _draw(self, frames: range, generator: np.random.PCG64) -> tuple[Bits, Bits, Floats]:
-        code = self.code
-        batch = batch_of(frames.start, code.codeword_bits)
-        count = len(batch) * code.message_bits
+    def symbol_costs(self, frames: range) -> Floats:
+        """The costs of the symbols that `draw` demaps, for the same frames."""
+        generator, channel = self._generator(frames.start), self.channel
+        part, _, codewords = self._sent(frames, generator)
+        value = parameter_value(channel, self.axis, self.point, self.code.rate)
+        costs = np.asarray(channel.send_symbols(codewords, value, np.random.Generator(generator)))
+        if costs.ndim != 3 or len(costs) != len(codewords):
+            raise SeqdecError(
+                f"the channel {channel.name} turned shape {codewords.shape} into costs of {costs.shape}"
+            )
+        return costs[part]
+
+    def _sent(self, frames: range, generator: np.random.PCG64) -> tuple[slice, Bits, Bits]:
+        """Where the frames lie in their batch, and the whole batch's messages and codewords."""
+        batch = batch_of(frames.start, self.code.codeword_bits)
+        count = len(batch) * self.code.message_bits
         words = generator.random_raw((count + 63) // 64).astype("<u8", copy=False)
         messages = np.unpackbits(words.view(np.uint8), count=count).reshape(len(batch), -1)
-        codewords = code.encode(messages)
-        setting = {self.axis: self.point}
-        llr = self.channel.transmit(codewords, rng=np.random.Generator(generator), rate=code.rate, **setting)
-        part = slice(frames.start - batch.start, frames.stop - batch.start)
+        return (
+            slice(frames.start - batch.start, frames.stop - batch.start),
+            messages,
+            self.code.encode(messages),
+        )
+
+    def _draw(self, frames: range, generator: np.random.PCG64) -> tuple[Bits, Bits, Floats]:
+        part, messages, codewords = self._sent(frames, generator)
+        rng, setting = np.random.Generator(generator), {self.axis: self.point}
+        llr = self.channel.transmit(codewords, rng=rng, rate=self.code.rate, **setting)
         return messages[part], codewords[part], llr[part]

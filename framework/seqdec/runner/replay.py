@@ -9,9 +9,11 @@ import numpy as np
 from seqdec.arrays import Bits, Floats
 from seqdec.decoder.base import Decoder
 from seqdec.decoder.result import DecodeResult
+from seqdec.decoder.symbols import decode_symbols
 from seqdec.errors import SeqdecError, SeqdecWarning
 from seqdec.registry.loading import load_channel, load_code, load_decoder
 from seqdec.results.model import Simulation
+from seqdec.runner import reception
 from seqdec.runner.digests import answers_to
 from seqdec.runner.frames import FrameSource, batch_of
 from seqdec.runner.recipes import revision_of
@@ -27,6 +29,8 @@ class Replay:
     codeword: Bits
     llr: Floats
     result: DecodeResult
+    symbol_costs: Floats | None = None
+    """What a decoder with `joint` decoded."""
 
 
 def replay(
@@ -80,6 +84,9 @@ def replay(
             SeqdecWarning,
             stacklevel=2,
         )
+    [values] = reception.received(source, built, range(frame, frame + 1), llr[np.newaxis])
+    if values.ndim == 2:
+        return Replay(frame, message, codeword, llr, decode_symbols(built, values), values)
     return Replay(frame, message, codeword, llr, built.decode(llr))
 
 
@@ -133,7 +140,7 @@ def _nth_failure(simulation: Simulation, number: int, source: FrameSource, decod
     while start < simulation.frames:
         frames = range(start, min(batch_of(start, source.code.codeword_bits).stop, simulation.frames))
         messages, _, llr = source.draw(frames)
-        result = decoder.decode(llr)
+        result = reception.decode(decoder, reception.received(source, decoder, frames, llr))
         wrong = np.flatnonzero((result.message != messages).any(axis=1) | result.failed)
         if missing <= len(wrong):
             return start + int(wrong[missing - 1])

@@ -12,6 +12,7 @@ class Bsc(Channel):
     """The binary symmetric channel: hard-decided BPSK, with crossover Q(sqrt(2 Es/N0))."""
 
     name = "bsc"
+    llr_is_sufficient = True
     parameter = "crossover"
     parameter_range = (0, 0.5)
 
@@ -30,6 +31,7 @@ class Bec(Channel):
     """The binary erasure channel; an SNR stands for the erasure probability exp(-Es/N0)."""
 
     name = "bec"
+    llr_is_sufficient = True
     parameter = "erasure"
     parameter_range = (0, 1)
 

@@ -23,6 +23,7 @@ class Awgn(Channel):
     """
 
     name = "awgn"
+    llr_is_sufficient = True
 
     def send(
         self, codewords: NDArray[np.uint8], value: float, rng: np.random.Generator
@@ -35,6 +36,7 @@ class Rayleigh(Channel):
     """BPSK with independent Rayleigh fading of each bit, known to the receiver; the SNR is the mean."""
 
     name = "rayleigh"
+    llr_is_sufficient = True
 
     def send(
         self, codewords: NDArray[np.uint8], value: float, rng: np.random.Generator

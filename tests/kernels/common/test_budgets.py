@@ -107,7 +107,7 @@ def test_a_signal_gets_through_in_the_middle_of_a_frame(name):
         np.random.default_rng(1).normal(0, 4, (1, code.codeword_bits)),
     )
     before = signal.signal(signal.SIGALRM, handle)
-    signal.setitimer(signal.ITIMER_REAL, 0.02, 0.02)
+    signal.setitimer(signal.ITIMER_REAL, 0.004, 0.004)
     try:
         with pytest.raises(Alarm):
             kernel.decode(llr)

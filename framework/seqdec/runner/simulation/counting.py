@@ -21,6 +21,7 @@ from seqdec.results.tally import (
     costliest,
     count_frames,
 )
+from seqdec.runner import reception
 from seqdec.runner.digests import answer_digest, frame_digest
 from seqdec.runner.frames import FrameSource, checkpoint_after
 
@@ -66,14 +67,15 @@ def decode_batches(source: FrameSource, decoder: Decoder, frames: range, listed:
     A batch pushes all else out of the caches, so whatever can wait is left to `count_stretches`.
     """
     for batch, messages, codewords, llr in source.batches(frames):
+        values = reception.received(source, decoder, batch, llr)
         began = time.perf_counter()
-        result = decoder.decode(llr)
+        result = reception.decode(decoder, values)
         seconds = time.perf_counter() - began
 
         wrong_bits = (result.message != messages).ravel().nonzero()[0]
         bit_errors = np.bincount(wrong_bits // source.code.message_bits, minlength=len(batch))
         wrong = np.logical_or(bit_errors, result.failed).nonzero()[0]
-        ml_errors = _likelier_than_sent(result, wrong[~result.failed[wrong]], codewords, llr)
+        ml_errors = _likelier_than_sent(result, wrong[~result.failed[wrong]], codewords, values)
         digests = {
             batch[row]: (frame_digest(messages[row], codewords[row], llr[row]), answer_digest(result, row))
             for row in listed.rows(batch, wrong, result.effort)
@@ -82,21 +84,17 @@ def decode_batches(source: FrameSource, decoder: Decoder, frames: range, listed:
         effort, declined = result.effort.copy(), result.failed.copy()
         certified, exhausted = result.certified.copy(), result.exhausted.copy()
         counters = {name: values.copy() for name, values in result.counters.items()}
-        del llr  # The next batch then gets its memory, which may still be cached.
+        del llr, values  # The next batch then gets its memory, which may still be cached.
         yield Decoded(
             batch, bit_errors, effort, certified, exhausted, declined, ml_errors, seconds, digests, counters
         )
 
 
-def _likelier_than_sent(result: DecodeResult, rows: NDArray[np.intp], sent: Bits, llr: Floats) -> int:
-    """Count the rows whose answer is likelier than the sent word, from the bits in which the two differ."""
+def _likelier_than_sent(result: DecodeResult, rows: NDArray[np.intp], sent: Bits, values: Floats) -> int:
+    """Count the rows whose answer is likelier than the sent word."""
     if not rows.size:
         return 0
-    width, words = sent.shape[1], sent.take(rows, axis=0)
-    differing = (result.codeword.take(rows, axis=0) != words).ravel().nonzero()[0]
-    row = differing // width
-    values = llr.take(differing + (rows.take(row) - row) * width)
-    lead = np.bincount(row, values * (2.0 * words.take(differing) - 1), len(rows))
+    lead = reception.lead_over_sent(values, rows, result.codeword, sent)
     # A tie is no proof that ML fails, and rounding must not make it look like one.
     return int(np.count_nonzero(lead > 1e-9 * result.discrepancy[rows]))
 

@@ -1,11 +1,13 @@
 """An experiment simulates each of its decoders at each of its points."""
 
+from dataclasses import replace
 from functools import cached_property, partial
 
 from seqdec.compat.names import effort_unit_of
 from seqdec.experiment.model import Experiment
 from seqdec.plugin import definition_of, label_of
 from seqdec.results.model import Simulation, StoredResults
+from seqdec.runner import reception
 from seqdec.runner.simulation.jobs import SimulationJob
 from seqdec.runner.simulation.samples import FrameSample, count_sample
 from seqdec.runner.simulation.tasks import Chunk
@@ -23,6 +25,7 @@ class Simulations(Work):
         self.jobs = []
         self.others = {(record.decoder, record.point): record for record in stored.simulations}
         for decoder, recipe in zip(experiment.decoders, recipes.decoders, strict=True):
+            ml_on = reception.ml_criterion(experiment.channel, decoder)
             for point in experiment.points:
                 blank = Simulation(
                     decoder=label_of(decoder),
@@ -34,7 +37,7 @@ class Simulations(Work):
                     effort_unit=effort_unit_of(decoder),
                     message_bits=experiment.code.message_bits,
                 )
-                record = self.others.pop((blank.decoder, point), blank)
+                record = replace(self.others.pop((blank.decoder, point), blank), ml_on=ml_on)
                 chunk = partial(
                     Chunk, recipes.code, recipes.channel, recipe, experiment.axis, point, experiment.seed
                 )
