@@ -89,10 +89,17 @@ CONVOLUTIONAL = [
     "convolutional(generators=[13, 15], feedback=13, message_bits=100)",
     "wspr",
 ]
+HIGH_RATE = [
+    "golay24",
+    "bch(codeword_bits=63, message_bits=57)",
+    "bch(codeword_bits=127, message_bits=113)",
+    "random(codeword_bits=32, message_bits=26)",
+]
 FORECASTS = [
     *((code, decoder) for code in BLOCK for decoder in ("simplified-gda", "gda")),
     ("bch(codeword_bits=127, message_bits=106)", "gda"),
     ("ebch128", "gda"),
+    *((code, decoder) for code in HIGH_RATE for decoder in ("sgrand", "orbgrand", "gcd")),
     *((code, "mlsda") for code in CONVOLUTIONAL),
 ]
 

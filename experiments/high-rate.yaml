@@ -1,5 +1,5 @@
 description: Guessing and algebraic decoders beside ML and the limits, on the (127,113) BCH code, in about a minute
-code: {name: "BCH(127,113)", family: bch, codeword_bits: 127, message_bits: 113}
+code: {name: BCH, family: bch, codeword_bits: 127, message_bits: 113}
 ebn0_db: "3:0.5:6"
 decoders: [ml, sgrand, gcd, soft-list, orbgrand, chase, grand, berlekamp-massey]
 bounds:

@@ -20,8 +20,8 @@ def test_the_public_names():
     assert " ".join(seqdec.__all__) == (
         "BitMatrix Channel CheckMatrix Code "
         "ComplexityBound Decision DecodeResult Decoder ErrorBound NotApplicable NotOffered Options Parent "
-        "Positions Results SeqdecError SeqdecWarning SoftResult Trellis false_alarm forecast gf2 hookimpl load_bound "
-        "load_channel load_code load_decoder load_results register replay run"
+        "Positions Results SeqdecError SeqdecWarning SoftResult Trellis false_alarm forecast gf2 hookimpl "
+        "load_bound load_channel load_code load_decoder load_results register replay run"
     )
     assert all(getattr(seqdec, name) for name in seqdec.__all__)
 

@@ -17,6 +17,9 @@ HAMMING = {"family": "bch", "codeword_bits": 63, "message_bits": 57}
         ({"family": "reed-muller", "order": 2, "variables": 5}, "simplified-gda", 3, 1.1),
         ("conv-2-1-6", "mlsda", 3, 1.2),
         ("ccsds-k7-7-8", "mlsda", 0, 1.2),
+        (HAMMING, "sgrand", 2, 1.15),
+        ("golay24", "orbgrand", 1, 1.15),
+        ({"family": "random", "codeword_bits": 64, "message_bits": 54}, "gcd", 3, 1.15),
     ],
 )
 def test_it_is_near_simulation(spec, name, ebn0_db, factor):
@@ -35,6 +38,23 @@ def test_it_finds_the_rare_frames_that_carry_the_mean():
     code = seqdec.load_code("ebch128")
     value, proved = (seqdec.load_bound(name).evaluate(code, 6) for name in ("forecast", "exact-tail"))
     assert value == pytest.approx(proved, rel=0.1)
+
+
+@pytest.mark.parametrize(("name", "guessed"), [("sgrand", 7), ("gcd", 4)])
+def test_the_proved_bound_on_queries_counts_the_patterns_that_beat_the_sent_word(name, guessed):
+    code, frames = seqdec.load_code("hamming7"), 40_000
+    llr = np.sqrt(2 * code.rate * 10**0.3) + np.random.default_rng(1).standard_normal((frames, 7))
+    words = np.arange(2**guessed)[:, None] >> np.arange(guessed) & 1
+    rest = np.minimum(llr[:, guessed:], 0).sum(axis=1, keepdims=True)
+    counted = (llr[:, :guessed] @ words.T + rest <= 0).sum(axis=1)
+    value = seqdec.load_bound("exact-tail", decoder=name).evaluate(code, 3)
+    assert value == pytest.approx(counted.mean(), abs=4 * counted.std() / frames**0.5)
+    assert (seqdec.load_decoder(name, code).decode(llr).effort <= counted).all()
+
+
+def test_the_model_is_not_offered_for_options_that_change_the_count():
+    skipping = seqdec.load_decoder("sgrand", seqdec.load_code("golay24"), skip_parity=True)
+    assert registry().ask("model_effort", decoder=skipping, ebn0_db=3.0, seed=0) is None
 
 
 def test_the_hook_is_repeatable_and_models_only_the_built_in_class():
