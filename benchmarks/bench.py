@@ -18,6 +18,7 @@ from typing import NamedTuple
 import numpy as np
 
 import algebraic
+import channels
 import command_line
 import high_rate
 import ldpc_codes
@@ -175,7 +176,7 @@ def main(wanted: list[str]) -> None:
         print()
         line("measure", "times", "ratio")
         line(*["---"] * 3)
-        modules = scaling, command_line, streams, soft_output, receivers, rare_events
+        modules = scaling, channels, command_line, streams, soft_output, receivers, rare_events
         for measure in chain.from_iterable(module.MEASURES for module in modules):
             if chosen(measure.__name__):
                 line(measure.__doc__, *pool.submit(measure, K7).result())

@@ -24,6 +24,7 @@ PLUGINS = {
         "awgn": "channels.gaussian:Awgn",
         "bec": "channels.discrete:Bec",
         "bsc": "channels.discrete:Bsc",
+        "qam": "channels.qam:Qam",
         "rayleigh": "channels.gaussian:Rayleigh",
     },
     "decoder": {
