@@ -78,6 +78,9 @@ class Code(Plugin):
     unsupported_keys: ClassVar[dict[str, str]] = {}
     """Keys that users may expect and the family lacks, each with the feature for the refusal to name."""
 
+    shortens_last: ClassVar[bool] = False
+    """Whether the family's standard puts the zeros of shortening last, so that `shorten: N` is warned of."""
+
     @classmethod
     def carrying_crc(cls, crc_bits: int, /, **options: Any) -> "Code":
         """Builds the code to which the core adds the key `crc`. A `message_bits` in `options` counts the CRC.

@@ -30,13 +30,14 @@ def _packed(rows: Bits) -> NDArray[np.uint64]:
 
 
 class Derived(Code):
-    """The family's encoder gets the zeros of the shortening, then the message, then its CRC."""
+    """The family's encoder gets the message and its CRC, with the zeros of shortening before or after."""
 
     parent: Parent[Code]
 
     def __init__(self, base: Code, keys: DerivingKeys) -> None:
         self.base, self.crc, self._keys = base, keys.crc, keys
-        shorten, crc_bits = keys.shorten or 0, keys.crc.bits if keys.crc else 0
+        before, after = keys.zeros
+        shorten, crc_bits = before + after, keys.crc.bits if keys.crc else 0
         if shorten + crc_bits >= base.message_bits:
             raise SeqdecError(
                 f"the code carries {base.message_bits} bits, so {shorten + crc_bits} leave no message",
@@ -44,21 +45,24 @@ class Derived(Code):
             )
         # An unknown mask leaves no check, and takes the CRC's places in the message.
         check_bits = 0 if keys.crc and keys.crc.final_xor is None else crc_bits
-        self._message = slice(shorten, base.message_bits - check_bits)
-        self._encoder, zeros = shortened(base, shorten)
+        self._message = slice(before, (end := base.message_bits - after) - check_bits)
+        self._crc_places = slice(end - crc_bits, end)
+        zero_bits = np.r_[:before, end : base.message_bits]
+        self._encoder, zeros = shortened(base, zero_bits)
         self._positions = sent_positions(self._encoder, zeros, keys.puncture, keys.send)
         self._in_order = np.array_equal(self._positions, np.arange(base.codeword_bits))
         # How often each bit is sent, but for those that are always zero.
         self._copies = np.delete(np.bincount(self._positions, minlength=base.codeword_bits), zeros)
 
         checks = np.zeros((shorten + check_bits, base.message_bits), np.uint8)
-        np.fill_diagonal(checks[:shorten], 1)
+        checks[np.arange(shorten), zero_bits] = 1
         constant = np.zeros(base.message_bits, np.uint8)
         remainders = None
         if self.crc:
-            remainders, constant[-crc_bits:] = self.crc.affine_map(base.message_bits - shorten - crc_bits)
+            remainders, constant[self._crc_places] = self.crc.affine_map(end - before - crc_bits)
         if remainders is not None and check_bits:
-            checks[shorten:, self._message], checks[shorten:, -crc_bits:] = remainders.T, np.eye(crc_bits)
+            checks[shorten:, self._message] = remainders.T
+            checks[shorten:, self._crc_places] = np.eye(crc_bits)
             self._crc_masks = _packed(remainders.T).T[:, :, np.newaxis]
         self.parent = self._flat_parent(checks, None if check_bits else remainders)
         inversion = self._encoder.encode(constant)[self._positions]
@@ -102,10 +106,10 @@ class Derived(Code):
         if self.message_bits < self.base.message_bits:
             entered = np.zeros((len(messages), self.base.message_bits), np.uint8)
             entered[:, self._message] = messages
-        if self._message.stop < self.base.message_bits:
+        if self._message.stop < self._crc_places.stop:
             words = _packed(messages)
             sums = np.array([np.bitwise_xor.reduce(words & mask) for mask in self._crc_masks])
-            entered[:, self._message.stop :] = (np.bitwise_count(sums) & 1).T
+            entered[:, self._crc_places] = (np.bitwise_count(sums) & 1).T
         codewords = self._encoder.multiply(entered)
         return codewords if self._in_order else codewords.take(self._positions, axis=1)
 
@@ -144,13 +148,16 @@ class Derived(Code):
         lines = {"derived from": f"{base.name} ({length}, {base.message_bits})", **base.describe()}
         if self.crc:
             lines["outer crc" if "crc" in map(str.lower, lines) else "crc"] = self.crc.summary()
-        if count := self._message.start:
+        if count := sum(self._keys.zeros):
             form = " of its systematic form" * (self._encoder is not base)
-            lines["shortened"] = f"by the first {count} message bits{form}"
+            end = "first" if self._message.start else "last"
+            lines["shortened"] = f"by the {end} {count} message bits{form}"
         if self._keys.puncture or self._keys.send:
             counts = {"left out": np.sum(self._copies == 0), "repeated": np.sum(self._copies > 1)}
             parts = [f"{number} {what}" for what, number in counts.items() if number]
             parts += ["reordered"] * bool((np.diff(self._positions) < 0).any())
+            if isinstance(self._keys.send, dict):
+                parts.append(f"shuffled with the seed {self._keys.send['shuffle']}")
             lines["bits sent"] = ", ".join([f"{self.codeword_bits} from {len(self._copies)}", *parts])
         return lines
 

@@ -1,5 +1,6 @@
 """The keys that every family gains, unless it has its own by that name."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -9,7 +10,8 @@ from seqdec.code.crc import NAMED, Crc
 from seqdec.code.crc_keys import CrcKeys, read_crc, write_crc
 from seqdec.errors import SeqdecError
 from seqdec.files.matrices import to_matrix
-from seqdec.files.options import Options, Positions, reading
+from seqdec.files.options import Options, parse_options, reading
+from seqdec.files.positions import to_positions
 
 
 def _read_mask(value: Any, folder: Path) -> str:
@@ -21,6 +23,36 @@ def _read_mask(value: Any, folder: Path) -> str:
     if 1 not in mask.shape:
         raise SeqdecError(f"expected one row, got {len(mask)}. {advice}")
     return "".join(map(str, mask.ravel()))
+
+
+class _Last(Options):
+    last: int = pydantic.Field(ge=0)
+
+
+class _Shuffle(Options):
+    shuffle: int = pydantic.Field(ge=0, lt=2**64)
+
+
+def _read_shortening(value: Any, _: Path) -> int | dict[str, int]:
+    if isinstance(value, Mapping):
+        return parse_options(_Last, value).model_dump()
+    try:
+        return parse_options(_Last, {"last": value}).last
+    except SeqdecError as error:
+        raise SeqdecError(error.args[0]) from None
+
+
+def _read_order(value: Any, folder: Path) -> list[int] | dict[str, int]:
+    if isinstance(value, Mapping):
+        return parse_options(_Shuffle, value).model_dump()
+    return to_positions(value, folder)
+
+
+def _or_mapping(plain: dict[str, Any], key: str) -> pydantic.WithJsonSchema:
+    """Return the schema of a plain value, or of a mapping from this one key to a whole number."""
+    entry = {key: {"type": "integer", "minimum": 0}}
+    mapping = {"type": "object", "properties": entry, "required": [key], "additionalProperties": False}
+    return pydantic.WithJsonSchema({"anyOf": [plain, mapping]})
 
 
 def _crc_schema(*_: Any) -> dict[str, Any]:
@@ -35,6 +67,12 @@ CrcOption = Annotated[
     pydantic.GetPydanticSchema(get_pydantic_json_schema=_crc_schema),
 ]
 Mask = Annotated[str, reading(_read_mask), pydantic.WithJsonSchema({"type": ["array", "string", "integer"]})]
+Shortening = Annotated[
+    int | dict[str, int], reading(_read_shortening), _or_mapping({"type": "integer", "minimum": 0}, "last")
+]
+Order = Annotated[
+    list[int] | dict[str, int], reading(_read_order), _or_mapping({"type": ["array", "string"]}, "shuffle")
+]
 
 
 class DerivingKeys(Options):
@@ -42,9 +80,14 @@ class DerivingKeys(Options):
     """Append an overall parity bit."""
     crc: CrcOption | None = None
     """A name, a polynomial such as x^6 + x + 1, or {bits, polynomial, initial, final_xor}."""
-    shorten: int | None = pydantic.Field(None, ge=0)
-    """This many leading message bits of a block code are zero, and not sent."""
+    shorten: Shortening | None = None
+    """This many leading message bits of a block code are zero, and not sent. {last: N} takes the last."""
     puncture: Mask | None = None
     """Which bits of the codeword are sent (1) or dropped (0)."""
-    send: Positions | None = None
-    """The positions of the codeword, from 0, in the order they are sent: a list, or a file."""
+    send: Order | None = None
+    """The codeword's positions, from 0, in the order they are sent: a list, a file, or {shuffle: SEED}."""
+
+    @property
+    def zeros(self) -> tuple[int, int]:
+        """This is how many zeros the shortening puts before the message, and how many after its CRC."""
+        return (0, self.shorten["last"]) if isinstance(self.shorten, dict) else (self.shorten or 0, 0)

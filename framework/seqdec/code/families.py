@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Mapping
+from contextlib import suppress
 from functools import cache
 from typing import Any, ClassVar
 
@@ -12,6 +13,7 @@ from seqdec.code.derived import Derived
 from seqdec.code.deriving_keys import DerivingKeys
 from seqdec.code.extended import Extended
 from seqdec.compat.names import member
+from seqdec.compat.stated_length import may_state_length
 from seqdec.errors import SeqdecError, SeqdecWarning, suggest
 from seqdec.files.options import Options, given_options, parse_options
 from seqdec.files.yaml.entries import Entries, canonical
@@ -43,7 +45,7 @@ class FamilyMember(Derived):
         rest = _part(given, given.keys() - {*added, *NOTE_KEYS})
 
         size = self._message_size(rest)
-        extra = (keys.shorten or 0) + (keys.crc.bits if keys.crc else 0)
+        extra = sum(keys.zeros) + (keys.crc.bits if keys.crc else 0)
         rest.update({key: bits + extra for key, bits in size.items()})
         try:
             own = given_options(parse_options(self.family.Options, rest))
@@ -58,6 +60,13 @@ class FamilyMember(Derived):
             warnings.warn(
                 f"{base.name} has {len(parent.checks)} check bits of its own, as a CRC, and 'crc' adds "
                 f"{keys.crc.bits} more. Leave it out, unless you mean both",
+                SeqdecWarning,
+                2,
+            )
+        if (count := keys.zeros[0]) and member(self.family, "shortens_last", bool):
+            warnings.warn(
+                f"'shorten: {count}' puts the zeros before the message, but the standard of {base.name} puts "
+                f"them after it. For its codewords, write 'shorten: {{last: {count}}}'",
                 SeqdecWarning,
                 2,
             )
@@ -101,9 +110,32 @@ def family_of(plugin: type) -> type:
     return plugin.family if issubclass(plugin, FamilyMember) else plugin
 
 
+def _of_stated_length(family: type[Code], entries: Entries) -> Code | None:
+    """Return the code without its key `codeword_bits`, if it has that length anyway."""
+    with suppress(SeqdecError):
+        stated = parse_options(_Sizes, _part(entries, ["codeword_bits"])).codeword_bits
+        code = build_code(family, _part(entries, entries.keys() - {"codeword_bits"}))
+        if code.codeword_bits != stated:
+            return None
+        if (
+            isinstance(code, Derived)
+            and max(code.options.send or [stated]) < stated < code.base.codeword_bits
+        ):
+            warnings.warn(
+                "'codeword_bits' is read as the length of 'send', which picks from the whole codeword. To "
+                "reorder the bits of rate matching, give 'redundancy_version' too",
+                SeqdecWarning,
+                2,
+            )
+        return code
+    return None
+
+
 def build_code(family: type[Code], options: Mapping[str, Any]) -> Code:
     """The family's own code, unless a key derives another from it."""
     entries, added = Entries(options), _added_keys(family)
+    if may_state_length(family.name, entries) and (plain := _of_stated_length(family, entries)):
+        return plain
     known = [*added, *map(canonical, family.Options.model_fields)]
     with entries.locating():
         sizes = _part(entries, _Sizes.model_fields.keys() - known)

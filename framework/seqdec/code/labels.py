@@ -38,7 +38,8 @@ def _differences(label: str, definitions: list[dict[str, Any]]) -> list[list[str
 
 
 def _setting(key: str, value: Any) -> str:
-    text = _text(value)
+    is_named = key in ("shorten", "send") and isinstance(value, dict)
+    text = ",".join(f"{name}:{part}" for name, part in value.items()) if is_named else _text(value)
     return f"{key}={text}" if len(text) <= _LONGEST_VALUE else f"{key}=..."
 
 

@@ -1,5 +1,7 @@
 """Which bits of a family's codeword are sent, and in what order."""
 
+import hashlib
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -33,23 +35,24 @@ class Systematic(Code):
         return words.take(self.pivots, axis=1)
 
 
-def shortened(code: Code, count: int) -> tuple[Code, Indices]:
-    """An encoder of the code that sends its first `count` message bits as they are, and their positions."""
-    if not count:
+def shortened(code: Code, bits: Indices) -> tuple[Code, Indices]:
+    """Return an encoder of the code that sends these message bits as they are, and their positions."""
+    if not len(bits):
         return code, np.arange(0)
     if trellis_within(code):
         raise SeqdecError(
             "it is for block codes; give a convolutional code fewer message_bits", key="shorten"
         )
-    if (columns := _message_columns(code, np.arange(count))) is not None:
-        return code, columns
+    columns = _message_columns(code, bits)
     # An LDPC code such as 5G's leaves some message bits out by itself, and its systematic form is not sparse.
-    if (parent := sparse_parent(code)) and (
-        columns := _message_columns(parent.code, parent.message_positions[:count])
-    ) is not None:
-        return code, np.flatnonzero(np.isin(parent.positions, columns))
+    # It may also repeat its last message bits, and then every copy is dropped.
+    if (columns is None or bits[0]) and (parent := sparse_parent(code)):
+        within = _message_columns(parent.code, parent.message_positions[bits])
+        columns = columns if within is None else np.flatnonzero(np.isin(parent.positions, within))
+    if columns is not None:
+        return code, columns
     systematic = Systematic(code)
-    return systematic, systematic.pivots[:count]
+    return systematic, np.asarray(systematic.pivots)[bits]
 
 
 def _message_columns(code: Code, bits: Indices) -> Indices | None:
@@ -65,7 +68,15 @@ def _message_columns(code: Code, bits: Indices) -> Indices | None:
     return None if None in columns else np.array(columns)
 
 
-def sent_positions(code: Code, zeros: Indices, puncture: str | None, send: list[int] | None) -> Indices:
+def _shuffled(count: int, seed: int) -> Indices:
+    """Return a random order of so many positions. It comes from a hash, so it is the same on every NumPy."""
+    stream = hashlib.shake_256(f"shuffle,{count},{seed}".encode()).digest(8 * count)
+    return np.argsort(np.frombuffer(stream, ">u8"), kind="stable")
+
+
+def sent_positions(
+    code: Code, zeros: Indices, puncture: str | None, send: list[int] | dict[str, int] | None
+) -> Indices:
     """Each step counts the bits that the one before has left."""
     positions = np.delete(np.arange(code.codeword_bits), zeros)
     if puncture is not None:
@@ -76,6 +87,8 @@ def sent_positions(code: Code, zeros: Indices, puncture: str | None, send: list[
                 key="puncture",
             )
         positions = positions[np.resize([bit == "1" for bit in puncture], len(positions))]
+    if isinstance(send, dict):
+        return positions[_shuffled(len(positions), send["shuffle"])]
     if send is not None:
         if max(send) >= len(positions):
             from_one = ". If these count from 1, subtract 1" * (max(send) == len(positions) and min(send) > 0)

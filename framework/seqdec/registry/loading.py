@@ -132,7 +132,7 @@ def _follow_references(entries: Entries) -> tuple[Entries, str]:
         changed = entries.keys() - NOTE_KEYS
         modified = bool(changed - {"message_bits"})
         resized = entries.get("message_bits") not in (None, base.get("message_bits"))
-        if resized and "send" in base.keys() - changed:
+        if resized and "send" in base.keys() - changed and not isinstance(base["send"], Mapping):
             modified = True
             stale = f"the 'send' of {path.stem} was written for its own message_bits: give another, or null"
             warnings.warn(stale, SeqdecWarning, stacklevel=3)

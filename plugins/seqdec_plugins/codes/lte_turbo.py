@@ -1,15 +1,28 @@
-"""The turbo code of LTE: 3GPP TS 36.212, section 5.1.3.2."""
+"""The turbo code of LTE: 3GPP TS 36.212, sections 5.1.3.2 and 5.1.4.1."""
 
-from typing import Any
+from functools import cached_property
+from typing import Any, ClassVar
 
 import numpy as np
+from numpy.typing import NDArray
 from pydantic import Field
 
 from seqdec import Code, SeqdecError
+from seqdec_plugins.codes.rate_matching import (
+    Lengths,
+    RateMatching,
+    Transmission,
+    Versions,
+    read_buffer,
+    read_transmissions,
+)
+from seqdec_plugins.codes.sparse_encoder import Bits
 from seqdec_plugins.codes.turbo import TurboCode
 from seqdec_plugins.structure.concatenation import Concatenation
 
 _FEEDBACK, _FORWARD = 0b1101, 0b1011  # 1 + D^2 + D^3 and 1 + D + D^3.
+# Table 5.1.4-1: the sub-block interleaver reads its 32 columns in bit-reversed order.
+_COLUMNS = [int(f"{column:05b}"[::-1], 2) for column in range(32)]
 
 # For each size, f1 and f2 of the quadratic permutation polynomial. The figures are those of Sionna's table.
 # fmt: off
@@ -51,13 +64,32 @@ INTERLEAVERS = {
 
 
 class LteTurbo(TurboCode):
-    """The turbo code of LTE, for one code block. Rate matching is left to the key `send`."""
+    """The turbo code of LTE, for one code block, with its rate matching if `codeword_bits` is given.
+
+    Up to 32 transmissions send up to 131,072 bits in all. Those that together cannot tell all messages apart
+    are refused. Filler bits, segmentation and a limited soft buffer are not covered.
+
+    A `codeword_bits` that the code has without rate matching, such as 3 K + 12, only states that length, and
+    the bits keep their order. Give `redundancy_version` as well to have them rate-matched.
+
+    Redundancy version 0 gives DPDK's test vector. The others are tested only against a step-by-step reading
+    of the standard's procedure.
+    """
 
     name = "lte-turbo"
 
     class Options(Code.Options):
         message_bits: int = Field(ge=1)
         """One of the standard's 188 sizes from 40 to 6144, less the bits of any `crc`."""
+        codeword_bits: Lengths | None = None
+        """E, the bits that rate matching sends: a number, or a list with one for each transmission."""
+        redundancy_version: Versions | None = None
+        """Where in the circular buffer they start: 0 (default) to 3, or a list like `codeword_bits`."""
+
+    unsupported_keys: ClassVar[dict[str, str]] = dict.fromkeys(
+        ["limited_buffer", "buffer_bits", "n_cb", "ncb"], "a limited soft buffer"
+    )
+    _matching: RateMatching | None = None
 
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
@@ -66,10 +98,54 @@ class LteTurbo(TurboCode):
             raise SeqdecError(_why_not(size), key="message_bits")
         (linear, quadratic), steps = INTERLEAVERS[size], np.arange(size, dtype=np.intp)
         self.concatenation = Concatenation(_FEEDBACK, _FORWARD, (linear + quadratic * steps) * steps % size)
+        lengths, versions = self.options.codeword_bits, self.options.redundancy_version
+        if lengths is None and versions is not None:
+            raise SeqdecError("rate matching also needs 'codeword_bits'", key="redundancy_version")
+        if lengths is not None:
+            # The definition names the version, so that its length is never read as a statement.
+            self.options = self.options.model_copy(update={"redundancy_version": versions or 0})
+            transmissions = read_transmissions(lengths, versions or 0)
+            positions = np.concatenate([_select_bits(size, one) for one in transmissions])
+            self._matching = RateMatching(LteTurbo(message_bits=size), positions, transmissions)
+            self.parent = self._matching.parent
+
+    @property
+    def codeword_bits(self) -> int:
+        return len(self._matching.parent.positions) if self._matching else super().codeword_bits
+
+    @cached_property
+    def sparse_checks(self) -> Any:
+        return None if self._matching else super().sparse_checks
+
+    def multiply(self, messages: Bits) -> Bits:
+        return self._matching.multiply(messages) if self._matching else super().multiply(messages)
+
+    def solve(self, words: Bits) -> Bits:
+        return self._matching.solve(words) if self._matching else super().solve(words)
 
     def describe(self) -> dict[str, str]:
         linear, quadratic = INTERLEAVERS[self.message_bits]
-        return super().describe() | {"interleaver": f"({linear} i + {quadratic} i^2) mod {self.message_bits}"}
+        lines = super().describe() | {
+            "interleaver": f"({linear} i + {quadratic} i^2) mod {self.message_bits}"
+        }
+        if self._matching:
+            lines |= {"rate matching": self._matching.summary(), "bit order": "as sent, before scrambling"}
+        return lines
+
+
+def _select_bits(size: int, transmission: Transmission) -> NDArray[np.intp]:
+    """Return the positions of the mother codeword that a transmission sends, in their order."""
+    # The mother codeword takes a bit from each of the standard's three streams in turn, in its tail too.
+    length = size + 4
+    rows = -(-length // len(_COLUMNS))
+    streams = np.full((rows * len(_COLUMNS), 3), -1, np.intp)
+    streams[-length:] = np.arange(3 * length).reshape(length, 3)
+    # Section 5.1.4.1.1. The second parity stream is read one place later.
+    order = np.arange(len(streams)).reshape(rows, -1)[:, _COLUMNS].T.ravel()
+    parity = np.column_stack([streams[order, 1], streams[(order + 1) % len(streams), 2]])
+    # Section 5.1.4.1.2. The buffer has 96 columns, and the versions start a quarter of it apart.
+    buffer = np.concatenate([streams[order, 0], parity.ravel()])
+    return read_buffer(buffer, rows * (24 * transmission.version + 2), transmission.bits)
 
 
 def _why_not(size: int) -> str:

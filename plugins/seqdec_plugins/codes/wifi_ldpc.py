@@ -19,6 +19,7 @@ class WifiLdpc(LdpcCode):
     """
 
     name = "wifi-ldpc"
+    shortens_last = True
 
     class Options(LdpcCode.Options):
         codeword_bits: int
@@ -35,7 +36,7 @@ class WifiLdpc(LdpcCode):
                 *others, last = np.unique(sizes).tolist()
                 raise SeqdecError(
                     f"expected {', '.join(map(str, others))} or {last}, got {size}. For Wi-Fi's shortening, "
-                    "puncturing and repetition there are the keys 'shorten', 'puncture' and 'send'",
+                    "puncturing and repetition there are 'shorten: {last: N}', 'puncture' and 'send'",
                     key=key,
                 )
             table = table[sizes == size]

@@ -60,6 +60,7 @@ def test_nr_ldpc_reproduces_the_reference_vectors(vector):
     assert np.array_equal(code.encode(bits(vector["message"])), bits(vector["codeword"]))
 
 
+@pytest.mark.filterwarnings("ignore:base graph 1 is taken")
 def test_nr_ldpc_agrees_with_sionna_at_every_lifting_size():
     message = np.unpackbits(np.frombuffer(hashlib.shake_128().digest(1056), np.uint8))
     lines = (DATA / "nr-ldpc-digests.csv").read_text().splitlines()
@@ -127,6 +128,7 @@ def test_the_mother_code_has_only_the_checks_that_the_sent_bits_need():
         (3830, 16000, None, 2),
     ],
 )
+@pytest.mark.filterwarnings("ignore:base graph 1 is taken")
 def test_the_base_graph_follows_the_payload_and_the_rate(size, sent, crc, graph):
     code = nr(size, sent, crc=crc)
     assert (code.message_bits, code.codeword_bits) == (size, sent)
@@ -142,7 +144,7 @@ def test_the_base_graph_follows_the_payload_and_the_rate(size, sent, crc, graph)
         (100, 90, {}, "HARQ"),
         (1000, 1100, {"redundancy_version": 1}, "tell only .* HARQ"),
         (100, 200, {"harq": True}, "does not cover HARQ combining"),
-        (100, 200, {"redundancy_version": [0, 2]}, "does not cover HARQ combining"),
+        (100, 200, {"redundancy_version": [0, 2]}, "HARQ combining needs .* lists of equal length"),
         (100, 200, {"limited_buffer": 150}, "does not cover limited-buffer"),
         (100, 201, {"bits_per_symbol": 3}, "1, 2, 4"),
         (100, 201, {"bits_per_symbol": 2}, "do not fill"),

@@ -119,6 +119,11 @@ class FrameReader:
 
     def _sent_blocks(self, width: int, sent: NDArray[np.bool_] | None) -> Iterator[NDArray]:
         """Yield frames of the values that were sent, whether or not the file has the others too."""
+        if sent is None and self.layout.depunctured:
+            raise SeqdecError(
+                "--depunctured is for a code that only leaves bits out, and this one reorders or repeats "
+                f"them. Give each frame's {width} values as they were sent, before any rate recovery"
+            )
         if sent is None or sent.all():
             if self.layout.depunctured:
                 raise SeqdecError("--depunctured is for a punctured code, and this one sends every bit")
