@@ -30,6 +30,8 @@ _FIRST_LIST, _GROWTH, _LONGEST_LIST = 2, 4, 2**15
 _LISTED_BITS = 2**24
 # Costs that differ by less than this share are a tie. It is more than rounding gives, and far below 1e-5.
 _TIE = 1e-9
+# An impossible point counts as this costly in step 1, which keeps the weights finite lower bounds.
+_IMPOSSIBLE = 1e280
 
 
 def is_joint(decoder: Decoder) -> bool:
@@ -106,10 +108,13 @@ def cost_above(table: Floats, least: Floats, codewords: Bits) -> Floats:
     )
     index = bits[..., 0].astype(np.intp)
     for place in range(1, bits.shape[-1]):
-        index = 2 * index + bits[..., place]
-    index += points * np.arange(frames * symbols).reshape(frames, 1, symbols)
+        index *= 2
+        index += bits[..., place]
+    index += np.arange(0, table.size, points).reshape(frames, 1, symbols)
+    costs = table.take(index)
     with np.errstate(over="ignore"):
-        return (table.take(index) - least[:, np.newaxis]).sum(axis=2).reshape(codewords.shape[:-1])
+        costs -= least[:, np.newaxis]
+        return costs.sum(axis=2).reshape(codewords.shape[:-1])
 
 
 def _as_costs(costs: ArrayLike, length: int) -> tuple[Floats, bool]:
@@ -142,16 +147,44 @@ def _bit_weights(table: Floats) -> tuple[Floats, Floats]:
     weights, least, step = np.empty((len(rows), width)), np.empty(len(rows)), max(_SLICE_COSTS // points, 64)
     for start in range(0, len(rows), step):
         part = slice(start, start + step)
-        costs = rows[part].T.copy()  # With a row for each point, every step works on long vectors.
-        least[part] = costs.min(axis=0)
-        if not np.isfinite(least[part]).all():
-            _refuse_symbol(least, start, symbols)
-        with np.errstate(over="ignore"):
-            costs -= least[part]
-        # An impossible point counts as a very costly one here, which keeps the weights finite lower bounds.
-        weights[part] = _greedy_weights(np.minimum(costs, 1e280, out=costs)).T
-    weights *= 1 - 2.0**-40  # Weights that are all 0 or 1 would be warned of, as hard bits.
+        left = start + _weigh_axes(rows[part], weights[part], least[part])
+        if left.size:
+            costs = rows.take(
+                left, axis=0
+            ).T.copy()  # With a row for each point, the steps work on long vectors.
+            least[left] = lowest = costs.min(axis=0)
+            if not np.isfinite(lowest).all():
+                _refuse_symbol(least, start, symbols)
+            with np.errstate(over="ignore"):
+                costs -= lowest
+            weights[left] = _greedy_weights(np.minimum(costs, _IMPOSSIBLE, out=costs)).T
+        weights[part] *= 1 - 2.0**-40  # Weights that are all 0 or 1 would be warned of, as hard bits.
     return weights.reshape(frames, symbols * width), least.reshape(frames, symbols)
+
+
+def _weigh_axes(rows: Floats, weights: Floats, least: Floats) -> NDArray[np.intp]:
+    """Fills in the symbols whose cost is a sum over two axes that take the bits in turn, and returns the rest.
+
+    That is so in square QAM, and two axes have far fewer levels than their symbol has points.
+    """
+    count, width = weights.shape
+    if width % 2:
+        return np.arange(count)
+    by_bit = rows.reshape(count, *[2] * width).transpose(*range(1, width, 2), *range(2, width + 1, 2), 0)
+    grid = by_bit.copy().reshape(2 ** (width // 2), -1, count)
+    axes = np.empty((len(grid), 2, count))
+    with np.errstate(over="ignore", invalid="ignore"):
+        grid -= grid.min(axis=1, out=axes[:, 0])[:, np.newaxis]
+        axes[:, 0] -= axes[:, 0].min(axis=0, out=least)
+        # The two parts never exceed the cost, so the test for a sum only keeps them tight.
+        grid -= grid.min(axis=0, out=axes[:, 1])
+        slack = grid.max(axis=(0, 1))
+        del grid  # The next steps reuse its memory, which is in the cache.
+        largest = axes.max(axis=(0, 1))
+        is_sum = (slack <= _TIE * largest) & (largest < _IMPOSSIBLE)
+        if is_sum.any():
+            weights.T[:] = _greedy_weights(axes.reshape(len(axes), -1)).reshape(width, count)
+    return np.flatnonzero(~is_sum)
 
 
 def _refuse_symbol(least: Floats, start: int, symbols: int) -> None:
@@ -165,17 +198,17 @@ def _greedy_weights(costs: Floats) -> Floats:
     """The bit with the cheapest flip gets that cost, which every point that flips it then pays. And so on."""
     width = len(costs).bit_length() - 1
     bits = (np.arange(len(costs))[:, np.newaxis] >> np.arange(width)[::-1] & 1).astype(np.float64)
-    weights, taken = np.zeros((2, width, costs.shape[1]))
-    for turn in range(width):
-        flips = _max_log(costs - bits @ weights if turn else costs)
-        sizes = np.abs(flips) + taken
-        cheapest, is_free = sizes.min(axis=0), np.ones(costs.shape[1], bool)
-        for bit in range(width):  # Of bits that tie, only the first is taken in this turn.
-            chosen = (sizes[bit] == cheapest) & is_free
-            is_free ^= chosen
-            weights[bit] += flips[bit] * chosen
-            taken[bit] += 1e300 * chosen
-    return weights
+    flips = _max_log(costs)
+    weights, taken = np.zeros_like(flips), np.zeros(flips.shape, bool)
+    for _ in range(width - 1):
+        sizes = np.abs(flips) + 1e300 * taken if taken.any() else np.abs(flips)
+        chosen = sizes == sizes.min(axis=0)
+        for bit in range(1, width):  # Of bits that tie, only the first is taken in this turn.
+            chosen[bit] &= ~chosen[:bit].any(axis=0)
+        weights += flips * chosen
+        taken |= chosen
+        flips = _max_log(costs - bits @ weights)
+    return weights + flips * ~taken
 
 
 def _max_log(costs: Floats) -> Floats:

@@ -34,7 +34,7 @@ class Qam(Channel):
         fading: Literal["none", "rayleigh", "rician"] = "none"
         """The law of the gains, whose mean power is 1."""
         k_factor: float | None = Field(None, ge=0, le=1e10)
-        """For Rician fading, the power of the direct path over that of the scattered ones. It is not in dB."""
+        """For Rician fading, the power of the direct path over that of the others. It is not in dB."""
         blocks: int | None = Field(None, ge=1)
         """The number of independent gains in a frame, each for an equal run of symbols. By default every
         symbol has its own."""

@@ -72,6 +72,19 @@ def test_the_weights_are_a_lower_bound_that_is_exact_for_a_sum_over_bits():
     np.testing.assert_allclose(symbols._bit_weights((llr @ bits.T)[None])[0], llr.reshape(1, -1))
 
 
+@pytest.mark.parametrize("width", [2, 4, 6])
+def test_sums_over_two_axes_get_the_weights_of_the_whole_symbol_among_any_others(width):
+    rng = np.random.default_rng(3)
+    bits, places = np.arange(2**width)[:, None] >> np.arange(width)[::-1] & 1, 2 ** np.arange(width // 2)
+    costs = sum(rng.exponential(size=(300, 2 ** (width // 2)))[:, bits[:, at::2] @ places] for at in (0, 1))
+    costs[::3, 1] += 0.5
+    costs[::7, 2] = np.inf
+    weights, least = symbols._bit_weights(costs[None])
+    whole = symbols._greedy_weights(np.minimum(costs.T - costs.min(axis=1), 1e280))
+    np.testing.assert_allclose(weights[0], whole.T.ravel(), atol=1e-12)
+    assert np.array_equal(least[0], costs.min(axis=1))
+
+
 def test_a_batch_equals_single_frames_and_leaves_its_input():
     decoder = seqdec.load_decoder(seqdec.load_code("golay24"))
     costs = random_costs(decoder.code, 4, 20)
