@@ -59,7 +59,7 @@ def demap(int axis_bits, const double[::1] axes, const double[::1] amplitudes, b
 
 
 def distances(int axis_bits, const double[::1] axes, const double[::1] amplitudes):
-    """Returns the squared distance from each symbol to each point, whose first bit is highest in its index."""
+    """Returns each symbol's squared distance to each point, whose first bit is highest in its index."""
     cdef int64_t symbol, symbols = count_symbols(axis_bits, axes, amplitudes)
     cdef int label, other, place, levels = 1 << axis_bits
     cdef int[MAX_LEVELS] spread  # A label's bits, with a gap after each for those of the other axis.

@@ -163,7 +163,7 @@ def _bit_weights(table: Floats) -> tuple[Floats, Floats]:
 
 
 def _weigh_axes(rows: Floats, weights: Floats, least: Floats) -> NDArray[np.intp]:
-    """Fills in the symbols whose cost is a sum over two axes that take the bits in turn, and returns the rest.
+    """Fills in the symbols whose cost is a sum over two axes that take the bits in turn. Returns the rest.
 
     That is so in square QAM, and two axes have far fewer levels than their symbol has points.
     """

@@ -18,10 +18,11 @@ _LARGEST_RATIO = 1e17
 
 
 class Qam(Channel):
-    """Gray QAM as in TS 38.211, on consecutive code bits, with fading that is known to the receiver.
+    """Gray QAM as in TS 38.211; by default 16-QAM, without fading.
 
-    The SNR is the mean, for each code bit. Noise and LLRs have float32 precision. Beyond QPSK the LLRs do not
-    say all, so true ML needs a decoder's option `joint`, or `decode_symbols`.
+    A symbol has consecutive code bits, and the receiver knows its gain. The SNR is the mean, for each code
+    bit. Noise and LLRs have float32 precision. Beyond QPSK the LLRs do not say all, so true ML needs a
+    decoder's option `joint`, or `decode_symbols`.
     """
 
     name = "qam"
