@@ -37,7 +37,7 @@ _IMPOSSIBLE = 1e280
 def is_joint(decoder: Decoder) -> bool:
     """Returns whether an experiment is to give this decoder the symbols' costs."""
     asked = core_option(decoder, "joint", DecoderOptions) is True
-    return asked and not is_redeclared(type(decoder.options), "joint", DecoderOptions)
+    return asked and not is_redeclared(decoder.options.__class__, "joint", DecoderOptions)
 
 
 def refuse_joint(decoder: Decoder) -> None:
@@ -58,7 +58,7 @@ def decode_symbols(decoder: Decoder, costs: ArrayLike) -> DecodeResult:
     table, single = _as_costs(costs, decoder.code.codeword_bits)
     if not vars(decoder).get("_seqdec_gives_lists"):
         require_lists(decoder)
-        vars(decoder)["_seqdec_gives_lists"] = True
+        decoder.__dict__["_seqdec_gives_lists"] = True
     weights, least = _bit_weights(table)
     first = pipeline.decode(decoder, weights)
     fields = {name: np.array(rows) for name, rows in vars(first).items() if name != "counters"}
