@@ -42,8 +42,9 @@ INLINE Mass total(const Mass *masses, int count) {
 INLINE void demap_axes(int axis_bits, int exact, floats value, floats amplitude, floats (*llr)[2 * TILE / LANES],
                        int at) {
     Mass masses[MAX_LEVELS];
+    int levels = 1 << axis_bits;
     floats power = amplitude * amplitude, match = 2 * amplitude * value;
-    UNROLLED for (int label = 0; label < 1 << axis_bits; label++) { /* Step 1, less what all levels share. */
+    UNROLLED for (int label = 0; label < levels; label++) { /* Step 1, less what all levels share. */
         float level = level_of(label, axis_bits);
         masses[label] = (Mass){power * (level * level - 1) - match * level, broadcast(1)};
     }
