@@ -31,6 +31,7 @@ bench: build .venv/.bench
 	$(BIN)/python benchmarks/bench.py $(ROWS)
 
 docs: build .venv/.docs
+	$(BIN)/python docs/generate.py
 	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build --strict
 
 # The oldest versions that pyproject.toml allows go to a folder of their own, which PYTHONPATH puts first.

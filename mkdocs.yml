@@ -22,28 +22,11 @@ markdown_extensions:
 
 plugins:
   - search
-  - mkdocstrings:
-      handlers:
-        python:
-          paths: [framework, plugins]
-          options:
-            docstring_style: numpy
-            docstring_options: {warnings: false}
-            docstring_section_style: list
-            heading_level: 3
-            inherited_members: true
-            filters: ["!^_", "!^(search_unchecked|search_frame|model_)"]
-            members_order: source
-            show_bases: false
-            show_if_no_docstring: true
-            show_root_heading: true
-            show_root_full_path: false
-            show_source: false
 
 nav:
   - Tutorial: index.md
   - Codes: [codes.md, matrices.md, crc.md, polar.md, ldpc.md, other-tools.md]
-  - Decoding: [decoders.md, high-rate.md, forecast.md, captures.md, receivers.md, streams.md, performance.md]
+  - Decoding: [decoders.md, traces.md, high-rate.md, forecast.md, captures.md, receivers.md, streams.md, performance.md]
   - Simulating: [experiments.md, channels.md, results.md, comparing.md, rare-events.md, cluster.md]
   - Theory: [bounds.md, spectra.md, paper.md]
   - Plugins: [plugins.md, plugin-decoder.md, plugin-stream.md, plugin-channel.md, plugin-code.md, plugin-bound.md, plugin-package.md]

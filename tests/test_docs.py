@@ -21,11 +21,7 @@ from seqdec.experiment.keys import ExperimentKeys, Stop
 from seqdec.registry.discovery import INTERFACES, registry
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-FILL = runpy.run_path(str(ROOT / "docs/hooks.py"))["on_page_markdown"]
-
-
-def filled(page):
-    return FILL(page.read_text())
+GENERATOR = runpy.run_path(str(ROOT / "docs/generate.py"))
 
 
 def simulates(page):
@@ -78,14 +74,19 @@ def test_links_lead_somewhere(page):
         target = page.parent / file if file else page
         assert target.exists()
         if anchor:
-            headings = re.findall(r"^#+ (.*)", filled(target), re.MULTILINE)
+            headings = re.findall(r"^#+ (.*)", target.read_text(), re.MULTILINE)
             assert anchor in [
                 re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings
             ]
 
 
+@pytest.mark.parametrize("page", GENERATOR["PAGES"], ids=lambda page: page.name)
+def test_the_reference_is_current(page):
+    assert page.read_text() == GENERATOR["filled"](page.read_text()), "run python docs/generate.py"
+
+
 def test_everything_public_is_in_the_manual():
-    manual = "\n".join(map(filled, PAGES))
+    manual = "\n".join(page.read_text() for page in PAGES)
     names = {*seqdec.__all__, *ExperimentKeys.model_fields, *Stop.model_fields, *registry().entries["code"]}
     for kind in INTERFACES:
         for name, entry in registry().entries[kind].items():

@@ -27,6 +27,7 @@ _HOMES = {
     "registry.loading": ["load_bound", "load_channel", "load_code", "load_decoder"],
     "runner.replay": ["replay"],
     "runner.run": ["run"],
+    "tracing.api": ["trace"],
     "user_results": ["Results", "load_results"],
 }
 
@@ -62,6 +63,7 @@ __all__ = [
     "register",
     "replay",
     "run",
+    "trace",
 ]
 
 if _TYPE_CHECKING:
@@ -82,6 +84,7 @@ if _TYPE_CHECKING:
     from seqdec.registry.loading import load_bound, load_channel, load_code, load_decoder
     from seqdec.runner.replay import replay
     from seqdec.runner.run import run
+    from seqdec.tracing.api import trace
     from seqdec.user_results import Results, load_results
 else:
 

@@ -70,3 +70,14 @@ def model_effort(decoder: Decoder, ebn0_db: float, seed: int) -> tuple[Any, Any]
                 return None
             return forecast.model_effort(name, decoder.code, ebn0_db, seed)
     return None
+
+
+@hookimpl
+def trace_search(decoder: Decoder, llr: Any, message: Any, max_steps: int) -> dict[str, Any] | None:
+    from seqdec_plugins.traces.code_tree import trace_gda
+    from seqdec_plugins.traces.trellis import trace_trellis
+
+    tracers = {"simplified-gda": trace_gda, "gda": trace_gda, "mlsda": trace_trellis, "stack": trace_trellis}
+    if decoder.name in tracers and type(decoder) is index.load(index.PLUGINS["decoder"][decoder.name]):
+        return tracers[decoder.name](decoder, llr, message, max_steps)
+    return None

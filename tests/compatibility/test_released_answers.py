@@ -11,4 +11,7 @@ RELEASED = json.loads((ROOT / "tests/data/released-answers.json").read_text())
 
 @pytest.mark.parametrize("name", CODES)
 def test_answers_are_those_of_the_release(name):
-    assert answers(name) == RELEASED[name]
+    found = answers(name)
+    for decoder in found.keys() & {"osd", "scl"}:
+        found[decoder][2] = None  # The release refused a list, which they now give.
+    assert found == RELEASED[name]

@@ -9,5 +9,6 @@
 | bidirectional.pyx | `bidirectional`: from both ends of a trellis of large memory              |
 | two_trees.pyx     | `two-trees`, a first stage of `ml`: from both ends, and paths never merge |
 | depth_first.pxd   | before either search from both ends, to settle clean frames of rate 1/2   |
+| history.pxd       | the extended nodes of `gda`, `mlsda` and `stack`, for a trace             |
 | node_table.pxd    | the closed stack of `mlsda` and `bidirectional`                           |
 """

@@ -27,11 +27,12 @@ from seqdec_kernels.common.open_stack cimport (
     OpenStack, clear_stack, pop, push, release_stack, reserve_stack, stack_bytes,
 )
 from seqdec_kernels.common.search cimport CERTIFIED, EXHAUSTED, Frame
+from seqdec_kernels.sequential.history cimport history_of
 
 
 @cython.final
 cdef class Gda(BlockSearch):
-    cdef bint by_reliability
+    cdef readonly bint by_reliability
     cdef OpenStack stack
     cdef Nodes extended  # Both hold only nodes that end in a flip. Their parent is the flip before.
     cdef int* flips
@@ -46,6 +47,14 @@ cdef class Gda(BlockSearch):
     def __dealloc__(self):
         release_stack(&self.stack)
         free(self.extended.items)
+
+    def information_set(self):
+        """The position at each level of the last frame's tree."""
+        return [self.basis.positions[index] for index in reversed(range(self.basis.size))]
+
+    def history(self, most):
+        """The nodes that the last frame extended: see history.pxd."""
+        return history_of(&self.extended, self.basis.size, most)
 
     cdef int decode_frame(self, Frame* frame) except -1 nogil:
         cdef int level, index, depth = self.basis.size, outcome = CERTIFIED

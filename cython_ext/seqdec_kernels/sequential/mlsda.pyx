@@ -18,6 +18,7 @@ from libc.math cimport INFINITY
 from libc.stdint cimport int64_t, uint64_t
 
 from seqdec_kernels.common.budget cimport affords, spend
+from seqdec_kernels.sequential.history cimport history_of
 from seqdec_kernels.sequential.node_table cimport NodeTable, close, release, reserve_slots, reset, table_bytes
 from seqdec_kernels.common.nodes cimport Node, append, reserve
 from seqdec_kernels.common.open_stack cimport (
@@ -48,6 +49,10 @@ cdef class Mlsda(TrellisSearch):
     def __dealloc__(self):
         release_stack(&self.open)
         release(&self.closed)
+
+    def history(self, most):
+        """The nodes that the last frame extended: see history.pxd."""
+        return history_of(&self.closed.nodes, self.shape.steps, most)
 
     cdef int decode_frame(self, Frame* frame) except -1 nogil:
         cdef Shape usual = as_usual(self.shape)

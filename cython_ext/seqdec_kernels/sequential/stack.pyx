@@ -15,6 +15,7 @@ from seqdec_kernels.common.open_stack cimport (
 from seqdec_kernels.common.registers cimport Shape, as_usual, is_usual
 from seqdec_kernels.common.search cimport EXHAUSTED, UNPROVED, Frame
 from seqdec_kernels.common.trellis_search cimport TURN, TrellisSearch, counted_branches, extend, write_path
+from seqdec_kernels.sequential.history cimport history_of
 
 cdef enum:
     OVERHEAD_BYTES = 4096  # Counted against the memory budget, beside the nodes.
@@ -32,6 +33,10 @@ cdef class Stack(TrellisSearch):
     def __dealloc__(self):
         release_stack(&self.open)
         free(self.extended.items)
+
+    def history(self, most):
+        """The nodes that the last frame extended: see history.pxd."""
+        return history_of(&self.extended, self.shape.steps, most)
 
     cdef int decode_frame(self, Frame* frame) except -1 nogil:
         cdef Shape usual = as_usual(self.shape)

@@ -17,7 +17,7 @@ from seqdec.errors import SeqdecError, SeqdecWarning
 # In the order of --help. Each is the function `command` in the file of its name.
 _COMMANDS = (
     *("run", "report", "budget", "replay"),
-    *("bound", "forecast", "info", "spectrum", "encode", "decode", "stream"),
+    *("bound", "forecast", "info", "spectrum", "encode", "decode", "stream", "trace"),
     *("list", "check", "schema"),
 )
 

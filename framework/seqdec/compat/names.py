@@ -41,7 +41,8 @@ def is_redeclared(kind: type, name: str, contract: type) -> bool:
 
 def counters_of(decision: object, contract: type) -> Mapping[str, Any] | None:
     """Returns `Decision.counters`, unless a subclass has a member of this name."""
-    return None if is_redeclared(type(decision), "counters", contract) else vars(decision).get("counters")
+    kind: type = type(decision)
+    return None if is_redeclared(kind, "counters", contract) else vars(decision).get("counters")
 
 
 def core_option(plugin: object, name: str, contract: type) -> Any:

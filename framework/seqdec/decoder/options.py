@@ -17,6 +17,6 @@ class DecoderOptions(Plugin.Options):
     @model_serializer(mode="wrap")
     def _without_unset(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:
         """A plugin may pass its options on to something that does not know these."""
-        unset = [("max_false_alarm", None)]
+        unset: list[tuple[str, Any]] = [("max_false_alarm", None)]
         unset += [("joint", False)] * (not is_redeclared(type(self), "joint", DecoderOptions))
         return {key: value for key, value in dump(self).items() if (key, value) not in unset}

@@ -74,3 +74,16 @@ def model_effort(decoder: "Decoder", ebn0_db: float, seed: int) -> "tuple[NDArra
 
     The mean effort is the average of their product. No decoder runs.
     """
+
+
+# A package may offer traces of its decoders, and returns None for any other.
+
+
+@hookspec(firstresult=True)
+def trace_search(
+    decoder: "Decoder", llr: "NDArray[Any]", message: "NDArray[Any] | None", max_steps: int
+) -> dict[str, Any] | None:
+    """Search one frame, whose inversion is undone, and return the fields of `seqdec.tracing.model.Search`.
+
+    `message` is the one that was sent, if it is known. Past about `max_steps`, leave out the paths and steps.
+    """

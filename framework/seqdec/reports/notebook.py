@@ -2,18 +2,14 @@
 
 import base64
 import html
-import io
-
-from rich.console import Console
 
 from seqdec.reports.tables import report
+from seqdec.reports.text import rendered
 from seqdec.results.model import StoredResults
 
 
 def as_text(results: StoredResults) -> str:
-    text = io.StringIO()
-    Console(file=text, width=80, force_jupyter=False, color_system=None).print(report(results))
-    return "\n".join(line.rstrip() for line in text.getvalue().splitlines()).strip()
+    return rendered(report(results))
 
 
 def as_html(results: StoredResults) -> str:

@@ -1,15 +1,24 @@
 """Numbers and names in a terminal. Nothing that a user wrote is ever read as markup."""
 
+import io
 import re
 from collections.abc import Iterable, Sequence
 
 from rich import box
+from rich.console import Console, RenderableType
 from rich.table import Table
 from rich.text import Text
 
 
 def plain(value: object, style: str = "") -> Text:
     return Text(re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]", "?", str(value)), style)
+
+
+def rendered(shown: RenderableType) -> str:
+    """Returns tables and text as they would stand in a file."""
+    text = io.StringIO()
+    Console(file=text, width=80, force_jupyter=False, color_system=None).print(shown)
+    return "\n".join(line.rstrip() for line in text.getvalue().splitlines()).strip()
 
 
 def scientific(value: float | None, digits: int = 3) -> str:

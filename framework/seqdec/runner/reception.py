@@ -40,4 +40,4 @@ def lead_over_sent(values: Floats, rows: NDArray[np.intp], words: Bits, sent: Bi
     width, differing = sent.shape[1], (words != sent).ravel().nonzero()[0]
     row = differing // width
     llr = values.take(differing + (rows.take(row) - row) * width)
-    return np.bincount(row, llr * (2.0 * sent.take(differing) - 1), len(rows))
+    return np.asarray(np.bincount(row, llr * (2.0 * sent.take(differing) - 1), len(rows)), np.float64)

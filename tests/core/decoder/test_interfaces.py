@@ -21,7 +21,7 @@ def test_the_public_names():
         "BitMatrix Channel CheckMatrix Code "
         "ComplexityBound Decision DecodeResult Decoder ErrorBound NotApplicable NotOffered Options Parent "
         "Positions Results SeqdecError SeqdecWarning SoftResult Trellis false_alarm forecast gf2 hookimpl "
-        "load_bound load_channel load_code load_decoder load_results register replay run"
+        "load_bound load_channel load_code load_decoder load_results register replay run trace"
     )
     assert all(getattr(seqdec, name) for name in seqdec.__all__)
 
