@@ -21,9 +21,15 @@ from seqdec.registry.discovery import is_built_in, registry
 PAGES = [Path(__file__).with_name(name) for name in ("api.md", "built-in.md", "reference.md")]
 
 # The pages explain these once, for all plugins of a kind.
-_SHARED = {*seqdec.Code.Options.model_fields, *seqdec.Decoder.Options.model_fields, "max_effort", "max_memory_mb"}
+_SHARED = {
+    *seqdec.Code.Options.model_fields,
+    *seqdec.Decoder.Options.model_fields,
+    "max_effort",
+    "max_memory_mb",
+}
 _SHARED.add("extended")
-_SUPERSEDED = {"search_unchecked", "search_frame"}
+# Superseded hooks of a decoder, and what only the core calls of a Parent.
+_UNLISTED = {"search_unchecked", "search_frame", "select", "masked", "remainders", "repeats"}
 
 
 def _table(heading: str, rows: Iterable[list[str]]) -> str:
@@ -37,9 +43,13 @@ def _markdown(docstring: str | None) -> str:
     text, *sections = re.split(r"^(\w+)\n-{3,}\n", inspect.cleandoc(docstring or ""), flags=re.MULTILINE)
     for title, body in zip(sections[::2], sections[1::2], strict=True):
         if title != "Examples":
-            body = re.sub(r"^(\S.*?)(?: : (.*))?\n {4}", _as_item, body, flags=re.MULTILINE).replace("\n    ", "\n  ")
+            body = re.sub(r"^(\S.*?)(?: : (.*))?\n {4}", _as_item, body, flags=re.MULTILINE).replace(
+                "\n    ", "\n  "
+            )
         text += f"{title}:\n\n{body}"
-    return re.sub(r"^>>>.*(\n.+)*", lambda found: f"```pycon\n{found[0]}\n```", text, flags=re.MULTILINE).strip()
+    return re.sub(
+        r"^>>>.*(\n.+)*", lambda found: f"```pycon\n{found[0]}\n```", text, flags=re.MULTILINE
+    ).strip()
 
 
 def _as_item(found: re.Match[str]) -> str:
@@ -59,7 +69,11 @@ def _plugins(kind: str) -> Iterator[str]:
                 for key, field in fields.items()
                 if key not in _SHARED
             )
-            yield from (f"### `{name}`", _markdown(entry.value.__doc__), _table("key | default | meaning", rows))
+            yield from (
+                f"### `{name}`",
+                _markdown(entry.value.__doc__),
+                _table("key | default | meaning", rows),
+            )
 
 
 def _option_meaning(options: Any, key: str) -> str:
@@ -90,7 +104,11 @@ def _members(kind: type) -> Iterator[tuple[str, str, str | None]]:
         if not base.__module__.startswith("seqdec"):
             continue
         body = _tree(base).body
-        body = [node for part in body for node in (part.body + part.orelse if isinstance(part, ast.If) else [part])]
+        body = [
+            node
+            for part in body
+            for node in (part.body + part.orelse if isinstance(part, ast.If) else [part])
+        ]
         for node, after in zip(body, [*body[1:], None], strict=True):
             if isinstance(node, ast.FunctionDef):
                 is_value = any("property" in ast.unparse(mark) for mark in node.decorator_list)
@@ -121,7 +139,7 @@ def _api(*names: str) -> Iterator[str]:
 def _class_members(kind: type) -> Iterator[str]:
     members: dict[str, tuple[str, str | None]] = {}
     for name, heading, text in _members(kind):
-        if not name.startswith("_") and name not in _SUPERSEDED and not members.get(name, ("", None))[1]:
+        if not name.startswith("_") and name not in _UNLISTED and not members.get(name, ("", None))[1]:
             members[name] = heading, text
     brief = {heading: text for heading, text in members.values() if text and "\n\n" not in text}
     yield _table("member | meaning", ([f"`{heading}`", text] for heading, text in brief.items()))

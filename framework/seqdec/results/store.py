@@ -54,7 +54,10 @@ def read_results(folder: str | PathLike[str]) -> StoredResults:
         ) from None
     except (ValueError, RecursionError) as error:
         raise SeqdecError(f"{path} is damaged: {error}") from None
-    if version in (1, 2, 3) and results.experiment.get("channel", {}).get("name") not in _CHANNELS_OF_FORMAT_3:
+    if (
+        version in (1, 2, 3)
+        and results.experiment.get("channel", {}).get("name") not in _CHANNELS_OF_FORMAT_3
+    ):
         results.simulations = [replace(point, ml_on="llr") for point in results.simulations]
     results.folder = path.parent
     return results
