@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 # Names load on first use, so that the command line starts without NumPy.
 _HOMES = {
     "errors": ["NotApplicable", "NotOffered", "SeqdecError", "SeqdecWarning"],
-    "bound": ["ComplexityBound", "ErrorBound"],
+    "bound": ["BitErrorBound", "ComplexityBound", "ErrorBound"],
     "channel": ["Channel"],
     "code.base": ["Code"],
     "decoder.result": ["Decision", "DecodeResult", "SoftResult"],
@@ -32,6 +32,7 @@ _HOMES = {
 }
 
 __all__ = [
+    "BitErrorBound",
     "BitMatrix",
     "Channel",
     "CheckMatrix",
@@ -68,7 +69,7 @@ __all__ = [
 
 if _TYPE_CHECKING:
     from seqdec import gf2
-    from seqdec.bound import ComplexityBound, ErrorBound
+    from seqdec.bound import BitErrorBound, ComplexityBound, ErrorBound
     from seqdec.channel import Channel
     from seqdec.code.base import Code
     from seqdec.code.parent import Parent

@@ -14,7 +14,7 @@ from seqdec.errors import SeqdecError
 
 
 class Bound(Applicable):
-    """What `ErrorBound` and `ComplexityBound` share. Subclass one of those.
+    """What `ErrorBound`, `BitErrorBound` and `ComplexityBound` share. Subclass one of those.
 
     A bound needs a `name`, `compute` and `proved`. It may refuse a code by `objection`.
     """
@@ -36,7 +36,7 @@ class Bound(Applicable):
         Returns
         -------
         float
-            A frame error rate, or a mean effort for one frame. It is finite and not negative.
+            A frame or bit error rate, or a mean effort for one frame. It is finite and not negative.
         """
 
     @abstractmethod
@@ -99,6 +99,13 @@ class ErrorBound(Bound):
         return "ml"
 
 
+class BitErrorBound(Bound):
+    """An upper bound on a decoder's error rate for a message bit; by default, on that of ML decoding."""
+
+    def decoder(self, code: Code) -> str | Mapping[str, Any]:
+        return "ml"
+
+
 def kind_of(bound: Bound) -> str:
     return bound_kind(bound) if isinstance(bound, ErrorBound) else "upper"
 
@@ -110,4 +117,6 @@ def is_proved(bound: Bound, code: Code) -> bool:
 
 
 def quantity_of(bound: Bound) -> str:
+    if isinstance(bound, BitErrorBound):
+        return "bit_error_rate"
     return "effort" if isinstance(bound, ComplexityBound) else "frame_error_rate"

@@ -40,10 +40,12 @@ def weight_facts(code: Code) -> dict[str, Any]:
 
 
 @hookimpl
-def count_weights(code: Code, up_to: int | None, max_effort: float) -> Iterator[Any]:
+def count_weights(code: Code, up_to: int | None, max_effort: float, message_weights: bool) -> Iterator[Any]:
     from seqdec_plugins.weights import counting
+    from seqdec_plugins.weights.message_weights import count_message_weights
 
-    return counting.count_weights(code, up_to, max_effort)
+    count = count_message_weights if message_weights else counting.count_weights
+    return count(code, up_to, max_effort)
 
 
 @hookimpl

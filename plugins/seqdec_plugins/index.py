@@ -58,6 +58,7 @@ PLUGINS = {
     },
     "bound": {
         "berry-esseen": "bounds.effort:BerryEsseen",
+        "bit-union": "bounds.error_rate:BitUnion",
         "chernoff": "bounds.effort:Chernoff",
         "exact-tail": "bounds.effort:ExactTail",
         "forecast": "bounds.forecast:Forecast",

@@ -6,6 +6,7 @@ import typer
 
 from seqdec.cli.common.options import CodeArgument, FormatOption, SetOption, open_code
 from seqdec.cli.common.output import Format, say, show, show_data, working
+from seqdec.errors import SeqdecError
 
 _EFFORT_TO_A_WEIGHT, _OPEN_ENDED_EFFORT = 1e11, 1e10
 _LONGEST_BLOCK = 4096
@@ -23,6 +24,10 @@ def command(
             metavar="N", help="The budget; 1e9 is about a second. By default 1e10, or 1e11 with --up-to."
         ),
     ] = None,
+    message_weights: Annotated[
+        bool,
+        typer.Option("--message-weights", help="Also sum the ones in the messages of each weight's words."),
+    ] = False,
     format: FormatOption = Format.table,
     overrides: SetOption = None,
 ) -> None:
@@ -35,7 +40,9 @@ def command(
         loaded = open_code(code, overrides)
     if max_effort is None:
         max_effort = _EFFORT_TO_A_WEIGHT if up_to else _OPEN_ENDED_EFFORT
-    steps = registry().ask("count_weights", code=loaded, up_to=up_to, max_effort=max_effort)
+    steps = registry().ask(
+        "count_weights", code=loaded, up_to=up_to, max_effort=max_effort, message_weights=message_weights
+    )
     found, interrupted = next(steps), False
     try:
         while True:
@@ -48,7 +55,7 @@ def command(
         interrupted = True
 
     whole = sum(found.counts.values()) + 1 == 2**loaded.message_bits
-    _show(found, label_of(loaded), whole, format)
+    _show(found, label_of(loaded), whole, message_weights, format)
     if interrupted:
         raise typer.Exit(130)
     if found.complete_to < min(up_to or loaded.codeword_bits, loaded.codeword_bits):
@@ -62,10 +69,15 @@ def command(
             raise typer.Exit(1)
 
 
-def _show(found: Any, label: str, whole: bool, format: Format) -> None:
+def _show(found: Any, label: str, whole: bool, message_weights: bool, format: Format) -> None:
     from seqdec.reports.text import table
 
-    rows = [{"weight": weight, "count": count} for weight, count in found.counts.items()]
+    columns = {"count": found.counts}
+    if message_weights:
+        if not hasattr(found, "message_weights"):
+            raise SeqdecError("the plugin that counts this code's weights gives no message weights")
+        columns["message_weight"] = found.message_weights
+    rows = [{"weight": weight, **{key: columns[key][weight] for key in columns}} for weight in found.counts]
     extent = (
         "This is the whole spectrum."
         if whole
@@ -78,14 +90,16 @@ def _show(found: Any, label: str, whole: bool, format: Format) -> None:
     if format == Format.table:
         if rows:
             grid = table(
-                label, ["weight", "count"], [[str(row["weight"]), str(row["count"])] for row in rows]
+                label, [key.replace("_", " ") for key in rows[0]], [[*map(str, row.values())] for row in rows]
             )
-            grid.columns[0].no_wrap, grid.columns[1].overflow = True, "fold"
+            grid.columns[0].no_wrap = True
+            for column in grid.columns[1:]:
+                column.overflow = "fold"
             show(grid)
         print(extent)
         return
     if format == Format.csv and not rows:
-        print("weight,count")
+        print("weight", *columns, sep=",")
     else:
         facts = {"code": label, "complete_to": found.complete_to, "whole": whole, "effort": found.effort}
         show_data(format, {**facts, "spectrum": rows}, rows)

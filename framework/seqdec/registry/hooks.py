@@ -18,7 +18,7 @@ hookimpl = pluggy.HookimplMarker("seqdec")
 
 @hookspec
 def register_plugins(register: Callable[[type], object]) -> None:
-    """Call `register` with each subclass of Code, Channel, Decoder, ComplexityBound or ErrorBound."""
+    """Call `register` with each subclass of Code, Channel, Decoder, or one of the classes of bound."""
 
 
 @hookspec
@@ -43,8 +43,13 @@ def register_experiments(register: Callable[[str | PathLike[str]], object]) -> N
 
 
 @hookspec(firstresult=True)
-def count_weights(code: "Code", up_to: int | None, max_effort: float) -> Iterator[Any] | None:
-    """Yield the `counts` by weight, `complete_to` and `effort` so far, at once and each time they grow."""
+def count_weights(
+    code: "Code", up_to: int | None, max_effort: float, message_weights: bool
+) -> Iterator[Any] | None:
+    """Yield the `counts` by weight, `complete_to` and `effort` so far, at once and each time they grow.
+
+    If `message_weights` is true, they come with the summed `message_weights` by weight.
+    """
 
 
 @hookspec(firstresult=True)

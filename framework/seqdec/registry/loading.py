@@ -9,7 +9,7 @@ from os.path import isfile
 from pathlib import Path
 from typing import Any
 
-from seqdec.bound import ComplexityBound, ErrorBound
+from seqdec.bound import BitErrorBound, ComplexityBound, ErrorBound
 from seqdec.channel import Channel, axes_of
 from seqdec.code.base import NOTE_KEYS, Code
 from seqdec.code.families import build_code
@@ -74,7 +74,7 @@ def load_decoder(decoder: Spec | Code = DEFAULT_DECODER, code: Code | None = Non
     return _build("decoder", Entries(_as_entries(decoder), options), code)
 
 
-def load_bound(bound: Spec, /, **options: Any) -> ComplexityBound | ErrorBound:
+def load_bound(bound: Spec, /, **options: Any) -> ComplexityBound | ErrorBound | BitErrorBound:
     """A bound on effort or on the error rate, by name."""
     return _build("bound", Entries(_as_entries(bound), options))
 

@@ -108,7 +108,7 @@ class BoundValue:
     definition: dict[str, Any]
     revision: str
     quantity: str
-    """Either "effort" or "frame_error_rate"."""
+    """It is "effort", "frame_error_rate" or "bit_error_rate"."""
     decoder: str
     proved: bool
     value: float | None = None

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from seqdec.bound import Bound, ComplexityBound, ErrorBound, is_proved, kind_of
+from seqdec.bound import Bound, ErrorBound, is_proved, kind_of, quantity_of
 from seqdec.code.base import Code
 from seqdec.compat.names import BOUND_KINDS, unknown_kind
 from seqdec.plugin import label_of, parse_label
@@ -31,7 +31,7 @@ def kind_is_known(bound: Bound, code: Code) -> str | None:
 
 
 def _simulated(bound: Bound, code: Code) -> Iterator[tuple[float, Any, str]]:
-    """At a few SNRs: the bound, each frame's effort or error, and both in words."""
+    """At a few SNRs: the bound, each frame's effort, error or share of wrong bits, and both in words."""
     spec = bound.decoder(code)
     decoder = load_decoder(parse_label(spec) if isinstance(spec, str) else spec, code)
     channel = load_channel((bound.channels or ["awgn"])[0])
@@ -41,8 +41,12 @@ def _simulated(bound: Bound, code: Code) -> Iterator[tuple[float, Any, str]]:
             code.encode(messages), ebn0_db=ebn0_db, rate=code.rate, rng=np.random.default_rng(3)
         )
         result = decoder.decode(llr)
-        wrong = (result.message != messages).any(axis=1) | result.failed
-        sample: Any = result.effort if isinstance(bound, ComplexityBound) else wrong
+        wrong_bits = result.message != messages
+        sample: Any = {
+            "effort": result.effort,
+            "frame_error_rate": wrong_bits.any(axis=1) | result.failed,
+            "bit_error_rate": wrong_bits.mean(axis=1),
+        }[quantity_of(bound)]
         value = bound.evaluate(code, ebn0_db)
         words = f"at {ebn0_db} dB it is {value:.4g}, and {label_of(decoder)} measures {sample.mean():.4g}"
         yield value, sample, words

@@ -14,6 +14,7 @@ from seqdec_plugins.theory.lemmas import (
 )
 from seqdec_plugins.theory.theorems import trellis_weights
 from seqdec_plugins.weights.counting import weight_spectrum
+from seqdec_plugins.weights.message_weights import message_weights
 
 __all__ = [
     "SHEVTSOVA",
@@ -21,6 +22,7 @@ __all__ = [
     "berry_esseen_factor",
     "extension_bound",
     "extension_probability",
+    "message_weights",
     "sum_tail_bound",
     "trellis_weights",
     "weight_spectrum",

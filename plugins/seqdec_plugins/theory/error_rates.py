@@ -1,4 +1,4 @@
-"""Bounds on the ML frame error rate for BPSK in Gaussian noise, from a weight spectrum."""
+"""Bounds on the ML error rates for BPSK in Gaussian noise, from a weight spectrum."""
 
 import math
 from collections.abc import Mapping
@@ -12,9 +12,9 @@ from seqdec_plugins.theory.terms import ROOT_2PI, Floats
 _ANGLES = 1000
 
 
-def union_bound(counts: Mapping[int, int], gamma: float) -> float:
-    """The sum over d of A(d) Q(sqrt(2 gamma d)), up to 1."""
-    log_counts = np.array([math.log(count) for count in counts.values()])
+def union_bound(counts: Mapping[int, int], gamma: float, divisor: int = 1) -> float:
+    """The sum over d of A(d) Q(sqrt(2 gamma d)) / divisor, up to 1."""
+    log_counts = np.array([math.log(count) for count in counts.values()]) - math.log(divisor)
     return math.exp(min(0, logsumexp(log_counts + log_ndtr(-np.sqrt(2 * gamma * np.array(list(counts)))))))
 
 

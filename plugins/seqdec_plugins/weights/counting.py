@@ -43,20 +43,28 @@ def weight_spectrum(
     {8: 759, 12: 2576}
     """
     *_, found = count_weights(code, up_to, max_effort)
-    if found.complete_to < _goal(code, up_to):
+    require_complete(found.complete_to, code, up_to, max_effort)
+    return found.counts
+
+
+def require_complete(complete_to: int, code: Code, up_to: int | None, max_effort: float) -> None:
+    if complete_to < _goal(code, up_to):
         raise SeqdecError(
             f"with max_effort={max_effort:.3g} the counts are complete only up to weight "
-            f"{found.complete_to}, not {_goal(code, up_to)}. Lower up_to, or raise max_effort"
+            f"{complete_to}, not {_goal(code, up_to)}. Lower up_to, or raise max_effort"
         )
-    return found.counts
+
+
+def goal_and_budget(code: Code, up_to: int | None, max_effort: float) -> tuple[int, int]:
+    """Returns the highest weight to count and the effort to spend, from a user's arguments."""
+    if not isinstance(code, Code):
+        raise SeqdecError(f"expected a code, as from seqdec.load_code, got {code!r}", key="code")
+    return _goal(code, up_to), _whole_number(max_effort, "max_effort", 1)
 
 
 def count_weights(code: Code, up_to: int | None, max_effort: float) -> Iterator[Counted]:
     """What is known so far, each time that it grows. The last may stop short of `up_to`."""
-    if not isinstance(code, Code):
-        raise SeqdecError(f"expected a code, as from seqdec.load_code, got {code!r}", key="code")
-    goal = _goal(code, up_to)
-    budget = _whole_number(max_effort, "max_effort", 1)
+    goal, budget = goal_and_budget(code, up_to, max_effort)
     best = Counted({}, 0, 0)
     yield best
     for counts, effort in _attempts(code, goal, budget) if goal else ():
