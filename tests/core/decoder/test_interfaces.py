@@ -18,10 +18,10 @@ RNG = np.random.default_rng(1)
 def test_the_public_names():
     """Released names can never be taken back, so a change here should be deliberate."""
     assert " ".join(seqdec.__all__) == (
-        "BitMatrix Channel CheckMatrix Code "
-        "ComplexityBound Decision DecodeResult Decoder ErrorBound NotApplicable NotOffered Options Parent "
-        "Positions Results SeqdecError SeqdecWarning SoftResult Trellis false_alarm forecast gf2 hookimpl "
-        "load_bound load_channel load_code load_decoder load_results register replay run trace"
+        "BitErrorBound BitMatrix Channel CheckMatrix Code ComplexityBound Decision DecodeResult Decoder "
+        "ErrorBound NotApplicable NotOffered Options Parent Positions Results SeqdecError SeqdecWarning "
+        "SoftResult Trellis false_alarm forecast gf2 hookimpl load_bound load_channel load_code "
+        "load_decoder load_results register replay run trace"
     )
     assert all(getattr(seqdec, name) for name in seqdec.__all__)
 
