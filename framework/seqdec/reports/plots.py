@@ -177,6 +177,10 @@ def _draw_sweep(panel: Axes, runs: Sequence[StoredResults], kind: str) -> Legend
                 legend.append(
                     (draw_reference(panel, curve, next(hollow_markers)), f"{prefix}{curve.label}, BER")
                 )
+            elif curve.role != "simulated":
+                handle = draw_line(panel, curve, color=next(colours), dashes=next(dashes), linewidth=1.4)
+                role = "bound" if curve.role == "proved" else curve.role
+                legend.append((handle, f"{prefix}{curve.label}, BER {role}"))
     legend = [(handle, label) for handle, label in legend if handle is not None]
     if legend:
         panel.set_yscale("log")

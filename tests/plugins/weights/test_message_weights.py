@@ -5,6 +5,7 @@ import math
 
 import numpy as np
 import pytest
+from matplotlib.text import Text
 from typer.testing import CliRunner
 
 import seqdec
@@ -108,6 +109,8 @@ def test_a_stored_run_sets_the_bound_beside_the_bit_error_rate(tmp_path):
     simulated, bound = curves_of(results, "bit_error_rate")
     low, high = simulated.intervals[4]
     assert bound.role == "proved" and low < bound.values[4] < 2 * high
+    figure = results.plot(kind="error_rate")
+    assert "bit-union, BER bound" in [text.get_text() for text in figure.findobj(Text)]
 
 
 def test_the_check_goes_by_the_class_and_not_by_an_attribute():
