@@ -15,7 +15,7 @@ from seqdec.cli.common.options import (
     plugin_spec,
     settings,
 )
-from seqdec.cli.common.output import Format, show, show_data
+from seqdec.cli.common.output import Format, say, show, show_data
 from seqdec.errors import SeqdecError
 
 
@@ -46,6 +46,7 @@ def command(
     from seqdec.runner.run import KINDS, carry_out, open_pool
 
     specs = [plugin_spec(text) for text in bounds or []]
+    refusals: dict[str, str] = {}
     if not specs:
         fitting, refusals = applicable_plugins("bound", open_code(code, overrides))
         if not (specs := [{"name": plugin.name} for plugin in fitting if kind_of(plugin) == "upper"]):
@@ -62,6 +63,8 @@ def command(
     if results.failures:
         raise SeqdecError("\n".join(results.failures))
     results.name = "Bounds"
+    for name, reason in refusals.items():
+        say(f"{name} is left out: {reason}")
     if format == Format.table:
         show(report(results))
     else:

@@ -11,6 +11,7 @@ from seqdec.results.estimates import EffortTail
 from seqdec.results.model import LEAST_OVERFLOWS, Simulation, StoredResults
 from seqdec.results.tally import binomial_interval
 
+_RATES = "frame_error_rate", "worst_frame_error_rate"
 _PAST_BUDGET = "more than this run's own budget"
 
 
@@ -24,7 +25,13 @@ def budget_rows(results: StoredResults, overflow: float) -> list[Row]:
         row |= {"estimated": False, "reliable": None, "warning": None}
         if point.frames * overflow < LEAST_OVERFLOWS and (tail := tails.get((point.decoder, point.point))):
             row |= _estimated(tail, overflow)
-        rows.append(row)
+        # At worst, every frame that overflows is lost, besides those that are lost now.
+        worst = (
+            None
+            if row["max_effort"] is None
+            else min(1.0, (point.frame_error_rate or 0) + row["overflow_high"])
+        )
+        rows.append(row | {"frame_error_rate": point.frame_error_rate, "worst_frame_error_rate": worst})
     return rows
 
 
@@ -76,4 +83,14 @@ def budget_table(results: StoredResults, overflow: float) -> Group:
     warnings = [
         f"{row['decoder']} at {row[results.axis]:g}: {row['warning']}." for row in rows if row["warning"]
     ]
-    return Group(table(title, columns, cells, left=1), *(plain(warning, "yellow") for warning in warnings))
+    costs = [
+        [row["decoder"], f"{row[results.axis]:g}", *(scientific(row[key], 2) for key in _RATES)]
+        for row in rows
+        if row["max_effort"] is not None
+    ]
+    headings = [*columns[:2], "FER in this run", "FER with that budget, at worst"]
+    return Group(
+        table(title, columns, cells, left=1),
+        *["", table("A frame that overflows may be decoded wrongly", headings, costs, left=1)] * bool(costs),
+        *(plain(warning, "yellow") for warning in warnings),
+    )

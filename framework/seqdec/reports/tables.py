@@ -177,10 +177,12 @@ def _notes(results: StoredResults) -> Iterator[str]:
             return ", ".join(f"{point.point:g}" for point in points if point.status == status)
 
         if exhausted := sum(point.exhausted for point in points):
+            limits = [key for key in ("max_effort", "max_memory_mb") if key in points[0].definition]
+            advice = f"Raise {' or '.join(limits)}; " if limits else ""
             yield (
                 f"{decoder}: {exhausted:,} frames exhausted the budget and are uncertified. They count with "
                 "the best codeword found and the effort spent, so the error rates may be too high and the "
-                "effort is too low (* in a side-by-side table). Raise max_effort or max_memory_mb; "
+                f"effort is too low (* in a side-by-side table). {advice}"
                 "seqdec forecast estimates the effort that frames need."
             )
         if points[0].ml_on == "symbols":

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from itertools import groupby
 from typing import NamedTuple
@@ -66,6 +67,7 @@ def decode_batches(source: FrameSource, decoder: Decoder, frames: range, listed:
 
     A batch pushes all else out of the caches, so whatever can wait is left to `count_stretches`.
     """
+    _warm_up(decoder)
     for batch, messages, codewords, llr in source.batches(frames):
         values = reception.received(source, decoder, batch, llr)
         began = time.perf_counter()
@@ -88,6 +90,14 @@ def decode_batches(source: FrameSource, decoder: Decoder, frames: range, listed:
         yield Decoded(
             batch, bit_errors, effort, certified, exhausted, declined, ml_errors, seconds, digests, counters
         )
+
+
+def _warm_up(decoder: Decoder) -> None:
+    """A decoder may build its tables at its first frame. A clean one keeps that out of the decoding time."""
+    if not vars(decoder).get("_seqdec_is_warm"):
+        vars(decoder)["_seqdec_is_warm"], code = True, decoder.code
+        with suppress(Exception):  # If it is broken, the run's own frames will show that.
+            decoder.decode(4.0 - 8.0 * code.encode(np.zeros(code.message_bits, np.uint8)))
 
 
 def _likelier_than_sent(result: DecodeResult, rows: NDArray[np.intp], sent: Bits, values: Floats) -> int:
