@@ -27,7 +27,7 @@ nav:
   - Tutorial: index.md
   - Codes: [codes.md, matrices.md, crc.md, polar.md, ldpc.md, other-tools.md]
   - Decoding: [decoders.md, traces.md, high-rate.md, forecast.md, captures.md, receivers.md, streams.md, performance.md]
-  - Simulating: [experiments.md, channels.md, results.md, comparing.md, rare-events.md, cluster.md]
+  - Simulating: [experiments.md, channels.md, results.md, papers.md, comparing.md, rare-events.md, cluster.md]
   - Theory: [bounds.md, spectra.md, recipes.md, paper.md]
   - Plugins: [plugins.md, plugin-decoder.md, plugin-stream.md, plugin-channel.md, plugin-code.md, plugin-bound.md, plugin-package.md]
   - Reference: [reference.md, built-in.md, api.md, architecture.md]

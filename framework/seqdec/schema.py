@@ -16,6 +16,7 @@ Schema = dict[str, Any]
 _DRAFT = {"$schema": "https://json-schema.org/draft/2020-12/schema"}
 # YAML 1.1 readers leave 1e6 as text.
 _WHOLE_NUMBER = {"type": "string", "pattern": r"^[0-9.]+[eE]\+?[0-9]+$"}
+_LABEL = {"type": ["string", "number"]}
 
 
 def code_schema() -> Schema:
@@ -28,12 +29,10 @@ def experiment_schema() -> Schema:
     axes = sorted({axis for entry in registry().entries["channel"].values() for axis in axes_of(entry.value)})
     for key, schema in {
         "code": {"anyOf": [_name("code"), _code()]},
-        "codes": _one_or_many(
-            {"anyOf": [_name("code"), _code(label={"type": ["string", "number"]}, stop=_keys(Stop))]}
-        ),
+        "codes": _one_or_many({"anyOf": [_name("code"), _code(label=_LABEL, stop=_keys(Stop))]}),
         "channel": _plugin("channel"),
-        "decoders": _one_or_many(_plugin("decoder")),
-        "bounds": _one_or_many(_plugin("bound")),
+        "decoders": _one_or_many(_plugin("decoder", label=_LABEL)),
+        "bounds": _one_or_many(_plugin("bound", label=_LABEL)),
         "stop": _keys(Stop),
         "rare_events": {"anyOf": [{"type": "boolean"}, _keys(RareEvents)]},
         "reference": _one_or_many({"anyOf": [{"type": "string"}, _keys(ReferenceKeys)]}),
@@ -88,13 +87,18 @@ def _options(entry: Entry) -> Any:
     return (with_deriving_keys(entry.value) if entry.kind == "family" else entry.value).Options
 
 
+def _beside(entry: Entry, extra: dict[str, Schema]) -> dict[str, Schema]:
+    """Return the extra keys that the plugin does not have as options of its own."""
+    return {key: schema for key, schema in extra.items() if key not in _options(entry).model_fields}
+
+
 def _by_key(key: str, kind: str, **extra: Schema) -> Schema:
     """A mapping whose other keys depend on the plugin that `key` names."""
     entries = registry().entries[kind]
     cases = [
         {
             "if": {"properties": {key: {"const": name}}},
-            "then": _keys(_options(entry), **{key: {}}, **extra),
+            "then": _keys(_options(entry), **{key: {}}, **_beside(entry, extra)),
         }
         for name, entry in entries.items()
     ]
@@ -106,8 +110,8 @@ def _by_key(key: str, kind: str, **extra: Schema) -> Schema:
     }
 
 
-def _plugin(kind: str) -> Schema:
-    return {"anyOf": [{"enum": sorted(registry().entries[kind])}, _by_key("name", kind)]}
+def _plugin(kind: str, **extra: Schema) -> Schema:
+    return {"anyOf": [{"enum": sorted(registry().entries[kind])}, _by_key("name", kind, **extra)]}
 
 
 def _code(**extra: Schema) -> Schema:

@@ -14,11 +14,13 @@ from seqdec.registry.loading import load_bound, load_code
 from seqdec.reports import notebook, rows
 from seqdec.reports.comparison import Limit, comparison_rows
 from seqdec.results.collection import result_files
+from seqdec.results.labels import labelled
 from seqdec.results.lock import hold_folder
 from seqdec.results.model import TARGET_ERROR_RATE, StoredResults
 from seqdec.results.store import FILE_NAME, FolderTaken, encode_results, read_results, save_results
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 # What a gap is measured from if the run has no limit of its own.
@@ -44,17 +46,18 @@ class Results(StoredResults):
             rate = self.comparison.target_error_rate if self.comparison else TARGET_ERROR_RATE
         if not isinstance(rate, int | float) or not 0 < rate < 1:
             raise SeqdecError(f"expected a rate between 0 and 1, got {rate!r}", key="target_error_rate")
-        return comparison_rows(self, rate, _limit(self, rate))
+        return comparison_rows(self, rate, _limit(labelled(self), rate))
 
-    def plot(self, *others: "Results", kind: str | None = None) -> "Figure":
+    def plot(self, *others: "Results", kind: str | None = None, ax: "Axes | None" = None) -> "Figure":
         """A Matplotlib figure, with any other results overlaid.
 
-        `kind` is effort, error_rate or effort_tail. By default the first two stand side by side,
-        but the codes of one comparison give its figure.
+        `kind` is effort, error_rate, bit_error_rate or effort_tail. By default the first two stand side by
+        side, but the codes of one comparison give its figure. With `ax` it draws into those axes, by
+        default the error rate, and returns their figure.
         """
         from seqdec.reports.plots import figure  # Matplotlib is slow to load.
 
-        return figure([self, *others], kind)
+        return figure([self, *others], kind, ax)
 
     def save(self, folder: str | PathLike[str]) -> None:
         """Write what a run with `out` would have: a folder to report, replay and resume from.

@@ -74,11 +74,11 @@ class ExperimentKeys(Options):
     target_error_rate: float = Field(TARGET_ERROR_RATE, gt=0, lt=1)
     """The frame error rate at which codes are compared."""
     channel: Any = "awgn"
-    """A name, or a mapping with name and options."""
+    """A name, or a mapping with name, options and perhaps a label for reports."""
     decoders: Any = ("ml",)
-    """Each is a name, or a mapping with name and options."""
+    """Each is a name, or a mapping with name, options and perhaps a label for reports."""
     bounds: Any = ()
-    """Each is a name, or a mapping with name and options."""
+    """Each is a name, or a mapping with name, options and perhaps a label for reports."""
     stop: Any = None
     """When a point has enough frames. By default, at 100 frame errors."""
     rare_events: Any = False

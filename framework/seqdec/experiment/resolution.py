@@ -14,12 +14,12 @@ from seqdec.decoder.base import Decoder
 from seqdec.decoder.symbols import is_joint, require_lists
 from seqdec.errors import SeqdecError, quote, suggest
 from seqdec.experiment.keys import ExperimentKeys, RareEvents, Stop
+from seqdec.experiment.labels import distinct_names, take_label
 from seqdec.experiment.model import Comparison, Experiment
 from seqdec.files.options import parse_options
 from seqdec.files.references import read_references
 from seqdec.files.sweep import parse_sweep
 from seqdec.files.yaml.entries import Entries, Place
-from seqdec.plugin import label_of
 from seqdec.registry.discovery import registry
 from seqdec.registry.loading import load_bound, load_channel, load_code, load_decoder
 from seqdec.results.model import Membership
@@ -91,9 +91,9 @@ def resolve(name: str, entries: Entries, code_overrides: Mapping[str, Any]) -> E
     skipped = {label: [str(refusals[label]).rstrip(".")] if label in refusals else [] for label in codes}
     carried = {label: code for label, code in codes.items() if label not in refusals}
     with entries.locating("decoders"):
-        decoders = _fitting(keys.decoders, carried, decoder_for, skipped)
+        decoders, decoder_labels = _fitting("decoder", keys.decoders, carried, decoder_for, skipped)
     with entries.locating("bounds"):
-        bounds = _fitting(keys.bounds, carried, bound_for, skipped)
+        bounds, bound_labels = _fitting("bound", keys.bounds, carried, bound_for, skipped)
         if not any([*decoders.values(), *bounds.values()]):
             raise SeqdecError("there is neither a decoder nor a bound")
     with entries.locating("stop"):
@@ -124,6 +124,11 @@ def resolve(name: str, entries: Entries, code_overrides: Mapping[str, Any]) -> E
             comparison=membership,
             skipped=list(dict.fromkeys(skipped[label])),
             rare_events=rare_events,
+            labels={
+                key: given[label]
+                for key, given in (("decoders", decoder_labels), ("bounds", bound_labels))
+                if given.get(label)
+            },
         )
         for label, code in codes.items()
     ]
@@ -164,21 +169,27 @@ def _sends_as(channel: Channel, other: Channel) -> bool:
 
 
 def _fitting(
-    specs: Any, codes: dict[str, Code], load: Callable[[Any, Code], Any], skipped: dict[str, list[str]]
-) -> dict[str, list[Any]]:
-    """Return for each code the plugins that take it. The others' reasons join `skipped`."""
+    kind: str,
+    specs: Any,
+    codes: dict[str, Code],
+    load: Callable[[Any, Code], Any],
+    skipped: dict[str, list[str]],
+) -> tuple[dict[str, list[Any]], dict[str, dict[str, str]]]:
+    """Return for each code the plugins that take it, and their labels. The others' reasons join `skipped`."""
     fitting: dict[str, list[Any]] = {label: [] for label in codes}
-    for spec in _listed(specs):
+    for listed in _listed(specs):
+        spec, given = take_label(kind, listed)
         refusals = []
         for label, code in codes.items():
             try:
-                fitting[label].append(load(spec, code))
+                fitting[label].append((load(spec, code), given))
             except SeqdecError as refusal:
                 refusals.append(refusal)
                 skipped[label].append(refusal.args[0].rstrip("."))
         if len(refusals) == len(codes):
             raise refusals[0]
-    return {label: _distinct(plugins) for label, plugins in fitting.items()}
+    plugins = {label: [plugin for plugin, _ in pairs] for label, pairs in fitting.items()}
+    return plugins, {label: distinct_names(pairs) for label, pairs in fitting.items()}
 
 
 def _only_code(keys: ExperimentKeys, entries: Entries, overrides: Mapping[str, Any]) -> Code:
@@ -236,11 +247,3 @@ def _listed(value: Any) -> list[Any]:
     if isinstance(value, str):
         return value.replace(",", " ").split()
     return list(value) if isinstance(value, list | tuple) else [] if value is None else [value]
-
-
-def _distinct(plugins: list[Any]) -> list[Any]:
-    labels = [label_of(plugin) for plugin in plugins]
-    for label in labels:
-        if labels.count(label) > 1:
-            raise SeqdecError(f"{label} is listed twice")
-    return plugins

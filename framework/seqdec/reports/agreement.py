@@ -9,6 +9,7 @@ from rich.console import Group, RenderableType
 from seqdec.reports.curves import UNSTATED_UNIT, WHY_UNSTATED, Curve, curves_of, words_of
 from seqdec.reports.rows import Row
 from seqdec.reports.text import facts, plain, scientific, table
+from seqdec.results.labels import decoder_labels
 from seqdec.results.model import Simulation, StoredResults
 from seqdec.results.significance import Count, chance_of, deviation, mean_ratio
 
@@ -43,7 +44,7 @@ def counted_points(results: StoredResults) -> dict[str, list[tuple[Simulation, C
         drawn = next((c for c in curves if (c.role, c.label) == ("reference", reference.label)), None)
         ours = counts and drawn and _counterpart(drawn, curves, results)
         if ours and ours.role == "simulated":
-            own = [point for point in results.simulations if point.decoder == ours.label and point.frames]
+            own = [point for point in results.simulations if point.decoder == ours.own_name and point.frames]
             if pairs := [(point, counts[point.point]) for point in own if point.point in counts]:
                 found[reference.label] = pairs
     return found
@@ -59,7 +60,7 @@ def agreement_rows(runs: Sequence[StoredResults]) -> list[Row]:
             rows.append(
                 {
                     "experiment": results.name,
-                    "decoder": points[0][0].decoder,
+                    "decoder": decoder_labels(results)[points[0][0].decoder],
                     "reference": label,
                     "points": len(pairs),
                     "points_cut_short": len(points) - len(pairs),
@@ -153,7 +154,7 @@ def _counterpart(reference: Curve, curves: list[Curve], results: StoredResults) 
             abs(math.log1p(gap)) if gap > -1 else math.inf for gap in _gaps(curve, reference).values()
         )
         other_kind = (curve.role == "simulated") == ("bound" in words)
-        return other_kind, curve.label not in words, curve.label not in exact, gap
+        return other_kind, curve.own_name not in words, curve.own_name not in exact, gap
 
     alike = [curve for curve in curves if curve.effort_unit == reference.effort_unit]
     ours = [curve for curve in alike if curve.role != "reference" and _common(curve, reference)]

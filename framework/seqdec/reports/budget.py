@@ -8,6 +8,7 @@ from seqdec.reports.curves import AXIS_NAMES
 from seqdec.reports.rows import Row
 from seqdec.reports.text import amount, plain, scientific, table
 from seqdec.results.estimates import EffortTail
+from seqdec.results.labels import labelled
 from seqdec.results.model import LEAST_OVERFLOWS, Simulation, StoredResults
 from seqdec.results.tally import binomial_interval
 
@@ -17,6 +18,7 @@ _PAST_BUDGET = "more than this run's own budget"
 
 def budget_rows(results: StoredResults, overflow: float) -> list[Row]:
     """A row for each point: from the counts where they reach that far, or else from an estimated tail."""
+    results = labelled(results)
     tails = {(tail.decoder, tail.point): tail for tail in results.effort_tails}
     rows = []
     for point in results.simulations:

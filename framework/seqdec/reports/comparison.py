@@ -14,6 +14,7 @@ from seqdec.reports.rows import Row, write_csv
 from seqdec.reports.tables import floor_notes, side_by_side
 from seqdec.reports.text import amount, plain, scientific, table
 from seqdec.results.crossing import find_crossing
+from seqdec.results.labels import labelled
 from seqdec.results.model import BRANCH_METRICS, Simulation, StoredResults
 
 CSV_NAME = "comparison.csv"
@@ -25,7 +26,7 @@ Limit = tuple[str, float]
 def comparison_rows(results: StoredResults, rate: float, limit: Limit | None) -> list[Row]:
     """A row for each decoder, with what it needs to reach this frame error rate."""
     rows = []
-    for decoder, points in grouped(results.simulations, "decoder").items():
+    for decoder, points in grouped(labelled(results).simulations, "decoder").items():
         crossing = find_crossing([point for point in points if point.ebn0_db is not None], rate)
         used: Sequence[Simulation] = crossing.between or points
         gap = effort = seconds = None
@@ -80,11 +81,7 @@ def compared_curves(runs: Sequence[StoredResults]) -> list[tuple[StoredResults, 
                 shared[label] = results, replace(curve, label=label)
             else:
                 named = several_decoders or curve.role not in ("simulated", "estimated")
-                label = (
-                    results.name
-                    + f", {curve.label}" * named
-                    + f" for {curve.only_for}" * bool(curve.only_for)
-                )
+                label = results.name + f", {curve.label}" * named + curve.whose
                 own.append((results, replace(curve, label=label)))
     return [*own, *shared.values()]
 
@@ -172,7 +169,7 @@ def _row_notes(rows: Sequence[Row]) -> Iterator[str]:
 
 
 def _code_notes(results: StoredResults) -> Iterator[str]:
-    for decoder, points in grouped(results.simulations, "decoder").items():
+    for decoder, points in grouped(labelled(results).simulations, "decoder").items():
         name = f"{results.name}, {decoder}"
         if cut := [f"{point.exhausted:,} at {point.point:g}" for point in points if point.exhausted]:
             yield f"* {name}: frames exhausted the budget ({', '.join(cut)}), so those points may not be ML."

@@ -5,46 +5,50 @@ from itertools import cycle
 
 from matplotlib.axes import Axes
 
+from seqdec.reports import style
 from seqdec.reports.agreement import counted_points
 from seqdec.reports.comparison import compared_curves, size_of
 from seqdec.reports.drawing import (
-    COLOURS,
     Legend,
     axis_label,
+    channel_wording,
     draw_estimated,
     draw_line,
     draw_reference,
     draw_simulated,
     estimated_label,
-    literal,
     mark_cut_short,
+    set_title,
 )
+from seqdec.results.labels import labelled
 from seqdec.results.model import StoredResults
 from seqdec.results.tally import binomial_interval
 
 _LIMIT_DASHES = [(), (6, 2), (1.2, 1.6), (6, 1.6, 1.2, 1.6), (3, 3)]
-# The wording that papers use in a title. Any other channel is shown by its own name.
-_CHANNEL_WORDING = {"awgn": "BPSK in AWGN"}
 
 
 def draw_comparison(panel: Axes, runs: Sequence[StoredResults]) -> Legend:
     """Draw each code in a colour and a marker. Limits are grey, unless there are several sizes."""
-    colours = dict(zip((results.name for results in runs), cycle(COLOURS)))
-    markers = dict(zip(colours, cycle("os^Dv<>P")))
+    colours = dict(zip((results.name for results in runs), style.colours(), strict=False))
+    markers = dict(zip(colours, style.markers(), strict=False))
     size_colours = {size_of(results): colours[results.name] for results in reversed(runs)}
-    limits = list(dict.fromkeys(value.bound for run in runs for value in run.bounds if value.is_limit))
-    lines = {name: cycle(["-", "--", ":", "-."]) for name in colours}
+    limits = list(
+        dict.fromkeys(value.bound for run in runs for value in labelled(run).bounds if value.is_limit)
+    )
+    lines = {name: style.line_styles() for name in colours}
     hollow_markers = cycle("s.D^v")
     legend: Legend = []
     curves = compared_curves(runs)
     for results, curve in curves:
         colour, label = colours[results.name], f"{curve.label}, {curve.role}"
         if curve.role == "simulated":
-            style = {"marker": markers[results.name], "linestyle": next(lines[results.name])}
+            look = {
+                "markersize": style.setting("lines.markersize", 6),
+                "marker": markers[results.name],
+                "linestyle": next(lines[results.name]),
+            }
             # Hollow markers, since good codes lie on top of each other.
-            handle = draw_simulated(
-                panel, curve, color=colour, markerfacecolor="none", markersize=6, zorder=3, **style
-            )
+            handle = draw_simulated(panel, curve, color=colour, markerfacecolor="none", zorder=3, **look)
             label = curve.label
         elif curve.role == "estimated":
             handle, label = (
@@ -73,21 +77,20 @@ def draw_comparison(panel: Axes, runs: Sequence[StoredResults]) -> Legend:
     panel.margins(x=0.03)
     if 1 < len(swept := {point.point for results in runs for point in results.simulations}) <= 12:
         panel.set_xticks(sorted(swept))
-    panel.set_title(literal(_title(runs)), fontsize=10, y=1)
+    set_title(panel, _title(runs))
     panel.set(xlabel=axis_label(runs[0].axis), ylabel="frame error rate")
     return legend
 
 
 def _title(runs: Sequence[StoredResults]) -> str:
     sizes = {size_of(results) for results in runs}
-    points = [point for results in runs for point in results.simulations]
+    points = [point for results in runs for point in labelled(results).simulations]
     title = f"{size_of(runs[0])} codes" if len(sizes) == 1 else "Codes"
     if points and all(point.exact and not point.uncertified and point.ml_on != "llr" for point in points):
         title += " under exact ML"
     elif len({point.decoder for point in points}) == 1:
         title += f" under {points[0].decoder}"
-    channel = runs[0].channel.title
-    return f"{title}, {_CHANNEL_WORDING.get(channel, channel)}"
+    return f"{title}, {channel_wording(runs[0])}"
 
 
 def draw_agreement(panel: Axes, runs: Sequence[StoredResults]) -> Legend:
@@ -103,12 +106,12 @@ def draw_agreement(panel: Axes, runs: Sequence[StoredResults]) -> Legend:
                     name = "some frames cut short" if point.exhausted else "points"
                     groups.setdefault(name, []).append((theirs, ours, *bars))
     legend: Legend = []
-    for (name, points), colour in zip(sorted(groups.items()), COLOURS, strict=False):
+    for (name, points), colour in zip(sorted(groups.items()), style.colours(), strict=False):
         x, y, *margins = zip(*points, strict=True)
         drawn = panel.errorbar(
             x, y, margins[2:], margins[:2], ".", color=colour, markersize=3, elinewidth=0.3
         )
-        legend.append((drawn, f"{name} ({len(points)})"))
+        legend.append((drawn[0], f"{name} ({len(points)})"))
     if legend:
         panel.set(xscale="log", yscale="log")
         ends = panel.get_xlim()

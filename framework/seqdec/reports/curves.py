@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import TypeVar
 
 from seqdec.results.estimates import EffortTail, Estimate
+from seqdec.results.labels import bound_labels, decoder_labels
 from seqdec.results.model import BoundValue, Simulation, StoredResults
 
 Record = TypeVar("Record", Simulation, BoundValue, Estimate, EffortTail)
@@ -31,7 +32,18 @@ class Curve:
     only_for: str = ""
     """The decoder of a bound that names its decoder's options."""
     describes: list[str] = field(default_factory=list)
-    """The labels of the simulated curves that such a bound is set against."""
+    """The labels of the simulated curves that a bound is set against."""
+    name: str = ""
+    """The plugin's own name, if the experiment gave it another label."""
+
+    @property
+    def own_name(self) -> str:
+        return self.name or self.label
+
+    @property
+    def whose(self) -> str:
+        """The words that name a bound's decoder in a legend. A label stands in their place."""
+        return f" for {self.only_for}" if self.only_for and not self.name else ""
 
 
 def effort_units(curves: Iterable[Curve]) -> list[str]:
@@ -47,7 +59,7 @@ def grouped(records: Iterable[Record], key: str) -> dict[str, list[Record]]:
 
 
 def curves_of(results: StoredResults, quantity: str) -> list[Curve]:
-    curves = []
+    curves, decoders, bounds = [], decoder_labels(results), bound_labels(results)
     for decoder, points in grouped(
         (point for point in results.simulations if point.frames), "decoder"
     ).items():
@@ -73,8 +85,14 @@ def curves_of(results: StoredResults, quantity: str) -> list[Curve]:
         curve.effort_unit = first.effort_unit if quantity == "effort" else None
         if first.decoder_options:
             curve.only_for = first.decoder
-            curve.describes = list(grouped(filter(first.describes, results.simulations), "decoder"))
+        if not first.is_limit:
+            described = grouped(filter(first.describes, results.simulations), "decoder")
+            curve.describes = [decoders[name] for name in described]
         curves.append(curve)
+    for curve in curves:
+        label = (decoders if curve.role in ("simulated", "estimated") else bounds)[curve.label]
+        if label != curve.label:
+            curve.name, curve.label = curve.label, label
     own = [curve for curve in curves if curve.values]
     for reference in results.references:
         if reference.quantity == quantity:
@@ -91,7 +109,9 @@ def words_of(label: str) -> list[str]:
 
 def _reference_unit(label: str, own: list[Curve]) -> str | None:
     """The unit of the curves that a reference names, or else the run's only one. Its file states none."""
-    named = [curve for curve in own if {curve.label, curve.label.partition("(")[0]} & {*words_of(label)}]
+    named = [
+        curve for curve in own if {curve.own_name, curve.own_name.partition("(")[0]} & {*words_of(label)}
+    ]
     units = effort_units(named or own)
     return UNSTATED_UNIT if len(units) > 1 else next(iter(units), None)
 

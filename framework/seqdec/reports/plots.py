@@ -1,27 +1,29 @@
-"""Figures fit for a paper. They use no global Matplotlib state."""
+"""Figures fit for a paper. They follow the user's rcParams, and change none."""
 
 import io
-import math
 import warnings
-from collections.abc import Sequence
-from itertools import cycle
+from collections.abc import Callable, Sequence
+from functools import partial
+from itertools import cycle, islice
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from matplotlib import colormaps, rc_context
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, SubplotParams
+from matplotlib.layout_engine import TightLayoutEngine
 from matplotlib.lines import Line2D
 from matplotlib.ticker import LogFormatter
 
 from seqdec.errors import SeqdecError, SeqdecWarning, suggest
+from seqdec.reports import style
 from seqdec.reports.comparison_plots import draw_agreement, draw_comparison
 from seqdec.reports.curves import AXIS_NAMES, Curve, curves_of, effort_units, grouped
 from seqdec.reports.drawing import (
-    COLOURS,
     Legend,
     axis_label,
+    channel_wording,
     draw_estimated,
     draw_line,
     draw_reference,
@@ -30,15 +32,21 @@ from seqdec.reports.drawing import (
     literal,
     mark_cut_short,
     positive,
+    set_title,
+    unescaped,
 )
+from seqdec.reports.layout import add_legend, fold_ylabel
+from seqdec.reports.pgfplots import as_pgfplots
 from seqdec.results.collection import is_comparison
+from seqdec.results.labels import labelled
 from seqdec.results.model import Simulation, StoredResults
 from seqdec.results.store import write_whole
 
-KINDS = ("effort", "error_rate", "effort_tail")
+KINDS = ("effort", "error_rate", "effort_tail", "bit_error_rate")
+_QUANTITIES = {"effort": "effort", "error_rate": "frame_error_rate", "bit_error_rate": "bit_error_rate"}
 _MOST_TAILS = 7
-_MOST_LEGEND_ROWS_INSIDE = 7
-_LEGEND_ROW_INCHES = 0.172
+_MOST_DECODERS_BY_LINE = 4  # More line styles than this are hard to tell apart, so colours take over.
+_MARGIN = 0.5  # In units of the font's size.
 # Markers are open, so that they hide no frame error rate, and dashes are left to the bounds.
 _ESTIMATED_TAIL: dict[str, Any] = {"linewidth": 0.5, "markersize": 3.5, "markerfacecolor": "none"}
 _PART_STYLES: dict[str, dict[str, Any]] = {
@@ -61,59 +69,81 @@ class _ShortLabels(LogFormatter):
         return super().__call__(x, pos) and f"{x:g}"
 
 
-def figure(runs: Sequence[StoredResults], kind: str | None = None) -> Figure:
+def figure(runs: Sequence[StoredResults], kind: str | None = None, ax: Axes | None = None) -> Figure:
+    """Return a figure of these runs: a new one, or the one that holds `ax`."""
+    if ax is not None and not isinstance(ax, Axes):
+        raise SeqdecError(f"expected one Matplotlib Axes, got {type(ax).__name__}", key="ax")
     if kind is not None and kind not in KINDS:
         raise SeqdecError(f"unknown plot {kind!r}. {suggest(kind, KINDS)}", key="kind")
     if len(axes := {results.axis for results in runs}) > 1:
         raise SeqdecError(f"cannot overlay sweeps of {' and '.join(sorted(axes))}")
     if len(runs) > 1 and is_comparison(runs) and kind in (None, "error_rate"):
-        return overview(runs, "comparison")
-    kinds = [kind] if kind else KINDS[:2]
-    sheet = NotebookFigure(figsize=(5.6 * len(kinds), 4.2))
-    # Fixed margins, since an automatic layout costs as much as the drawing.
-    sheet.subplots_adjust(0.13 / len(kinds), 0.12, 1 - 0.03 / len(kinds), 0.93, wspace=0.2)
-    for panel, shown in zip(sheet.subplots(1, len(kinds), squeeze=False)[0], kinds, strict=True):
-        legend = _draw_tails(panel, runs) if shown == "effort_tail" else _draw_sweep(panel, runs, shown)
-        _finish(panel, legend)
+        return overview(runs, "comparison", ax)
+    kinds = [kind] if kind else ["error_rate"] if ax else KINDS[:2]
+    panels = [ax] if ax else _new_panels(len(kinds), (5.6, 4.2))
+    legends = []
+    for panel, shown in zip(panels, kinds, strict=True):
+        legend = _users_legend(panel)
+        drawn = _draw_tails(panel, runs) if shown == "effort_tail" else _draw_sweep(panel, runs, shown)
+        legends.append(legend + drawn)
         if len(runs) == 1:
             size = f"({runs[0].codeword_bits}, {runs[0].message_bits})"
             name = runs[0].code.title.removesuffix(f" {size}")
-            panel.set_title(literal(f"{name} {size}, {runs[0].channel.title}"), fontsize=10, y=1)
+            set_title(panel, f"{name} {size}, {channel_wording(runs[0])}")
+    return _finish(panels, legends, ours=ax is None)
+
+
+def overview(runs: Sequence[StoredResults], kind: str, ax: Axes | None = None) -> Figure:
+    """Return one figure of many runs: their comparison, or their agreement with published points."""
+    [panel] = [ax] if ax else _new_panels(1, (6.4, 5.0))
+    draw = {"comparison": draw_comparison, "agreement": draw_agreement}[kind]
+    return _finish([panel], [_users_legend(panel) + draw(panel, runs)], ours=ax is None)
+
+
+def _new_panels(count: int, size: tuple[float, float]) -> list[Axes]:
+    width, height = style.setting("figure.figsize", size)
+    sheet = NotebookFigure(figsize=(width * count, height), layout=TightLayoutEngine(pad=_MARGIN))
+    return list(sheet.subplots(1, count, squeeze=False)[0])
+
+
+def _users_legend(panel: Axes) -> Legend:
+    """Return the labelled curves that the axes hold already."""
+    handles, labels = panel.get_legend_handles_labels()
+    return list(zip(handles, map(unescaped, labels), strict=True))
+
+
+def _finish(panels: Sequence[Axes], legends: Sequence[Legend], ours: bool) -> Figure:
+    """Add grids and legends, and set the margins unless the user has laid the figure out."""
+    sheet: Any = panels[0].figure.figure  # A subfigure's figure is the whole one.
+    for panel in panels:
+        panel.xaxis.label.set_wrap(True)
+        panel.set_axisbelow(True)
+        major = {
+            "color": style.setting("grid.color", "0.85"),
+            "linewidth": style.setting("grid.linewidth", 0.6),
+        }
+        panel.grid(which="major", **major)
+        panel.grid(which="minor", color=major["color"], alpha=0.3, linewidth=0.4)
+    untouched = sheet.axes == panels and vars(sheet.subplotpars) == vars(SubplotParams())
+    engine = sheet.get_layout_engine()
+    if engine is None and untouched and panels[0].get_subplotspec():
+        engine = TightLayoutEngine(pad=_MARGIN)
+    if engine:
+        engine.execute(sheet)
+    may_grow, below = ours and not style.is_set("figure.figsize"), 0.0
+    for panel, legend in zip(panels, legends, strict=True):
+        for handle, label in legend:  # So that the user can make a legend of their own.
+            handle.set_label(literal(label))
+        if legend:
+            below = max(below, add_legend(panel, legend, may_grow))
+    if may_grow:
+        sheet.set_figheight(sheet.get_figheight() + below)
+    elif engine:
+        engine.execute(sheet)
+        for panel in panels:
+            fold_ylabel(panel)
+        engine.execute(sheet)
     return sheet
-
-
-def overview(runs: Sequence[StoredResults], kind: str) -> Figure:
-    """One figure of many runs: their comparison, or their agreement with published points."""
-    sheet = NotebookFigure(figsize=(6.4, 5.0))
-    sheet.subplots_adjust(0.11, 0.1, 0.98, 0.94)
-    panel = sheet.subplots()
-    _finish(panel, {"comparison": draw_comparison, "agreement": draw_agreement}[kind](panel, runs))
-    return sheet
-
-
-def _finish(panel: Axes, legend: Legend) -> None:
-    if legend:
-        handles, labels = zip(*legend, strict=True)
-        place = _room_below(panel, labels) if len(labels) > _MOST_LEGEND_ROWS_INSIDE else {}
-        panel.legend(
-            handles, list(map(literal, labels)), fontsize=8, handlelength=3, framealpha=0.85, **place
-        )
-    panel.set_axisbelow(True)
-    panel.grid(which="major", color="0.85", linewidth=0.6)
-    panel.grid(which="minor", color="0.95", linewidth=0.4)
-
-
-def _room_below(panel: Axes, labels: Sequence[str]) -> dict[str, Any]:
-    """Lengthens the sheet for a legend that would cover the curves, and says where that goes."""
-    sheet: Any = panel.figure
-    columns = 2 if max(map(len, labels)) <= 32 else 1
-    height, margins = sheet.get_figheight(), sheet.subplotpars
-    needed = 0.65 + _LEGEND_ROW_INCHES * math.ceil(len(labels) / columns)
-    more = max(0, needed - margins.bottom * height)
-    sheet.set_figheight(height + more)
-    bottom, top = ((edge * height + more) / (height + more) for edge in (margins.bottom, margins.top))
-    sheet.subplots_adjust(bottom=bottom, top=top)
-    return {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "borderaxespad": 4.5, "ncols": columns}
 
 
 def _prefixes(runs: Sequence[StoredResults]) -> list[str]:
@@ -126,9 +156,11 @@ def _prefixes(runs: Sequence[StoredResults]) -> list[str]:
 
 def _draw_sweep(panel: Axes, runs: Sequence[StoredResults], kind: str) -> Legend:
     legend: Legend = []
-    colours, markers, hollow_markers = cycle(COLOURS), cycle("os^Dv<>"), cycle("s.D^v")
-    dashes = cycle([(5, 2), (1.5, 1.5), (6, 1.5, 1.5, 1.5)])
-    quantity = "effort" if kind == "effort" else "frame_error_rate"
+    taken = len(_users_legend(panel))
+    colours, markers = islice(style.colours(), taken, None), islice(style.markers(), taken, None)
+    hollow_markers = cycle("s.D^v")
+    dashes = cycle([(5, 2), (1.5, 1.5), (6, 1.5, 1.5, 1.5), (9, 2), (6, 1.5, 1, 1.5, 1, 1.5)])
+    quantity = _QUANTITIES[kind]
     units = effort_units(curve for results in runs for curve in curves_of(results, quantity))
     for prefix, results in zip(_prefixes(runs), runs, strict=True):
         curves, colour_of = curves_of(results, quantity), {}
@@ -136,6 +168,8 @@ def _draw_sweep(panel: Axes, runs: Sequence[StoredResults], kind: str) -> Legend
         bit_curves = curves_of(results, "bit_error_rate") if kind == "error_rate" else []
         # Open markers are left to the estimates, where there are some.
         split = _detected_and_undetected(results) if kind == "error_rate" and not results.estimates else {}
+        with_bits = len(runs) == 1 and sum(curve.role == "simulated" for curve in bit_curves) == 1
+        several = sum(curve.role == "simulated" for curve in curves) > 1
         for curve in curves:
             unit = f", in {curve.effort_unit}" if curve.effort_unit and len(units) > 1 else ""
             if curve.role == "simulated":
@@ -143,18 +177,15 @@ def _draw_sweep(panel: Axes, runs: Sequence[StoredResults], kind: str) -> Legend
                 colour_of[curve.label], marker_of[curve.label] = colour, marker
                 handle = draw_simulated(panel, curve, color=colour, marker=marker)
                 cut = ", some frames cut short" * bool(curve.cut_short)
-                legend.append(
-                    (
-                        handle,
-                        f"{prefix}{curve.label}, {'simulated' if kind == 'effort' else 'FER'}{unit}{cut}",
-                    )
-                )
+                what = {"effort": ", simulated", "error_rate": ", FER", "bit_error_rate": ", BER"}[kind]
+                what *= with_bits or not curve.name  # A label stands alone where it can.
+                legend.append((handle, f"{prefix}{curve.label}{what}{unit}{cut}"))
                 for name, part in split.get(curve.label, {}).items():
                     handle = draw_simulated(
                         panel, part, color=colour, marker=marker, markerfacecolor="none", **_PART_STYLES[name]
                     )
                     legend.append((handle, f"{prefix}{curve.label}, {name}"))
-                if len(runs) == 1 and sum(other.role == "simulated" for other in bit_curves) == 1:
+                if with_bits:
                     handle = draw_simulated(panel, bit_curves[0], color=colour, marker=".", linestyle=":")
                     legend.append((handle, f"{curve.label}, BER"))
             elif curve.role == "estimated":
@@ -166,11 +197,17 @@ def _draw_sweep(panel: Axes, runs: Sequence[StoredResults], kind: str) -> Legend
                 legend.append((handle, prefix + curve.label + unit))
             else:
                 own = [colour_of[label] for label in curve.describes if label in colour_of]
-                colour = own[0] if own else next(colours)
-                handle = draw_line(panel, curve, color=colour, dashes=next(dashes), linewidth=1.4)
+                # The bounds of a lone decoder are told apart by their colours.
+                colour = own[0] if own and (several or curve.only_for) else next(colours)
+                handle = draw_line(
+                    panel,
+                    curve,
+                    color=colour,
+                    dashes=next(dashes),
+                    linewidth=style.setting("lines.linewidth", 1.4),
+                )
                 role = "bound" if curve.role == "proved" else curve.role
-                whose = f" for {curve.only_for}" * bool(curve.only_for)
-                legend.append((handle, f"{prefix}{curve.label}, {role}{whose}{unit}"))
+                legend.append((handle, f"{prefix}{curve.label}, {role}{curve.whose}{unit}"))
         mark_cut_short(panel, curves)
         for curve in bit_curves:
             if curve.role == "reference":
@@ -178,7 +215,13 @@ def _draw_sweep(panel: Axes, runs: Sequence[StoredResults], kind: str) -> Legend
                     (draw_reference(panel, curve, next(hollow_markers)), f"{prefix}{curve.label}, BER")
                 )
             elif curve.role != "simulated":
-                handle = draw_line(panel, curve, color=next(colours), dashes=next(dashes), linewidth=1.4)
+                handle = draw_line(
+                    panel,
+                    curve,
+                    color=next(colours),
+                    dashes=next(dashes),
+                    linewidth=style.setting("lines.linewidth", 1.4),
+                )
                 role = "bound" if curve.role == "proved" else curve.role
                 legend.append((handle, f"{prefix}{curve.label}, BER {role}"))
     legend = [(handle, label) for handle, label in legend if handle is not None]
@@ -191,7 +234,7 @@ def _draw_sweep(panel: Axes, runs: Sequence[StoredResults], kind: str) -> Legend
         panel.text(0.5, 0.5, "nothing above zero to draw", ha="center", transform=panel.transAxes)
     panel.set_xlabel(axis_label(runs[0].axis))
     effort = literal(units[0]) if len(units) == 1 else "effort"
-    panel.set_ylabel(f"{effort} per frame" if kind == "effort" else "error rate")
+    panel.set_ylabel(f"{effort} per frame" if kind == "effort" else kind.replace("_", " "))
     return legend
 
 
@@ -217,18 +260,24 @@ def _detected_and_undetected(results: StoredResults) -> dict[str, dict[str, Curv
 def _draw_tails(panel: Axes, runs: Sequence[StoredResults]) -> Legend:
     groups = [
         (prefix + decoder, results, points)
-        for prefix, results in zip(_prefixes(runs), runs, strict=True)
+        for prefix, results in zip(_prefixes(runs), map(labelled, runs), strict=True)
         for decoder, points in grouped((p for p in results.simulations if p.effort_sum), "decoder").items()
     ]
     units = {points[0].effort_unit for _, _, points in groups}
     legend: Legend = []
     estimated = 0
-    for (name, results, points), line in zip(groups, cycle(["-", "--", ":", "-."])):
+    for (name, results, points), own_line, own_colour in zip(
+        groups, style.line_styles(), style.colours(), strict=False
+    ):
         axis = results.axis
         picks = np.unique(
             np.linspace(0, len(points) - 1, max(2, _MOST_TAILS // len(groups))).round().astype(int)
         )
-        for pick, colour in zip(picks, colormaps["viridis"](np.linspace(0, 0.85, len(picks))), strict=True):
+        shades = colormaps["viridis"](np.linspace(0, 0.85, len(picks)))
+        looks = [(shade, own_line) for shade in shades]
+        if len(groups) > _MOST_DECODERS_BY_LINE:
+            looks = [(own_colour, line) for line in islice(style.line_styles(), len(picks))]
+        for pick, (colour, line) in zip(picks, looks, strict=True):
             point = points[pick]
             if tail := point.effort_tail():
                 efforts = [max(1, effort) for effort, _ in tail[:1] + tail]
@@ -266,11 +315,14 @@ def _draw_estimated_tail(panel: Axes, results: StoredResults, point: Simulation,
     return True
 
 
-def render(sheet: Figure, format: str, dpi: int = 200) -> bytes:
+def render(sheet: Figure, format: str, dpi: int | None = None) -> bytes:
     data = io.BytesIO()
     # Publishers ask for TrueType fonts.
-    with rc_context({"pdf.fonttype": 42}), warnings.catch_warnings(record=True, action="always") as caught:
-        sheet.savefig(data, format=format, dpi=dpi)
+    with (
+        rc_context({"pdf.fonttype": style.setting("pdf.fonttype", 42)}),
+        warnings.catch_warnings(record=True, action="always") as caught,
+    ):
+        sheet.savefig(data, format=format, dpi=dpi or style.setting("savefig.dpi", 200))
     if any("Glyph" in str(warning.message) for warning in caught):
         warnings.warn(
             "the plots' font lacks some characters of a name, and shows boxes for them. Name a font that has "
@@ -281,14 +333,18 @@ def render(sheet: Figure, format: str, dpi: int = 200) -> bytes:
     return data.getvalue()
 
 
-def write_plots(runs: Sequence[StoredResults], folder: Path) -> list[str]:
+def write_plots(runs: Sequence[StoredResults], folder: Path, pgfplots: bool = False) -> list[str]:
     """Write PNG and PDF files of each kind that has something to show, and return those kinds."""
-    return [kind for kind in KINDS if write_plot(figure(runs, kind), folder, kind)]
+    return [kind for kind in KINDS if write_plot(partial(figure, runs, kind), folder, kind, pgfplots)]
 
 
-def write_plot(sheet: Figure, folder: Path, name: str) -> bool:
-    """Write a figure as PNG and PDF if it has something to show, and return whether it has."""
+def write_plot(draw: Callable[[], Figure], folder: Path, name: str, pgfplots: bool = False) -> bool:
+    """Write a figure as PNG, PDF and perhaps TeX if it has something to show, and return whether it has."""
+    sheet = draw()
     if shows := bool(sheet.axes[0].get_legend()):
         write_whole(folder / f"{name}.png", render(sheet, "png"))
         write_whole(folder / f"{name}.pdf", render(sheet, "pdf"))
+        if pgfplots:
+            with rc_context({"text.usetex": False}):  # Or its text would be escaped twice.
+                write_whole(folder / f"{name}.tex", as_pgfplots(draw().axes[0]).encode())
     return shows

@@ -7,6 +7,7 @@ from typing import Any
 from seqdec.files.text.rows import SURROGATES, as_csv
 from seqdec.reports import columns
 from seqdec.results.estimates import Estimate
+from seqdec.results.labels import labelled
 from seqdec.results.model import BoundValue, Simulation, StoredResults
 from seqdec.results.store import write_whole
 
@@ -23,7 +24,7 @@ def _names(results: StoredResults) -> Row:
 
 def simulation_rows(results: StoredResults) -> list[Row]:
     rows = []
-    for point in results.simulations:
+    for point in labelled(results).simulations:
         row = {**_names(results), "decoder": point.decoder, **_place(results, point)}
         for column in columns.ROW:
             row |= column.fields(point)
@@ -42,13 +43,13 @@ def bound_rows(results: StoredResults) -> list[Row]:
             "bound_kind": value.kind,  # A table of both sorts of row has a column "kind".
             "effort_unit": value.effort_unit if value.quantity == "effort" else None,
         }
-        for value in results.bounds
+        for value in labelled(results).bounds
     ]
 
 
 def estimate_rows(results: StoredResults) -> list[Row]:
     rows = []
-    for estimate in results.estimates:
+    for estimate in labelled(results).estimates:
         low, high = estimate.frame_error_interval
         row = {**_names(results), "decoder": estimate.decoder, **_place(results, estimate)}
         row |= {"frame_error_rate": estimate.frame_error_rate, "frame_error_interval": [low, high]}

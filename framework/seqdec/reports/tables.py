@@ -22,6 +22,7 @@ from seqdec.reports.curves import (
 from seqdec.reports.estimates import estimate_notes, estimate_table
 from seqdec.reports.text import amount, facts, plain, scientific, table
 from seqdec.results.estimates import EffortTail, Estimate
+from seqdec.results.labels import labelled
 from seqdec.results.model import BRANCH_METRICS, Simulation, StoredResults
 from seqdec.results.significance import below_floors
 
@@ -45,11 +46,12 @@ Item = TypeVar("Item")
 
 
 def report(results: StoredResults) -> Group:
+    shown = labelled(results)
     parts = [header(results)]
     axis = AXIS_NAMES.get(results.axis, results.axis)
-    for decoder, points in grouped(results.simulations, "decoder").items():
+    for decoder, points in grouped(shown.simulations, "decoder").items():
         parts += _decoder_tables(decoder, axis, points)
-        if estimates := grouped(results.estimates, "decoder").get(decoder):
+        if estimates := grouped(shown.estimates, "decoder").get(decoder):
             parts.append(estimate_table(axis, estimates))
     swept = sorted(
         {record.point for record in results.simulations} | {value.point for value in results.bounds}
@@ -89,11 +91,13 @@ def header(results: StoredResults) -> RenderableType:
         "sweep": _SNR_MEANINGS.get(results.axis, f"the channel's {results.axis} parameter"),
     }
     # A decoder's label leaves out the options that are at their defaults.
-    definitions = {
-        point.decoder: point.definition for point in results.simulations if not point.earlier
-    }.values()
+    labels = results.labels.get("decoders", {})
+    definitions = {point.decoder: point.definition for point in results.simulations if not point.earlier}
     if definitions:
-        lines["decoders"] = "\n".join(map(_in_full, definitions))
+        lines["decoders"] = "\n".join(
+            (f"{labels[name]}: " if name in labels else "") + _in_full(definition)
+            for name, definition in definitions.items()
+        )
     description = results.experiment.get("description")
     return Group(
         plain(f"{results.name}: {description}" if description else results.name, "bold"), facts(lines.items())
@@ -171,6 +175,7 @@ def side_by_side(
 
 
 def _notes(results: StoredResults) -> Iterator[str]:
+    efforts, results = curves_of(results, "effort"), labelled(results)
     for decoder, points in grouped(results.simulations, "decoder").items():
 
         def where(status: str, points: list[Simulation] = points) -> str:
@@ -215,7 +220,7 @@ def _notes(results: StoredResults) -> Iterator[str]:
         unseen = not values[0].decoder_options and not any(map(values[0].describes, results.simulations))
         if values[0].quantity == "effort" and unseen:
             yield f"{bound} describes the effort of {values[0].decoder}."
-    for curve in curves_of(results, "effort"):
+    for curve in efforts:
         if curve.role == "reference" and curve.effort_unit == UNSTATED_UNIT:
             yield f"{curve.label}: {WHY_UNSTATED}."
     yield from estimate_notes(results)
@@ -225,7 +230,7 @@ def _notes(results: StoredResults) -> Iterator[str]:
 
 
 def floor_notes(results: StoredResults) -> Iterator[str]:
-    for point, floor in below_floors(results):
+    for point, floor in below_floors(labelled(results)):
         doubt = "" if floor.proved else ", or the bound's approximation is poor here"
         cause = "No code can do that, so the" if floor.is_limit else "The"
         yield (
@@ -237,6 +242,7 @@ def floor_notes(results: StoredResults) -> Iterator[str]:
 
 def live_table(results: StoredResults, height: int) -> Table:
     """A line for each point, scrolled to the first that is unfinished."""
+    results = labelled(results)
     points: list[Simulation | Estimate | EffortTail] = [
         *results.simulations,
         *results.estimates,

@@ -180,6 +180,8 @@ class StoredResults:
     effort_tails: list[EffortTail] = field(default_factory=list)
     series: list[Series] = field(default_factory=list)
     """The repetitions behind those two, from which a run resumes."""
+    labels: dict[str, dict[str, str]] = field(default_factory=dict)
+    """Under "decoders" and "bounds", the labels that the experiment gives, by the name in the records."""
     folder: Path | None = field(default=None, compare=False)
 
     @property

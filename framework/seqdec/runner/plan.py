@@ -66,5 +66,6 @@ def _blank_results(
         references=experiment.references,
         comparison=experiment.comparison,
         skipped=experiment.skipped,
+        labels=experiment.labels,
         folder=folder,
     )

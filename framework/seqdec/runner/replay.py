@@ -12,6 +12,7 @@ from seqdec.decoder.result import DecodeResult
 from seqdec.decoder.symbols import decode_symbols
 from seqdec.errors import SeqdecError, SeqdecWarning
 from seqdec.registry.loading import load_channel, load_code, load_decoder
+from seqdec.results.labels import decoder_labels
 from seqdec.results.model import Simulation
 from seqdec.runner import reception
 from seqdec.runner.digests import answers_to
@@ -47,7 +48,7 @@ def replay(
     Choose the frame by its number, from 0; or as the n-th that `failed`, or the n-th `costliest`, from 1.
     """
     results = results if isinstance(results, Results) else load_results(results)
-    simulation = _find(results.simulations, decoder, point)
+    simulation = _find(results, decoder, point)
     experiment = results.experiment
     code, channel = load_code(experiment["code"]), load_channel(experiment["channel"])
     built = load_decoder(simulation.definition, code)
@@ -114,13 +115,15 @@ def _require_within(number: int, low: int, high: int, key: str) -> None:
         )
 
 
-def _find(simulations: list[Simulation], decoder: str | None, point: float | None) -> Simulation:
-    decoders = list(dict.fromkeys(simulation.decoder for simulation in simulations))
+def _find(results: Results, decoder: str | None, point: float | None) -> Simulation:
+    """Return the point of the decoder that has this label, or else this name."""
+    simulations, decoders = results.simulations, decoder_labels(results)
+    decoder = next((name for name, label in decoders.items() if label == decoder), decoder)
     current = {simulation.decoder for simulation in simulations if not simulation.earlier}
     if decoder is None and len(current) == 1:
         [decoder] = current
     if decoder not in decoders:
-        raise SeqdecError(f"name one of the run's decoders: {', '.join(decoders)}", key="decoder")
+        raise SeqdecError(f"name one of the run's decoders: {', '.join(decoders.values())}", key="decoder")
     at = {simulation.point: simulation for simulation in simulations if simulation.decoder == decoder}
     if point is None and len(at) == 1:
         [point] = at
