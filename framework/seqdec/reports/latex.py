@@ -60,7 +60,7 @@ def _table(grid: Table) -> Iterator[str]:
     cells = [map(escape if side == "l" else _number, column.cells) for column, side in columns]
     yield "\\begin{table}[htbp]"
     # The table of errors has eight columns, and fits the class article only so.
-    size, gap = ("scriptsize", 2.5) if len(columns) >= 8 else ("footnotesize", 4)
+    size, gap = ("scriptsize", 2) if len(columns) >= 8 else ("footnotesize", 4)
     yield f"\\centering\\{size}\\setlength{{\\tabcolsep}}{{{gap}pt}}"
     yield f"\\caption{{{escape(grid.title or '')}}}"
     yield f"\\begin{{tabular}}{{{''.join(sides)}}}"
