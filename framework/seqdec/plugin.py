@@ -4,12 +4,16 @@ import re
 from abc import ABC
 from collections.abc import Mapping
 from functools import singledispatch
+from itertools import pairwise
 from typing import Any, ClassVar
 
 from seqdec.errors import SeqdecError
 from seqdec.files import options as schemas
 from seqdec.files.options import parse_options
 from seqdec.files.yaml.reader import parse_yaml
+
+# As in YAML, a quote counts only at the start of a value, so that a file's name may have an apostrophe.
+_TOKEN = re.compile(r"""(?<=[=\[{,:])\s*(?:"(?:[^"\\]|\\.)*"|'(?:[^']|'')*')|[\[\]{}(),]""")
 
 
 class Plugin(ABC):
@@ -50,6 +54,20 @@ def label_of(plugin: Plugin) -> str:
     return f"{plugin.name}({settings})" if settings else plugin.name
 
 
+def _split_pairs(text: str) -> list[str]:
+    """Return the parts between the commas that stand outside all brackets and quotes."""
+    commas: list[int] = []
+    opened: list[int] = []  # For each open bracket, how many commas came before it.
+    for token in _TOKEN.finditer(text):
+        if token[0] == ",":
+            commas.append(token.start())
+        elif token[0] in "[{(":
+            opened.append(len(commas))
+        elif token[0] in ")}]" and opened:
+            del commas[opened.pop() :]
+    return [text[start + 1 : stop] for start, stop in pairwise([-1, *commas, len(text)])]
+
+
 def parse_label(text: str) -> dict[str, Any]:
     """The inverse of `label_of`.
 
@@ -58,7 +76,7 @@ def parse_label(text: str) -> dict[str, Any]:
     """
     name, _, options = text.strip().removesuffix(")").partition("(")
     spec: dict[str, Any] = {"name": name.strip()}
-    for pair in filter(str.strip, re.split(r",(?![^\[{]*[\]}])", options)):
+    for pair in filter(str.strip, _split_pairs(options)):
         key, equals, value = pair.partition("=")
         if not equals or not key.strip():
             raise SeqdecError(f"expected KEY=VALUE, got {pair!r}")

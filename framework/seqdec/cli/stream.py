@@ -30,7 +30,7 @@ from seqdec.errors import SeqdecError
 if TYPE_CHECKING:
     from seqdec.code.base import Code
 
-Randomizer = StrEnum("Randomizer", ["ccsds"])
+Randomizer = StrEnum("Randomizer", ["ccsds", "ccsds-long"])
 
 
 def command(
@@ -92,7 +92,7 @@ def command(
         BitDelivery(BitWriter(*form), differential)
         if sync is None
         else FrameDelivery(
-            FrameWriter(*form), differential, Framer(parse_marker(sync), frame_bits or 0), bool(derandomize)
+            FrameWriter(*form), differential, Framer(parse_marker(sync), frame_bits or 0), derandomize
         )
     )
     ends = None if soft_range is None else parse_soft_range(soft_range)

@@ -81,6 +81,9 @@ class Code(Plugin):
     shortens_last: ClassVar[bool] = False
     """Whether the family's standard puts the zeros of shortening last, so that `shorten: N` is warned of."""
 
+    outputs_per_step: int | None = None
+    """How many streams take turns in a codeword without a trellis. `puncture` may have a row for each."""
+
     @classmethod
     def carrying_crc(cls, crc_bits: int, /, **options: Any) -> "Code":
         """Builds the code to which the core adds the key `crc`. A `message_bits` in `options` counts the CRC.

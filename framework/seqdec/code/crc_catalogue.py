@@ -10,6 +10,21 @@ from typing import NamedTuple
 
 from seqdec.code.crc import Crc
 
+# Other names of the catalogue, and of CyberChef's list of checksums, that crccheck lacks.
+_ALIASES = {
+    "CRC-8/8H2F": "CRC-8/AUTOSAR",
+    "X-CRC-12": "CRC-12/DECT",
+    "CRC-16": "CRC-16/ARC",
+    "CRC-16/IBM": "CRC-16/ARC",
+    "CRC-16/A": "CRC-16/ISO-IEC-14443-3-A",
+    "CRC-16/B": "CRC-16/IBM-SDLC",
+    "CRC-16/BLUETOOTH": "CRC-16/KERMIT",
+    "CRC-16/CCITT-ZERO": "CRC-16/XMODEM",
+    "CRC-16/ZMODEM": "CRC-16/XMODEM",
+    "CRC-32/NVME": "CRC-32/ISCSI",
+    "CRC-32/PKZIP": "CRC-32/ISO-HDLC",
+}
+
 
 class Catalogued(NamedTuple):
     name: str
@@ -38,7 +53,7 @@ def catalogue() -> dict[str, Catalogued]:
         ]
         order = f"each octet {ends[0]} bit first, and the CRC {ends[1]} bit first"
         found |= dict.fromkeys(entry._names, Catalogued(entry._names[0], crc, order))
-    return found
+    return found | {alias: found[name] for alias, name in _ALIASES.items()}
 
 
 def names_of(crc: Crc) -> dict[str, str]:

@@ -21,6 +21,7 @@ _WELL_KNOWN = [*NAMED.values(), *map(Crc, (0x18005, 0x13D65, 0x104C11DB7, 0x11ED
 _AMBIGUOUS = {
     **dict.fromkeys(["CRC-CCITT", "CRC-16/CCITT"], "CRC-16/CCITT-FALSE or XMODEM"),
     "CRC-11": "nr-crc11",
+    "CRC-16": "nr-crc16 or lte-crc16",
     "CRC-24": "nr-crc24a, nr-crc24b or nr-crc24c",
 }
 

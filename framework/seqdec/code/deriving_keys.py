@@ -8,21 +8,10 @@ import pydantic
 
 from seqdec.code.crc import NAMED, Crc
 from seqdec.code.crc_keys import CrcKeys, read_crc, write_crc
+from seqdec.code.masks import read_puncture
 from seqdec.errors import SeqdecError
-from seqdec.files.matrices import to_matrix
 from seqdec.files.options import Options, parse_options, reading
 from seqdec.files.positions import to_positions
-
-
-def _read_mask(value: Any, folder: Path) -> str:
-    advice = "It is a mask, with 1 for each bit that is sent. For a list of positions there is the key 'send'"
-    try:
-        mask = to_matrix(value, folder)
-    except SeqdecError as error:
-        raise SeqdecError(f"{error}. {advice}") from None
-    if 1 not in mask.shape:
-        raise SeqdecError(f"expected one row, got {len(mask)}. {advice}")
-    return "".join(map(str, mask.ravel()))
 
 
 class _Last(Options):
@@ -48,9 +37,11 @@ def _read_order(value: Any, folder: Path) -> list[int] | dict[str, int]:
     return to_positions(value, folder)
 
 
-def _or_mapping(plain: dict[str, Any], key: str) -> pydantic.WithJsonSchema:
-    """Return the schema of a plain value, or of a mapping from this one key to a whole number."""
-    entry = {key: {"type": "integer", "minimum": 0}}
+def _or_mapping(
+    plain: dict[str, Any], key: str, inner: dict[str, Any] | None = None
+) -> pydantic.WithJsonSchema:
+    """Return the schema of a plain value, or of a mapping from this one key to `inner` or a count."""
+    entry = {key: inner or {"type": "integer", "minimum": 0}}
     mapping = {"type": "object", "properties": entry, "required": [key], "additionalProperties": False}
     return pydantic.WithJsonSchema({"anyOf": [plain, mapping]})
 
@@ -66,7 +57,8 @@ CrcOption = Annotated[
     pydantic.PlainSerializer(write_crc),
     pydantic.GetPydanticSchema(get_pydantic_json_schema=_crc_schema),
 ]
-Mask = Annotated[str, reading(_read_mask), pydantic.WithJsonSchema({"type": ["array", "string", "integer"]})]
+_BITS = {"type": ["array", "string", "integer"]}
+Mask = Annotated[str | dict[str, str], reading(read_puncture), _or_mapping(_BITS, "blocks", _BITS)]
 Shortening = Annotated[
     int | dict[str, int], reading(_read_shortening), _or_mapping({"type": "integer", "minimum": 0}, "last")
 ]
@@ -83,7 +75,7 @@ class DerivingKeys(Options):
     shorten: Shortening | None = None
     """This many leading message bits of a block code are zero, and not sent. {last: N} takes the last."""
     puncture: Mask | None = None
-    """Which bits of the codeword are sent (1) or dropped (0)."""
+    """Which bits of the codeword are sent (1) or dropped (0). {blocks: MASK} drops whole blocks."""
     send: Order | None = None
     """The codeword's positions, from 0, in the order they are sent: a list, a file, or {shuffle: SEED}."""
 

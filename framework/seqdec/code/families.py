@@ -12,6 +12,7 @@ from seqdec.code.base import NOTE_KEYS, Code, parent_of
 from seqdec.code.derived import Derived
 from seqdec.code.deriving_keys import DerivingKeys
 from seqdec.code.extended import Extended
+from seqdec.code.masks import read_puncture
 from seqdec.compat.names import member
 from seqdec.compat.stated_length import may_state_length
 from seqdec.errors import SeqdecError, SeqdecWarning, suggest
@@ -40,7 +41,7 @@ class FamilyMember(Derived):
     def __init__(self, entries: Mapping[str, Any] | None = None, /, **options: Any) -> None:
         given = Entries(entries or {}, options)
         added = _added_keys(self.family)
-        keys = parse_options(DerivingKeys, _part(given, added))
+        keys = parse_options(DerivingKeys, _part(given, {*added} - {"puncture"}))
         notes = parse_options(Code.Options, _part(given, NOTE_KEYS))
         rest = _part(given, given.keys() - {*added, *NOTE_KEYS})
 
@@ -55,7 +56,10 @@ class FamilyMember(Derived):
             if size and extra and error.key == "message_bits":
                 error.args = (f"{error.args[0]}. That counts {extra} for 'crc' and 'shorten'",)
             raise
-        super().__init__(Extended(base) if keys.extended else base, keys)
+        whole = Extended(base) if keys.extended else base
+        if "puncture" in added and given.get("puncture") is not None:
+            keys = keys.model_copy(update={"puncture": _puncture(given, whole)})
+        super().__init__(whole, keys)
         if keys.crc and (parent := parent_of(base)) and len(parent.checks):
             warnings.warn(
                 f"{base.name} has {len(parent.checks)} check bits of its own, as a CRC, and 'crc' adds "
@@ -82,6 +86,15 @@ class FamilyMember(Derived):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return build_code, (self.family, given_options(self.options)), {"title": self.title}
+
+
+def _puncture(given: Entries, code: Code) -> str | dict[str, str]:
+    """Return the mask. It is read last, since its notation depends on the code."""
+    with given.locating():
+        try:
+            return read_puncture(given["puncture"], given.folder("puncture"), code)
+        except SeqdecError as error:
+            raise SeqdecError(str(error), key="puncture") from None
 
 
 def _part(entries: Entries, keys: Any) -> Entries:

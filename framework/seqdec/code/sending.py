@@ -75,11 +75,20 @@ def _shuffled(count: int, seed: int) -> Indices:
 
 
 def sent_positions(
-    code: Code, zeros: Indices, puncture: str | None, send: list[int] | dict[str, int] | None
+    code: Code, zeros: Indices, puncture: str | dict[str, str] | None, send: list[int] | dict[str, int] | None
 ) -> Indices:
-    """Each step counts the bits that the one before has left."""
+    """Each step counts the bits that the one before has left, but blocks are those of the whole codeword."""
     positions = np.delete(np.arange(code.codeword_bits), zeros)
-    if puncture is not None:
+    if isinstance(puncture, dict):
+        blocks = np.array([bit == "1" for bit in puncture["blocks"]])
+        size, rest = divmod(code.codeword_bits, len(blocks))
+        if rest:
+            raise SeqdecError(
+                f"the codeword's {code.codeword_bits} bits do not make {len(blocks)} equal blocks",
+                key="puncture",
+            )
+        positions = positions[blocks[positions // size]]
+    elif puncture is not None:
         if len(positions) % len(puncture) and not trellis_within(code):
             raise SeqdecError(
                 f"the mask has {len(puncture)} bits. It needs one for each of the codeword's "

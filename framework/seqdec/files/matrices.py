@@ -14,7 +14,7 @@ from seqdec.errors import SeqdecError, SeqdecWarning, quote
 from seqdec.files import sparse_matrices as sparse
 from seqdec.files.arrays.any_format import read_array_or_text
 from seqdec.files.sparse_matrices import MAX_DENSE_SIDE, MAX_SIDE, Lines, Ones, require_size
-from seqdec.files.text.cells import clean, is_heading, is_number, refuse_empty_cells
+from seqdec.files.text.cells import clean, has_empty_cell, is_heading, is_number, refuse_empty_cells
 
 MAX_BYTES = 64 * 2**20
 
@@ -31,6 +31,11 @@ def to_matrix(value: Any, folder: Path) -> NDArray[np.uint8]:
 def to_checks(value: Any, folder: Path) -> Any:
     """As `to_matrix`, but one that is too large for that is a csr_array."""
     return _read(folder / value, _short_or_long) if _is_path(value) else _short_or_long(_from_value(value))
+
+
+def to_mask(value: Any, folder: Path) -> NDArray[np.uint8]:
+    """As `to_matrix`, but a few rows, or a single column, may be as long as a sparse matrix."""
+    return _read(folder / value, _narrow) if _is_path(value) else _narrow(_from_value(value))
 
 
 def read_matrix(path: Path) -> NDArray[np.uint8]:
@@ -62,6 +67,13 @@ def _short(matrix: Matrix) -> NDArray[np.uint8]:
     return matrix.dense() if isinstance(matrix, Ones) else matrix
 
 
+def _narrow(matrix: Matrix) -> NDArray[np.uint8]:
+    rows, columns = matrix.shape
+    if rows * columns > MAX_DENSE_SIDE**2:
+        raise SeqdecError(f"expected one row, got {rows:,}")
+    return matrix.dense() if isinstance(matrix, Ones) else matrix
+
+
 def _short_or_long(matrix: Matrix) -> Any:
     if max(matrix.shape) <= MAX_DENSE_SIDE:
         return _short(matrix)
@@ -85,6 +97,9 @@ def _from_value(value: Any) -> Matrix:
     rows = [
         " ".join(map(str, row)) if isinstance(row, list | tuple | np.ndarray) else str(row) for row in value
     ]
+    if any(re.search(r"[01] *[01] *; *[01]", row) for row in rows):
+        doubt = "a semicolon inside a list is read as a space. If it ends a row, put the matrix in quotes"
+        warnings.warn(doubt, SeqdecWarning, 2)
     return _from_dense([(f"row {number}", _WORD.findall(row)) for number, row in enumerate(rows, 1)])
 
 
@@ -121,6 +136,9 @@ def _from_text(text: str, title: str) -> Matrix:
             parts = [line]
         lines += [(f"line {number}", words) for part in parts if (words := _WORD.findall(part))]
     matrix = _from_lines(lines)
+    # In a matrix, the other rows would give a lost bit away.
+    if len(lines) == 1 and any(has_empty_cell(clean(line)) for line in text.split("\n")[len(prose) :]):
+        warnings.warn(f"{title}: {lines[0][0]} has an empty cell, which is skipped", SeqdecWarning, 2)
     if prose:
         skipped = f"{len(prose)} line{'s' * (len(prose) > 1)} of text ({quote(' '.join(prose), 200)})"
         warnings.warn(
@@ -134,6 +152,26 @@ def _from_text(text: str, title: str) -> Matrix:
 
 
 def _from_lines(lines: Lines) -> Matrix:
+    try:
+        return _from_known_form(lines)
+    except SeqdecError:
+        if not _lists_pairs([words for _, words in lines]):
+            raise
+        raise SeqdecError(
+            "its lines seem to list the places of the ones in pairs, with nothing to say whether the row or "
+            "the column comes first, or whether they count from 0 or 1. Give the matrix as rows of bits, as "
+            "an alist, or as a Matrix Market file"
+        ) from None
+
+
+def _lists_pairs(rows: list[list[str]]) -> bool:
+    """Return whether each line is another pair of numbers, perhaps with the value 1 after it."""
+    pairs = {tuple(row[:2]) for row in rows if len(row) > 1 and row[2:] in ([], ["1"])}
+    numbers = {word for pair in pairs for word in pair}
+    return 3 < len(pairs) == len(rows) and all(map(str.isdecimal, numbers))
+
+
+def _from_known_form(lines: Lines) -> Matrix:
     if sparse.is_alist(lines):
         return sparse.from_alist(lines)
     try:

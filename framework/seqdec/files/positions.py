@@ -12,12 +12,24 @@ from numpy.typing import NDArray
 
 from seqdec.errors import SeqdecError, SeqdecWarning, quote
 from seqdec.files.arrays.any_format import read_array_or_text
-from seqdec.files.text.cells import clean, is_heading, is_number, may_group_thousands, refuse_empty_cells
+from seqdec.files.text.cells import (
+    Dialect,
+    clean,
+    has_empty_cell,
+    is_broken,
+    is_heading,
+    is_number,
+    may_group_thousands,
+    plain,
+    refuse_empty_cells,
+)
 
 MAX_BYTES = 16 * 2**20
 MAX_POSITIONS = 2**20
 
 _WORD = re.compile(r"""[^\s,;|&"'\[\](){}]+""")
+# Numbers, perhaps with a slip in them. A note has a word of two letters or more, or no digit.
+_LIKE_A_NUMBER = re.compile(r"(?!.*[^\W\d]{2})[^\w]*\d.*")
 
 
 def to_positions(value: Any, folder: Path) -> list[int]:
@@ -36,6 +48,42 @@ def to_positions(value: Any, folder: Path) -> list[int]:
 
 
 def _from_text(text: str) -> list[int]:
+    try:
+        return _from_numbers(text)
+    except SeqdecError:
+        for delimiter in ",;\t|":
+            if delimiter in text and (column := _beside_notes(text, Dialect(delimiter, False))):
+                return _from_array(np.array(column))
+        raise
+
+
+def _beside_notes(text: str, dialect: Dialect) -> list[float] | None:
+    """Return the one column of numbers in a table whose other cells are all notes, if it is such a table."""
+    lines = [line for line in map(plain, text.split("\n")) if line.strip()]
+    rows = [dialect.split_row(line) for line in lines if clean(line)]
+    heading = rows.pop(0) if rows and not any(map(_LIKE_A_NUMBER.fullmatch, rows[0])) else None
+    numeric = {at for row in rows for at, cell in enumerate(row) if _LIKE_A_NUMBER.fullmatch(cell)}
+    if len(rows) < 2 or len(numeric) != 1:
+        return None
+    [at] = numeric
+    if heading and at < len(heading) and (not heading[at] or is_broken(heading[at])):
+        return None
+    # A note before the position may start as a comment does, and the position would be lost.
+    comments = [dialect.split(line) for line in lines if not clean(line)]
+    if any(is_number(row[at]) for row in comments if len(row) > at):
+        return None
+    if not all(len(row) > at and is_number(row[at]) for row in rows):
+        return None
+    column = [float(row.pop(at)) for row in rows]
+    if not any(map(any, rows)):
+        return None
+    if len(column) > 2 and column[0] in (0, 1) and (np.diff(column) == 1).all():
+        doubt = "the positions look like row numbers. All are taken, whatever the notes beside them say"
+        warnings.warn(f"{doubt}. If that is right, remove the notes", SeqdecWarning, 2)
+    return column
+
+
+def _from_numbers(text: str) -> list[int]:
     rows: list[list[float]] = []
     places: list[int] = []
     started = False
@@ -47,8 +95,11 @@ def _from_text(text: str) -> list[int]:
             continue
         # A position that is lost would pass for a punctured bit, so only one plain heading is skipped.
         if started or not is_heading(line) or any(map(is_number, words)):
-            if re.search(r'(^|[,;])\s*("\s*"\s*)?[,;]', line.rstrip(",; \t")):
+            if has_empty_cell(line) or re.search(r'(^|[,;])\s*("\s*"\s*)?[,;]', line.rstrip(",; \t")):
                 raise SeqdecError(f"line {number} has an empty cell")
+            if re.fullmatch(r"\t\d+(\t\d+)+\s*", line) and not rows and text.count("\n\t") < 2:
+                doubt = f"line {number} of the positions starts with a tab. If a cell is empty, it is skipped"
+                warnings.warn(doubt, SeqdecWarning, 2)
             rows.append([_number(word, f"line {number}: ") for word in words])
         started = True
         places.append(number)

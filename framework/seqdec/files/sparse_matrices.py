@@ -135,8 +135,13 @@ def from_quasi_cyclic(rows: list[list[int]]) -> Ones:
     """Each shift stands for an identity turned that far to the right, and -1 for a block of zeros."""
     (first, second, size), *shifts = rows
     if len(shifts) * len(shifts[0]) != first * second and not all(mask := shifts.pop()):
-        doubt = f"the last line, {''.join(map(str, mask))}, says which blocks are sent, and is not applied"
-        warnings.warn(f"{doubt}: the code has all its bits", SeqdecWarning, 2)
+        bits = "".join(map(str, mask))
+        warnings.warn(
+            f"the last line, {bits}, says which blocks are sent, and is not applied. For that, move it from "
+            f'the file to the key puncture: {{blocks: "{bits}"}}',
+            SeqdecWarning,
+            2,
+        )
     base, shape = np.array(shifts), (len(shifts) * size, len(shifts[0]) * size)
     if max(shape) > MAX_SIDE:
         raise SeqdecError(
@@ -153,6 +158,8 @@ def from_quasi_cyclic(rows: list[list[int]]) -> Ones:
 def is_alist(lines: Lines) -> bool:
     """An alist starts with its two sizes, and soon has a digit or a length that no row of bits would have."""
     if not lines or len(lines[0][1]) != 2 or not "".join(lines[0][1]).isdecimal():
+        return False
+    if not all(word.strip("0") for word in lines[0][1]):
         return False
     return any(len(words) != 2 or re.search("[2-9]", "".join(words)) for _, words in lines[:5])
 

@@ -73,7 +73,7 @@ def _by_columns(rows: list[str]) -> str:
 
 def _warn_of_rows_in_text(text: str, mask: str, outputs: int, key: str) -> None:
     """Text without semicolons is read straight through, even if it is laid out as a matrix."""
-    for separator in (r"[\]\n]", r"[\s,]"):
+    for separator in (r"[\]\n]", ",", r"[\s,]"):
         rows = [bits for part in re.split(separator, text) if (bits := re.sub("[^01]", "", part))]
         if len(rows) == outputs and len(set(map(len, rows))) == 1 and _by_columns(rows) != mask:
             warnings.warn(

@@ -107,7 +107,7 @@ class LteTurbo(TurboCode):
             transmissions = read_transmissions(lengths, versions or 0)
             positions = np.concatenate([_select_bits(size, one) for one in transmissions])
             self._matching = RateMatching(LteTurbo(message_bits=size), positions, transmissions)
-            self.parent = self._matching.parent
+            self.parent, self.outputs_per_step = self._matching.parent, None
 
     @property
     def codeword_bits(self) -> int:

@@ -30,6 +30,7 @@ class TurboCode(Code, BuiltOnTwoTrellises):
     """What the families of turbo codes share. Each sets `concatenation`."""
 
     concatenation: Concatenation
+    outputs_per_step: int | None = 3
 
     @property
     def message_bits(self) -> int:

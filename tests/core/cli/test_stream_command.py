@@ -235,6 +235,15 @@ def test_a_frame_length_in_bytes_is_noticed(cli):
     assert "apart" not in cli("stream", "ccsds-k7", file, *SYNC).err
 
 
+def test_the_long_randomizer_is_removed(cli):
+    """The first 40 bits are those of CCSDS 131.0-B-5, section 10.4.3, as other programs' tests quote them."""
+    sequence = np.unpackbits(np.frombuffer(bytes.fromhex("1c71b91ba9"), np.uint8)).tolist()
+    while len(sequence) < 480:
+        sequence.append(sequence[-3] ^ sequence[-17])
+    frames, file = changed_transmission(lambda rows: (rows ^ np.pad(sequence, (32, 0))).ravel())
+    assert frames_of(cli("stream", "ccsds-k7", file, *SYNC, "--derandomize", "ccsds-long")) == frames
+
+
 def test_frames_in_nrz_m_are_derandomized(cli):
     """The sequence's first bytes are those of the table in the library suo, which cites CCSDS 131.0-B-4."""
     start = "ff480ec09a0d70bc8e2c93ada7b746ce5a977dcc32a2bf3e0a10f18894cdeab1"

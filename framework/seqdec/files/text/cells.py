@@ -61,6 +61,11 @@ def refuse_empty_cells(text: str, word: re.Pattern[str]) -> None:
                 raise SeqdecError(f"line {index + 1} has an empty cell")
 
 
+def has_empty_cell(line: str) -> bool:
+    """Whether two separators stand between two numbers. Tabs after a comma only line the numbers up."""
+    return bool(re.search(r'\d"? *([,;|\t]) *(?:" *" *)?\1[\s,;|"]*\d', line))
+
+
 def is_heading(line: str) -> bool:
     """Whether a line is a title or column names, and not numbers with a slip in them."""
     words = re.findall(r"""[^\s,;|"'\[\]]+""", line)

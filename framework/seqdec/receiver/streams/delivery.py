@@ -64,7 +64,9 @@ class BitDelivery(Delivery[BitOutput]):
 class FrameDelivery(Delivery[FrameOutput]):
     """A delivery of whole frames, which remarks on the gaps between them."""
 
-    def __init__(self, output: FrameOutput, differential: bool, framer: Framer, derandomize: bool) -> None:
+    def __init__(
+        self, output: FrameOutput, differential: bool, framer: Framer, derandomize: str | None
+    ) -> None:
         super().__init__(output, differential)
         self.derandomize, self.frames = derandomize, 0
         self._unframed: list[Piece] = []
@@ -101,7 +103,7 @@ class FrameDelivery(Delivery[FrameOutput]):
             if self.frames:
                 self._note_gap(position - self._end)
             self._negated, self._end = negated, position + len(bits)
-            bits = derandomized(bits, len(self.framer.marker)) if self.derandomize else bits
+            bits = derandomized(bits, len(self.framer.marker), self.derandomize) if self.derandomize else bits
             self.output.frame(Frame(position, errors, negated, bits))
             self.frames += 1
 

@@ -23,21 +23,29 @@ class Differential:
         )
 
 
-@cache
-def ccsds_sequence() -> Bits:
-    """Return one period of the sequence of x^8 + x^7 + x^5 + x^3 + 1 that starts with eight ones.
+# For each sequence of CCSDS 131.0-B-5: its first bits, and the lower powers of its polynomial.
+_RANDOMIZERS = {
+    "ccsds": ("11111111", (7, 5, 3, 0)),
+    "ccsds-long": ("00011100011100011", (14, 0)),  # The standard prints this seed from its last bit.
+}
 
-    >>> np.packbits(ccsds_sequence()[:40]).tobytes().hex()
-    'ff480ec09a'
+
+@cache
+def ccsds_sequence(name: str) -> Bits:
+    """Return one period of the sequence of x^8 + x^7 + x^5 + x^3 + 1, or of the long one of x^17 + x^14 + 1.
+
+    >>> [np.packbits(ccsds_sequence(name)[:40]).tobytes().hex() for name in ("ccsds", "ccsds-long")]
+    ['ff480ec09a', '1c71b91ba9']
     """
-    bits = [1] * 8
-    while len(bits) < 255:
-        bits.append(bits[-1] ^ bits[-3] ^ bits[-5] ^ bits[-8])
+    start, powers = _RANDOMIZERS[name]
+    bits = [*map(int, start)]
+    for step in range(2 ** len(start) - 1 - len(start)):
+        bits.append(sum(bits[step + power] for power in powers) % 2)
     return np.array(bits, np.uint8)
 
 
-def derandomized(frame: Bits, marker_bits: int) -> Bits:
+def derandomized(frame: Bits, marker_bits: int, name: str) -> Bits:
     """Return the frame without the sequence, which starts anew after each marker."""
     plain = frame.copy()
-    plain[marker_bits:] ^= np.resize(ccsds_sequence(), len(frame) - marker_bits)
+    plain[marker_bits:] ^= np.resize(ccsds_sequence(name), len(frame) - marker_bits)
     return plain
