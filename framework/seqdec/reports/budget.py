@@ -23,7 +23,7 @@ def budget_rows(results: StoredResults, overflow: float) -> list[Row]:
     rows = []
     for point in results.simulations:
         place = {"experiment": results.name, "decoder": point.decoder, results.axis: point.point}
-        row = place | _counted(point, overflow) | {"effort_unit": point.effort_unit}
+        row: Row = place | _counted(point, overflow) | {"effort_unit": point.effort_unit}
         row |= {"estimated": False, "reliable": None, "warning": None}
         if point.frames * overflow < LEAST_OVERFLOWS and (tail := tails.get((point.decoder, point.point))):
             row |= _estimated(tail, overflow)
@@ -93,6 +93,10 @@ def budget_table(results: StoredResults, overflow: float) -> Group:
     headings = [*columns[:2], "FER in this run", "FER with that budget, at worst"]
     return Group(
         table(title, columns, cells, left=1),
-        *["", table("A frame that overflows may be decoded wrongly", headings, costs, left=1)] * bool(costs),
+        *(
+            ("", table("A frame that overflows may be decoded wrongly", headings, costs, left=1))
+            if costs
+            else ()
+        ),
         *(plain(warning, "yellow") for warning in warnings),
     )
