@@ -5,7 +5,18 @@ from typing import Annotated
 
 import typer
 
-from seqdec.cli.common.capture_options import FlipSign, InputFormat, InputOption
+from seqdec.cli.common.capture_options import (
+    Column,
+    DecimalComma,
+    Depunctured,
+    FlipSign,
+    HeadingLines,
+    InputFormat,
+    InputOption,
+    NoComments,
+    Reflow,
+    SoftRange,
+)
 from seqdec.cli.common.options import CodeArgument, FormatOption, SetOption, open_code, plugin_spec
 from seqdec.cli.common.output import Format, say, show, show_data, working
 from seqdec.errors import SeqdecError
@@ -34,11 +45,18 @@ def command(
     max_steps: Annotated[int, typer.Option(metavar="N", help="Summarise a search with more steps.")] = 2000,
     input_format: InputOption = InputFormat.auto,
     flip_sign: FlipSign = False,
+    soft_range: SoftRange = None,
+    depunctured: Depunctured = False,
+    column: Column = None,
+    reflow: Reflow = False,
+    decimal_comma: DecimalComma = False,
+    heading_lines: HeadingLines = None,
+    no_comments: NoComments = False,
     format: FormatOption = Format.table,
     overrides: SetOption = None,
 ) -> None:
     """Show the search for one frame: as a table of steps, a picture, or a page that plays it."""
-    from seqdec.receiver.captures.layout import Layout
+    from seqdec.receiver.captures.layout import Layout, parse_soft_range
     from seqdec.receiver.one_frame import read_one_frame
     from seqdec.tracing.api import suffix_of, trace
     from seqdec.tracing.page import without_infinities
@@ -50,7 +68,11 @@ def command(
     if sent is not None and sent.strip("01"):
         raise SeqdecError("--sent takes the message as zeros and ones")
     loaded = open_code(code, overrides)
-    llr = None if file is None else read_one_frame(file, Layout(input_format), loaded, frame)
+    ends = None if soft_range is None else parse_soft_range(soft_range)
+    layout = Layout(
+        input_format, column, reflow, decimal_comma, heading_lines, no_comments, ends, depunctured
+    )
+    llr = None if file is None else read_one_frame(file, layout, loaded, frame)
     with working("Searching"):
         found = trace(
             loaded,

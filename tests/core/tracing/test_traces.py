@@ -160,3 +160,18 @@ def test_a_plugin_may_offer_a_trace_and_is_named_if_it_is_wrong():
     right, wrong = (run_command(*arguments, "--format", "json", "--max-steps", n, path=path) for n in (1, 2))
     assert json.loads(right.stdout)["steps"][0]["stack_size"] == 0
     assert wrong.returncode == 2 and "the trace of zero is wrong" in wrong.stderr
+
+
+@pytest.mark.parametrize(
+    ("text", "flags"),
+    [
+        ("1.5 -2 3\n1 -1 2 4\n", ["--reflow"]),
+        ("name,llr\n" + "".join(f"bit,{x}\n" for x in (1.5, -2, 3, 1, -1, 2, 4)), ["--column", "llr"]),
+    ],
+)
+def test_the_flags_that_a_refusal_names_work(cli, tmp_path, text, flags):
+    (tmp_path / "plain.txt").write_text("1.5 -2 3 1 -1 2 4\n")
+    (tmp_path / "other.txt").write_text(text)
+    assert flags[0] in cli("trace", "hamming7", "other.txt").err
+    traced = cli("trace", "hamming7", "other.txt", *flags, "--format", "json")
+    assert traced.status == 0 and traced.out == cli("trace", "hamming7", "plain.txt", "--format", "json").out
