@@ -13,6 +13,8 @@ unexport PYTHONDONTWRITEBYTECODE
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile
 KERNELS := $(wildcard $(addprefix cython_ext/seqdec_kernels/*/,*.pyx *.pxd *.h *.c))
 UNBUILD := rm -rf build *.egg-info && find cython_ext -name '*.so' -delete
+# The compilers print nothing, so the command that follows this gets a line every quarter of a minute.
+TICKING = (s=0; while sleep 15 >/dev/null 2>&1; do echo "Still compiling, after $$((s += 15)) s."; done) & trap "kill $$!" EXIT
 PYTEST := $(BIN)/python -m pytest --numprocesses logical --dist worksteal --quiet
 KERNEL_TESTS := -m "not slow" tests/kernels
 
@@ -70,13 +72,16 @@ build: .venv/.installed
 # What an older version built goes first, since its modules may have moved.
 .venv/.installed: pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "seqdec needs Python 3.11 or later: set PYTHON=...")'
-	$(UNBUILD)
-	$(PYTHON) -m venv .venv
-	$(PIP) "setuptools>=77" "cython>=3.1" "numpy>=2"
-	$(PIP) --no-build-isolation --editable .
-	touch $@ .venv/.built
+	@$(UNBUILD)
+	@echo "Making the environment .venv, and installing the build tools."
+	@$(PYTHON) -m venv .venv
+	@$(PIP) "setuptools>=77" "cython>=3.1" "numpy>=2"
+	@echo "Installing the dependencies, and compiling $(words $(filter %.pyx,$(KERNELS))) kernels. This takes a few minutes, once."
+	@$(TICKING); $(PIP) --no-build-isolation --editable .
+	@touch $@ .venv/.built
 
 .venv/.built: setup.py $(KERNELS)
+	@echo "Compiling the kernels that have changed."
 	for built in $$(find cython_ext -name '[!_]*.so'); do test -e "$${built%%.*}.pyx" || rm "$$built"; done
 	$(BIN)/python setup.py --quiet build_ext --inplace $(if $(filter setup.py,$?),--force)
 	touch $@

@@ -12,10 +12,11 @@ A syndrome is a row of 16-bit fields: the t elements of step 1, the overall pari
 
 import numpy as np
 
-from cpython.exc cimport PyErr_CheckSignals
 from libc.math cimport INFINITY, fabs, isnan
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint16_t, uint64_t
 from libc.string cimport memcpy, memset
+
+from seqdec_kernels.common.budget cimport poll_signals
 
 cdef enum:
     INFINITE_HIGH_HALF = 0x7FF00000  # The upper 32 bits of an infinite double. A NaN's are no smaller.
@@ -385,8 +386,7 @@ cdef class BchDecoder:
                 work += <int64_t>frame.decodings * code.length
                 if work > WORK_BETWEEN_SIGNALS:
                     work = 0
-                    with gil:
-                        PyErr_CheckSignals()
+                    poll_signals()
         if proved < 0:
             raise FloatingPointError("an LLR is NaN")
         return found | {"failed": np.isinf(found["discrepancy"])}

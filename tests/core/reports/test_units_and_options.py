@@ -64,7 +64,7 @@ def test_a_unit_reaches_every_report(cli):
     assert results.plot(kind="effort_tail").axes[0].get_xlabel().endswith("in iterations")
     for name in "simulations", "bounds":
         heading, first, _ = csv.reader(Path(f"out/{name}.csv").read_text().splitlines())
-        assert (heading[-1], first[-1]) == ("effort_unit", "iterations")
+        assert first[heading.index("effort_unit")] == "iterations"
     assert results.at_error_rate()[0]["effort_unit"] == "iterations"
     assert "iterations" in cli("budget", "out", "--overflow", 0.1).out
     assert run(decoders=[], bounds=["mine"]).bounds[0].effort_unit == "iterations"
@@ -173,7 +173,7 @@ def test_the_built_in_decoders_unlike_units_stand_apart(cli):
     assert (units["osd"], units["gda"], len({*units.values()})) == ("patterns", "branch metrics", 3)
     assert units.keys() & table(results, "Mean effort in branch metrics").split() == {"gda"}
     assert repr(results).count("Mean effort") == 1
-    budgets = cli("budget", "out", "--overflow", 0.1).out.splitlines()
+    budgets = cli("budget", "out", "--overflow", 0.1).out.partition("A frame that overflows")[0].splitlines()
     efforts, tails = (legend(results.plot(kind=kind).axes[0]) for kind in ("effort", "effort_tail"))
     for decoder, unit in units.items():
         assert f"{decoder}: effort, in {unit} per frame" in repr(results)

@@ -14,6 +14,7 @@ KEYS = {
     "nr-ldpc": "(message_bits=40, codeword_bits=120)",
     "wifi-ldpc": "(codeword_bits=648, message_bits=540)",
     "lte-turbo": "(message_bits=40)",
+    "random": "(codeword_bits=16, message_bits=8)",
 }
 
 
