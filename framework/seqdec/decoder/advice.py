@@ -11,13 +11,15 @@ from seqdec.code.base import Code
 
 DEFAULT_DECODER = "ml"
 
-Need = Literal["decoding", "lists", "soft output", "streams"]
+Need = Literal["decoding", "lists", "certified lists", "soft output", "streams"]
 
 installed_decoders: Callable[[], Iterable[Any]] = tuple
 """Gives the decoder classes, the default first. The registry, which stands on the contracts, sets it."""
 
 # A trial takes about a second at most. A decoder that needs more for a clean frame is no good advice.
-_TRIAL_EFFORT = {"lists": 2 * 10**7, "soft output": 3 * 10**8, "streams": 3 * 10**8}
+_LIST_EFFORT, _OTHER_EFFORT = 2 * 10**7, 3 * 10**8
+# A decoder with a small budget of its own has costly steps, so its list gets only this part of that.
+_LIST_SHARE, _LEAST_EFFORT = 500, 10**5
 _asking = ContextVar("asking", default=False)
 
 
@@ -42,17 +44,30 @@ def decoder_for(code: Code, need: Need) -> str | None:
         _asking.reset(token)
 
 
+def _trial_budget(kind: Any, need: Need) -> dict[str, int]:
+    if not (budget := kind.Options.model_fields.get("max_effort")):
+        return {}
+    if need in ("lists", "certified lists"):
+        return {
+            "max_effort": int(
+                min(_LIST_EFFORT, budget.default, max(budget.default // _LIST_SHARE, _LEAST_EFFORT))
+            )
+        }
+    return {"max_effort": _OTHER_EFFORT} if budget.default > _OTHER_EFFORT else {}
+
+
 def _serves(kind: Any, code: Code, need: Need) -> bool:
     try:
         if need == "decoding":
             kind(code)
             return True
-        budget, most = kind.Options.model_fields.get("max_effort"), _TRIAL_EFFORT[need]
-        limited = {"max_effort": most} if budget and budget.default > most else {}
-        decoder = kind(code, **limited)
+        if need == "certified lists" and not kind.exact:
+            return False
+        decoder = kind(code, **_trial_budget(kind, need))
         clean = 4.0 - 8.0 * code.encode(np.zeros(code.message_bits, np.uint8))
-        if need == "lists":
-            return not decoder.decode_list(clean, 2).exhausted
+        if need in ("lists", "certified lists"):
+            listed = decoder.decode_list(clean, 2)
+            return bool(listed.certified) or (need == "lists" and not (listed.exhausted or listed.failed))
         _ = decoder.stream() if need == "streams" else decoder.soft(clean)
     except Exception:  # Whether it refuses or is broken, it is no advice.
         return False

@@ -134,7 +134,7 @@ class Decoder(OlderDecoders, Applicable):
         try:
             return symbols.decode_symbols(self, costs)
         except Refusal as refusal:
-            raise _advised(refusal, self.code, "lists") from None
+            raise _advised(refusal, self.code, "certified lists") from None
 
     def soft(self, llr: ArrayLike, prior: ArrayLike | None = None) -> SoftResult:
         """A-posteriori LLRs. `prior` has LLRs of the message bits, for all frames or for each."""

@@ -86,7 +86,7 @@ def _log_bound(sizes: Floats, against: NDArray[np.bool_]) -> Floats:
     np.minimum(sizes, _SPAN, out=sizes)
     if known.any():
         sizes[known] = 0
-    cost = np.einsum("ij,ij->j", sizes, against)
+    cost = _column_sums(sizes * against)
     s = _best_tilt(sizes, cost)
     sizes *= -s
     factors = np.exp(sizes, out=sizes)
@@ -98,21 +98,26 @@ def _log_bound(sizes: Floats, against: NDArray[np.bool_]) -> Floats:
     return logs
 
 
+def _column_sums(values: NDArray) -> NDArray:
+    """Adds from the top down, which is the same in any batch. NumPy would add a lone column in pairs."""
+    return values.cumsum(axis=0)[-1] if values.shape[1] == 1 else values.sum(axis=0)
+
+
 def _best_tilt(sizes: Floats, cost: Floats) -> Floats:
     """The s at which the tilted mean discrepancy is `cost`; zero where that is no better than chance.
 
     A few steps in single precision settle most frames. The bound is flat at its least, so that is enough.
     """
     narrow, wanted = sizes.astype(np.float32), cost.astype(np.float32)
-    total = narrow.sum(axis=0)
-    s = np.log(total / wanted - 1) * (total / np.einsum("ij,ij->j", narrow, narrow)) * 1.2
-    found, live = np.zeros(len(cost)), 2 * cost < sizes.sum(axis=0)
+    total = _column_sums(narrow)
+    s = np.log(total / wanted - 1) * (total / _column_sums(narrow * narrow)) * 1.2
+    found, live = np.zeros(len(cost)), 2 * cost < _column_sums(sizes)
     for _ in range(_NEWTON_STEPS):
         terms = np.exp(np.minimum(narrow * s, 80))
         terms += 1
         np.divide(narrow, terms, out=terms)
-        mean = terms.sum(axis=0)
-        variance = np.einsum("ij,ij->j", terms, narrow - terms)
+        mean = _column_sums(terms)
+        variance = _column_sums(terms * (narrow - terms))
         change = np.log(mean / wanted) * mean / variance
         s = np.maximum(s + change, s / 4)
         settled = live & (np.abs(change) < _SETTLED * s)
@@ -124,7 +129,7 @@ def _best_tilt(sizes: Floats, cost: Floats) -> Floats:
         mean = (tilted * wrong).sum(axis=1)
         return mean * np.log(s * cost[live][rows] / mean)
 
-    found[live] = _root(excess, sizes.T[live], live[live])
+    found[live] = _root(excess, np.ascontiguousarray(sizes.T[live]), live[live])
     return found
 
 

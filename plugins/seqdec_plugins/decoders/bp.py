@@ -9,8 +9,11 @@ from pydantic import Field
 
 from seqdec import Code, Decoder, NotOffered, SoftResult, gf2
 from seqdec_kernels.ldpc.belief_propagation import BeliefPropagation
+from seqdec_plugins.codes.linear import Linear
 from seqdec_plugins.decoders.base.compiled import KernelDecision
+from seqdec_plugins.decoders.base.hard_bits import warn_of_hard_bits
 from seqdec_plugins.decoders.base.iterative import IterativeDecoder, with_prior
+from seqdec_plugins.structure.light_checks import light_checks
 from seqdec_plugins.structure.parents import inner_code, parent_of
 from seqdec_plugins.structure.tanner_graph import (
     TannerGraph,
@@ -26,6 +29,9 @@ class Bp(IterativeDecoder):
     It stops as soon as the checks hold, so its effort, the number of iterations, is 0 if the hard decision is
     a codeword. A frame is `failed` if the checks never hold, if a bit stays erased, or if the word fails the
     code's CRC, which takes no part in the iterations. Only a discrepancy of zero is `certified`.
+
+    For the family `linear` without `parity_check`, such as `ft8`, it looks for sparse checks itself. The code
+    may then have up to 512 bits, of which a check may have one in 16.
 
     `soft` gives the a-posteriori LLRs of the iteration at which it stops, and makes at least one. It takes
     priors, gives no `confidence`, and needs every message bit to be a bit of the codeword, sent or not.
@@ -67,7 +73,10 @@ class Bp(IterativeDecoder):
 
     @cached_property
     def _checks(self) -> Any:
-        return valid_checks(inner_code(self.code))
+        inner = inner_code(self.code)
+        if isinstance(inner, Linear) and inner.sparse_checks is None:
+            return light_checks(inner)
+        return valid_checks(inner)
 
     @cached_property
     def _message_positions(self) -> NDArray[np.intp] | None:
@@ -98,6 +107,12 @@ class Bp(IterativeDecoder):
         return {key: value for key, value in vars(self).items() if key != "_kernel"}
 
     def search(self, llr: NDArray[np.float64]) -> KernelDecision:
+        found = self._iterate(llr)
+        if self.options.rule == "sum-product":
+            warn_of_hard_bits(llr, found.failed, "sum-product", "The option rule=min-sum takes any scale")
+        return found
+
+    def _iterate(self, llr: NDArray[np.float64]) -> KernelDecision:
         """The codeword of a failed frame is its last hard decision, which need not be a codeword."""
         message, codeword, discrepancy, iterations, failed, _ = self._kernel.decode(llr)
         if self._message_positions is None:

@@ -9,12 +9,13 @@ from seqdec import Code, NotApplicable
 from seqdec_kernels.common import matrix
 from seqdec_kernels.common.search import Search
 from seqdec_plugins.decoders.base.compiled import KernelDecision
+from seqdec_plugins.decoders.base.erasures import CheckingDecoder
 from seqdec_plugins.decoders.base.trellis import TrellisDecoder
 from seqdec_plugins.decoders.viterbi import Viterbi
 from seqdec_plugins.structure.parents import count_checks, inner_code, parent_of
 
 
-class CheckedViterbi(TrellisDecoder):
+class CheckedViterbi(CheckingDecoder, TrellisDecoder):
     """The Viterbi algorithm, and then the CRC: a best path that passes is ML, and other frames fail.
 
     It needs a small trellis. Its effort is the number of branches of that trellis.

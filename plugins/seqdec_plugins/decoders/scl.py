@@ -16,6 +16,7 @@ from seqdec_plugins.codes.linear import Linear
 from seqdec_plugins.codes.polar import PolarCode
 from seqdec_plugins.codes.reed_muller import ReedMuller
 from seqdec_plugins.decoders.base.compiled import CompiledDecoder, KernelDecision
+from seqdec_plugins.decoders.base.erasures import CheckingDecoder
 
 
 def _listed_code(code: Code) -> tuple[Code, Bits]:
@@ -25,7 +26,7 @@ def _listed_code(code: Code) -> tuple[Code, Bits]:
     return code, np.zeros((0, code.message_bits), np.uint8)
 
 
-class Scl(CompiledDecoder):
+class Scl(CheckingDecoder):
     """Successive-cancellation list decoding, aided by the CRC if there is one. Not ML.
 
     It keeps the cheapest paths by the min-sum rule. A PAC convolution and 5G's parity-check bits fix bits
@@ -55,6 +56,11 @@ class Scl(CompiledDecoder):
             "it needs a polar, PAC, 5G or Reed-Muller code, or the family linear with a length that is a "
             "power of two"
         )
+
+    @cached_property
+    def declines_ties(self) -> bool:
+        """Only a CRC lets it decline. The checks of shortening have one bit each."""
+        return bool((np.count_nonzero(_listed_code(self.code)[1], axis=1) > 1).any())
 
     @cached_property
     def tree(self) -> Tree:

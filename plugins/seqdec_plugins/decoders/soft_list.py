@@ -71,7 +71,11 @@ class SoftList(Ml):
             frames = np.flatnonzero(needs_more == is_longer)
             for rows in np.split(frames, range(step, len(frames), step)):
                 values, priors, certain = with_finite_sums(llr[rows], prior[rows])
-                message, codeword, confidence[rows] = votes.posteriors(values, priors, size)
+                try:
+                    message, codeword, confidence[rows] = votes.posteriors(values, priors, size)
+                except SeqdecError as error:
+                    error.key = "list_size" if error.key == "size" else error.key
+                    raise
                 for whole, part in ((message_llr, message), (codeword_llr, codeword)):
                     whole[rows] = np.copysign(np.finfo(float).max, part, part, where=np.abs(part) > certain)
         result = SoftResult(message_llr=message_llr, codeword_llr=codeword_llr, confidence=confidence)

@@ -11,6 +11,7 @@ from seqdec import Code, Decoder, SeqdecError, SoftResult
 from seqdec_kernels.turbo.iterative import Iterative
 from seqdec_plugins.codes.turbo import TurboCode
 from seqdec_plugins.decoders.base.compiled import KernelDecision
+from seqdec_plugins.decoders.base.hard_bits import warn_of_hard_bits
 from seqdec_plugins.decoders.base.iterative import IterativeDecoder, with_prior
 from seqdec_plugins.structure.concatenation import Concatenation
 from seqdec_plugins.structure.parents import checks_of, inner_code, parent_of
@@ -35,7 +36,8 @@ def concatenation_of(code: Code) -> Concatenation:
 class Turbo(IterativeDecoder):
     """Iterative decoding of a turbo code, by the max-log or the log-MAP algorithm. Not ML.
 
-    Log-MAP needs true LLRs. With a CRC, a frame that never passes is `failed`. Its effort counts iterations,
+    Log-MAP needs true LLRs. With a CRC, a frame that never passes is `failed`. So is one in which erasures
+    leave a message bit undecided, unless a CRC confirms a word other than zero. Its effort counts iterations,
     and `soft` gives its a-posteriori LLRs. It works in single precision, with a frame in each lane of a
     vector, so it needs batches of 8 or 16 frames for its full speed.
     """
@@ -99,6 +101,12 @@ class Turbo(IterativeDecoder):
         return arrays
 
     def search(self, llr: NDArray[np.float64]) -> KernelDecision:
+        found = self._iterate(llr)
+        if self.options.rule == "log-map":
+            warn_of_hard_bits(llr, found.failed, "log-map", "The option rule=max-log takes any scale")
+        return found.updated(failed=np.logical_or(found.failed, self._undecided(llr, found.message)))
+
+    def _iterate(self, llr: NDArray[np.float64]) -> KernelDecision:
         """The word of a failed frame is the parent's, but does not pass the checks."""
         message, codeword, discrepancy, iterations, failed, _ = self._run(llr, soft=False)
         if (zeros := self._checks[1]).size:  # The kernel did not see the LLRs that came for these.
@@ -106,6 +114,28 @@ class Turbo(IterativeDecoder):
         certified, exhausted = (discrepancy == 0) & ~failed, np.zeros_like(failed)
         found = KernelDecision((message, codeword, discrepancy, iterations, certified, exhausted))
         return found.updated(failed=failed)
+
+    def _undecided(self, llr: NDArray[np.float64], message: NDArray[np.uint8]) -> NDArray[np.bool_]:
+        """Returns for each frame whether an erased bit became zero for want of evidence. Zeros pass a CRC."""
+        if len(self._checks[0]):
+            undecided, doubtful = np.zeros(len(llr), bool), ~message.any(axis=1)
+        else:
+            unsent, is_stuck = self._puncturing
+            undecided, doubtful = np.full(len(llr), is_stuck), np.count_nonzero(llr == 0, axis=1) > unsent
+        if doubtful.any() and (frames := np.flatnonzero(doubtful)[~llr[doubtful].all(axis=1)]).size:
+            undecided[frames] = self._has_zero_posterior(llr[frames])
+        return undecided
+
+    @cached_property
+    def _puncturing(self) -> tuple[int, bool]:
+        """How many bits are never sent, and whether that alone leaves a bit of every frame undecided."""
+        clean, parent = np.full((1, self.code.codeword_bits), 4.0), parent_of(self.code)
+        clean = parent.gather(clean) if parent else clean
+        unsent = int(np.count_nonzero(clean == 0))
+        return unsent, unsent > 0 and bool(self._has_zero_posterior(clean)[0])
+
+    def _has_zero_posterior(self, llr: NDArray[np.float64]) -> NDArray[np.bool_]:
+        return (self._run(llr, soft=True)[-1].take(self._parts.systematic[0], axis=1) == 0).any(axis=1)
 
     def search_soft(self, llr: NDArray[np.float64], prior: NDArray[np.float64]) -> SoftResult:
         parent = parent_of(self.code)

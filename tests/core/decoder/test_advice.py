@@ -77,3 +77,12 @@ def test_an_objection_names_the_default_decoder_and_keeps_its_reason():
 )
 def test_effort_units(code, decoder, unit):
     assert seqdec.load_decoder(decoder, seqdec.load_code(code)).effort_unit == unit
+
+
+@pytest.mark.parametrize(("code", "decoder", "advised"), [("golay24", "gda", ["ml"]), (WIFI, "bp", [])])
+def test_symbols_are_advised_only_certified_lists(code, decoder, advised):
+    code = seqdec.load_code(code)
+    with pytest.raises(seqdec.NotOffered) as refused:
+        seqdec.load_decoder(decoder, code).decode_symbols(np.ones((code.codeword_bits // 2, 4)))
+    assert re.findall(r"The decoder (\S+) gives certified lists", str(refused.value)) == advised
+    assert advised or "The decoder" not in str(refused.value)

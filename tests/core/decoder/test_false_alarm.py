@@ -192,3 +192,15 @@ def test_the_logarithm_tells_the_true_offset_where_the_chance_is_too_small(cli):
     logs = [row["log10_false_alarm"] for row in rows]
     assert np.argmin(logs) == 8 and logs[8] == pytest.approx(-1796 * np.log10(2))
     assert cli(*arguments).out.splitlines()[9].endswith("2.2e-541")
+
+
+@pytest.mark.parametrize("name", ["golay24", "ft8"])
+def test_a_frame_has_the_same_value_in_any_batch(name):
+    code, rng = seqdec.load_code(name), np.random.default_rng(4)
+    words = code.encode(rng.integers(0, 2, (150, code.message_bits)))
+    llr = 1.0 - 2.0 * words + rng.normal(size=words.shape) * rng.uniform(0.3, 0.9, (150, 1))
+    llr[::5] *= np.exp(4 * rng.normal(size=llr[::5].shape))
+    whole = seqdec.false_alarm(code, llr, words)
+    for step in 1, 2, 7, 32:
+        parts = [seqdec.false_alarm(code, llr[at:][:step], words[at:][:step]) for at in range(0, 150, step)]
+        assert np.concatenate(parts).tolist() == whole.tolist()

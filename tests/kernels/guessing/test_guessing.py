@@ -59,7 +59,8 @@ def test_the_patterns_come_in_the_plain_order(name, options, skip_parity, extend
             if word.tobytes() in words:
                 assert np.array_equal(result.codeword[row], word)
                 break
-        assert result.failed[row] == (word.tobytes() not in words)
+        is_tied = name != "sgrand" and (~all_codewords(code)[:, frame != 0].any(axis=1)).sum() > 1
+        assert result.failed[row] == (word.tobytes() not in words or is_tied)
         assert result.effort[row] == queries
 
 

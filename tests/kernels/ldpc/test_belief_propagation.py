@@ -146,6 +146,7 @@ def test_every_layout_instruction_set_and_batch_gives_the_same_bits(rule, defini
 
 @every_rule
 @every_schedule
+@pytest.mark.filterwarnings("ignore:sum-product needs true LLRs")
 def test_answers_are_honest_on_awkward_graphs_and_frames(rule, schedule, instruction_set):
     rng = np.random.default_rng(4)
     for _ in range(8):
@@ -163,6 +164,7 @@ def test_answers_are_honest_on_awkward_graphs_and_frames(rule, schedule, instruc
 @every_rule
 @every_schedule
 @pytest.mark.parametrize("definition", ["ccsds-ldpc128", nr(300, 100)], ids=str)
+@pytest.mark.filterwarnings("ignore:sum-product needs true LLRs")
 def test_it_treats_all_codewords_alike(rule, schedule, definition):
     code, rng = seqdec.load_code(definition), np.random.default_rng(5)
     decoder = seqdec.load_decoder("bp", code, rule=rule, schedule=schedule)

@@ -5,7 +5,7 @@ import signal
 
 import numpy as np
 import pytest
-from support import ROOT, assert_interrupted, awkward_frames, best_costs, cost, noisy
+from support import ROOT, all_codewords, assert_interrupted, awkward_frames, best_costs, cost, noisy
 
 import seqdec
 from seqdec import gf2
@@ -110,7 +110,10 @@ def test_a_full_list_is_ml_and_a_short_one_certifies_only_ml(seed):
         np.testing.assert_allclose(result.discrepancy, cost(llr, result.codeword), rtol=1e-9)
         np.testing.assert_allclose(result.discrepancy[result.certified], best[result.certified], rtol=1e-9)
         assert not result.exhausted.any()
-    assert result.certified.all()
+    np.testing.assert_allclose(result.discrepancy, best, rtol=1e-9)
+    is_tied = ((llr != 0).astype(int) @ all_codewords(code).T == 0).sum(axis=1) > 1
+    declined = is_tied & seqdec.load_decoder("scl", code).declines_ties
+    assert np.array_equal(result.failed, declined) and np.array_equal(result.certified, ~declined)
 
 
 @pytest.mark.parametrize("scale", [2.0**-1000, 2.0**-70, 2.0**900, 2.0**1019])

@@ -8,6 +8,7 @@ from pydantic import Field
 
 from seqdec_plugins.decoders.base.block import BlockDecoder
 from seqdec_plugins.decoders.base.compiled import CompiledDecoder, KernelDecision
+from seqdec_plugins.decoders.base.erasures import CheckingDecoder
 
 
 class GuessingDecoder(BlockDecoder):
@@ -20,7 +21,7 @@ class GuessingDecoder(BlockDecoder):
         """The most queries for one frame."""
 
 
-class GrandDecoder(GuessingDecoder):
+class GrandDecoder(CheckingDecoder, GuessingDecoder):
     """A decoder that guesses the errors of the whole word, and declines a frame if it finds no codeword."""
 
     class Options(GuessingDecoder.Options):

@@ -18,7 +18,7 @@ class IterativeDecoder(Decoder):
     lists = False
 
     @abstractmethod
-    def search(self, llr: NDArray[np.float64]) -> KernelDecision:
+    def _iterate(self, llr: NDArray[np.float64]) -> KernelDecision:
         """The word of a failed frame need not be a codeword."""
 
     @property
@@ -30,7 +30,7 @@ class IterativeDecoder(Decoder):
         self, llr: NDArray[np.float64], limits: NDArray[np.float64] | None = None, size: int = 0
     ) -> KernelDecision:
         """As a stage of `ml`: every frame gets a codeword, and is left to the next stage unless certified."""
-        found = self.search(llr)
+        found = self._iterate(llr)
         if (failed := np.flatnonzero(found.failed)).size:
             found.message[failed] = passing_checks(self.code, found.message[failed])
             found.codeword[failed] = inner_code(self.code).multiply(found.message[failed])
