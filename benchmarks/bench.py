@@ -31,11 +31,11 @@ import seqdec
 import soft_output
 import streams
 import turbo
-from measure import ROUNDS, draw_frames, in_yardsticks, line, peak_megabytes, timed
+from measure import ROUNDS, draw_frames, line, peak_megabytes, timed
 from peers import polar_lists
 from seqdec_kernels.common import simd
+from yardstick import K7, Yardstick
 
-K7 = {"family": "convolutional", "generators": [171, 133], "message_bits": 100}
 PAC = {"family": "polar", "profile": "reed-muller", "convolution": 133}
 CODES = {
     "k7": K7,
@@ -49,7 +49,6 @@ CODES = {
     "eBCH(128,36)": {"family": "bch", "codeword_bits": 127, "message_bits": 36, "extended": True},
     "k7 + CRC-16": {**K7, "generators": [133, 171], "message_bits": 64, "crc": "x^16 + x^12 + x^5 + 1"},
 }
-YARDSTICK_FRAMES = 2000
 
 
 class Row(NamedTuple):
@@ -110,23 +109,20 @@ ROWS = [
 
 def measure_row(row: Row) -> list[str]:
     """Each frame is decoded once and the times are summed, so the heavy tail counts in full."""
-    code, k7 = seqdec.load_code(CODES.get(row.code, row.code)), seqdec.load_code(K7)
+    code = seqdec.load_code(CODES.get(row.code, row.code))
     decoder = seqdec.load_decoder(row.decoder, code)
     decoder.decode(draw_frames(code, row.ebn0_db, 8)[1])
     shared = row.peer_frames // ROUNDS
 
     sums: Counter[str] = Counter()
-    memory, missing = 0.0, {}
+    memory, missing, yardstick = 0.0, "", Yardstick()
     for seed in range(ROUNDS):
         messages, llr = draw_frames(code, row.ebn0_db, row.frames // ROUNDS, seed)
         seconds, result = timed(partial(decoder.decode, llr.astype(row.dtype, copy=False)))
         wrong = (result.message != messages).any(axis=1)
         sums.update(ours=seconds, errors=wrong.sum(), uncertified=(~result.certified).sum())
         memory = memory if seed and row.peer else peak_megabytes()  # A peer's memory is not ours.
-        try:
-            sums.update(yardstick=timed(peers.itpp(k7, draw_frames(k7, 2, YARDSTICK_FRAMES)[1]))[0])
-        except peers.MissingPeer as how:
-            missing["yardstick"] = f"missing: {how}"
+        yardstick.sample()
         try:
             if row.peer:
                 seconds, decoded = timed(row.peer(code, llr[:shared]))
@@ -135,14 +131,14 @@ def measure_row(row: Row) -> list[str]:
                     theirs=seconds, peer_errors=theirs_wrong.sum(), shared_errors=wrong[:shared].sum()
                 )
         except peers.MissingPeer as how:
-            missing["peer"] = f"missing: {how}"
+            missing = f"missing: {how}"
 
-    ours, yardstick = sums["ours"] / row.frames, sums["yardstick"] / (ROUNDS * YARDSTICK_FRAMES)
+    ours = sums["ours"] / row.frames
     cells = [row.name, f"{row.frames:,}", f"{ours * 1e6:,.2f}"]
-    cells += [missing.get("yardstick") or in_yardsticks(ours / yardstick), f"{sums['errors']:,}"]
+    cells += [yardstick.express(ours), f"{sums['errors']:,}"]
     cells += [f"{sums['uncertified']}", f"{memory:.0f}"]
-    if not row.peer or "peer" in missing:
-        return [*cells, missing.get("peer", ""), "", ""]
+    if not row.peer or missing:
+        return [*cells, missing, "", ""]
     compared = f"{sums['shared_errors']:,} : {sums['peer_errors']:,} of {row.peer_frames:,}"
     return [*cells, row.peer.__name__, f"{sums['theirs'] / row.peer_frames / ours:,.1f}", compared]
 

@@ -9,11 +9,9 @@ from typing import Any
 
 import numpy as np
 
-import peers
 import seqdec
 from measure import draw_frames, median_seconds
-
-_YARDSTICK_FRAMES = 2000
+from yardstick import Yardstick
 
 
 def _python(*arguments: Any) -> Callable[[], Any]:
@@ -30,27 +28,24 @@ def _decode(code: str, file: Path, ebn0_db: float, frames: int, *flags: Any) -> 
     return _python("-m", "seqdec", "decode", code, file, "--format", "csv", *flags)
 
 
-def _golay_frame(k7: Any, suffix: str, frames: int) -> list[str]:
-    code = seqdec.load_code(k7)
-    try:
-        peer = peers.itpp(code, draw_frames(code, 2, _YARDSTICK_FRAMES)[1])
-    except peers.MissingPeer as how:
-        return [f"missing: {how}", ""]
+def _golay_frame(suffix: str, frames: int) -> list[str]:
+    if (yardstick := Yardstick()).missing:
+        return [yardstick.missing, ""]
     with tempfile.TemporaryDirectory() as folder:
         calls = [_decode("golay24", Path(folder, f"{n}{suffix}"), 3, n, "--workers", 1) for n in (1, frames)]
-        start, whole, yardstick = median_seconds(*calls, peer)
-    ours, theirs = (whole - start) / frames, yardstick / _YARDSTICK_FRAMES
+        start, whole, _ = median_seconds(*calls, yardstick.sample)
+    ours, theirs = (whole - start) / frames, yardstick.seconds
     return [f"{ours * 1e6:.2f} us, {theirs * 1e6:.0f} us", f"{ours / theirs:.3f}"]
 
 
-def command_on_floats(k7: Any) -> list[str]:
+def command_on_floats(_: Any) -> list[str]:
     """`seqdec decode golay24 --format csv` on a frame of a float32 file, without its start-up, over Y"""
-    return _golay_frame(k7, ".f32", 1_000_000)
+    return _golay_frame(".f32", 1_000_000)
 
 
-def command_on_csv(k7: Any) -> list[str]:
+def command_on_csv(_: Any) -> list[str]:
     """the same on a frame of a CSV file with six digits, over Y"""
-    return _golay_frame(k7, ".csv", 400_000)
+    return _golay_frame(".csv", 400_000)
 
 
 def command_start(_: Any) -> list[str]:

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import suppress
 from functools import partial
 from importlib.resources import files
 
@@ -10,8 +9,8 @@ import peers
 import seqdec
 from measure import ROUNDS, draw_frames, timed
 from peers.ldpc_decoders import highs, itpp_ldpc, ldpc_package
+from yardstick import Yardstick
 
-K7 = {"family": "convolutional", "generators": [171, 133], "message_bits": 100}
 FAMILIES = {"Wi-Fi": "wifi-ldpc", "5G": "nr-ldpc"}
 # Each is a code, Eb/N0, and the options of bp.
 ROWS = [
@@ -33,13 +32,13 @@ EXACT_ROWS = [
     ("wimax-576-480", 4, 30_000, 0),
     ("wimax-1056-880", 4, 30_000, 0),
 ]
-BATCHES, BATCH_VALUES, YARDSTICK_FRAMES = 16, 900_000, 200
+BATCHES, BATCH_VALUES = 16, 900_000
 PEERS = [ldpc_package, itpp_ldpc]
 
 
 def measure_row(decoder: seqdec.Decoder, ebn0_db: float) -> list[str]:
     """The batches are as large as a simulation's. The peers get the first one."""
-    code, k7 = decoder.code, seqdec.load_code(K7)
+    code, yardstick = decoder.code, Yardstick()
     size, compared = BATCH_VALUES // code.codeword_bits, []
     decoder.decode(draw_frames(code, ebn0_db, size)[1])
     sums: Counter[str] = Counter()
@@ -48,12 +47,9 @@ def measure_row(decoder: seqdec.Decoder, ebn0_db: float) -> list[str]:
         seconds, result = timed(partial(decoder.decode, llr))
         errors = (result.message != messages).any(axis=1).sum()
         sums.update(ours=seconds, errors=errors, iterations=result.effort.sum())
-        try:
-            sums.update(yardstick=timed(peers.itpp(k7, draw_frames(k7, 2, YARDSTICK_FRAMES)[1]))[0])
-        except peers.MissingPeer:
-            continue
+        yardstick.sample()
     frames = BATCHES * size
-    ours, yardstick = sums["ours"] / frames, sums["yardstick"] / (BATCHES * YARDSTICK_FRAMES)
+    ours = sums["ours"] / frames
     for peer in PEERS:
         try:
             seconds, decoded = timed(peer(decoder, llr))
@@ -61,7 +57,7 @@ def measure_row(decoder: seqdec.Decoder, ebn0_db: float) -> list[str]:
             compared.append(f"{seconds / size / ours:,.0f} times; {errors:,} : {theirs:,} of {size:,}")
         except peers.MissingPeer as how:
             compared.append(f"missing: {how}")
-    cells = [f"{frames:,}", f"{ours * 1e6:,.2f}", f"{ours / yardstick:.3g}" if yardstick else ""]
+    cells = [f"{frames:,}", f"{ours * 1e6:,.2f}", yardstick.express(ours)]
     return [*cells, f"{sums['iterations'] / frames:.1f}", f"{sums['errors']:,}", *compared]
 
 
@@ -76,11 +72,10 @@ def ldpc_rows() -> Iterator[list[str]]:
 
 def exact_rows() -> Iterator[list[str]]:
     """ml on | frames | us | in Y | errors | uncertified | HiGHS's time; errors, ours : its"""
-    k7 = seqdec.load_code(K7)
     for file, ebn0_db, frames, shared in EXACT_ROWS:
         path = files("seqdec_experiments") / "published" / f"{file}.qc"
         code = seqdec.load_code({"family": "linear", "parity_check": str(path)})
-        decoder = seqdec.load_decoder("ml", code)
+        decoder, yardstick = seqdec.load_decoder("ml", code), Yardstick()
         decoder.decode(draw_frames(code, 6, 8)[1])
         sums: Counter[str] = Counter()
         for seed in reversed(range(ROUNDS)):
@@ -88,10 +83,9 @@ def exact_rows() -> Iterator[list[str]]:
             seconds, result = timed(partial(decoder.decode, llr))
             wrong = (result.message != messages).any(axis=1)
             sums.update(ours=seconds, errors=wrong.sum(), uncertified=(~result.certified).sum())
-            with suppress(peers.MissingPeer):
-                sums.update(yardstick=timed(peers.itpp(k7, draw_frames(k7, 2, YARDSTICK_FRAMES)[1]))[0])
-        ours, yardstick = sums["ours"] / frames, sums["yardstick"] / (ROUNDS * YARDSTICK_FRAMES)
-        cells = [f"{frames:,}", f"{ours * 1e6:,.1f}", f"{ours / yardstick:.3g}" if yardstick else ""]
+            yardstick.sample()
+        ours = sums["ours"] / frames
+        cells = [f"{frames:,}", f"{ours * 1e6:,.1f}", yardstick.express(ours)]
         cells += [str(sums["errors"]), str(sums["uncertified"]), ""]
         if shared:
             seconds, decoded = timed(highs(code, llr[:shared]))

@@ -35,10 +35,6 @@ def median_seconds(*calls: Callable[[], Any], rounds: int = ROUNDS) -> list[floa
     return [statistics.median(column) for column in zip(*times, strict=True)]
 
 
-def in_yardsticks(ratio: float) -> str:
-    return f"{ratio:.3g}" if ratio >= 0.03 else f"1/{1 / ratio:.0f}"
-
-
 def line(*cells: str) -> None:
     """A row of a Markdown table."""
     print("| " + " | ".join(cells) + " |", flush=True)

@@ -9,6 +9,7 @@ import numpy as np
 import peers
 import seqdec
 from measure import ROUNDS, draw_frames
+from yardstick import Yardstick
 
 _FRAMES, _PEER_FRAMES, _LIST_FRAMES = 10_000, 40, 2000
 
@@ -54,17 +55,18 @@ def recursive_soft_output(k7: Any) -> list[str]:
     return _beside_itpp("recursive", seqdec.load_code(k7, feedback=k7["generators"][0]))
 
 
-def soft_output_from_lists(k7: Any) -> list[str]:
+def soft_output_from_lists(_: Any) -> list[str]:
     """`soft-list` on a frame of eBCH(256,239) at 5 dB, in Y"""
     code = seqdec.load_code({"family": "bch", "codeword_bits": 255, "message_bits": 239, "extended": True})
     decoder, llr = seqdec.load_decoder("soft-list", code), draw_frames(code, 5, _LIST_FRAMES)[1]
-    try:
-        yardstick = peers.itpp(k7 := seqdec.load_code(k7), draw_frames(k7, 2, _LIST_FRAMES)[1])
-    except peers.MissingPeer as how:
-        return [f"missing: {how}", ""]
+    if (yardstick := Yardstick(time.process_time)).missing:
+        return [yardstick.missing, ""]
     decoder.soft(llr[:1])
-    rounds = [(_cpu_seconds(lambda: decoder.soft(llr)), _cpu_seconds(yardstick)) for _ in range(ROUNDS)]
-    ours, unit = (statistics.median(times) / _LIST_FRAMES * 1e6 for times in zip(*rounds, strict=True))
+    seconds = 0.0
+    for _ in range(ROUNDS):
+        seconds += _cpu_seconds(lambda: decoder.soft(llr))
+        yardstick.sample()
+    ours, unit = seconds / ROUNDS / _LIST_FRAMES * 1e6, yardstick.seconds * 1e6
     return [f"{ours:.0f} us, {unit:.0f} us", f"{ours / unit:.2f}"]
 
 

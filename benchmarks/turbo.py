@@ -12,10 +12,10 @@ import numpy as np
 
 import peers
 import seqdec
-from measure import ROUNDS, draw_frames, in_yardsticks
+from measure import ROUNDS, draw_frames
+from yardstick import Yardstick
 
-_K7 = {"family": "convolutional", "generators": [171, 133], "message_bits": 100}
-_ITERATIONS, _SCALE, _YARDSTICK_FRAMES = 6, 0.75, 500
+_ITERATIONS, _SCALE = 6, 0.75
 _MAX_EFFORT = 10**9
 
 
@@ -35,20 +35,20 @@ def _errors(decoded: np.ndarray, messages: np.ndarray) -> int:
 
 def _beside_itpp(message_bits: int, ebn0_db: float, frames: int, shared: int) -> list[str]:
     """In each round we decode `frames`, and IT++ the first `shared` of them."""
-    code, k7 = _lte(message_bits), seqdec.load_code(_K7)
+    code, yardstick = _lte(message_bits), Yardstick(time.thread_time)
     decoder = seqdec.load_decoder("turbo", code, iterations=_ITERATIONS, scale=_SCALE)
-    yardstick = peers.itpp(k7, draw_frames(k7, 2, _YARDSTICK_FRAMES)[1])
     decoder.decode(draw_frames(code, ebn0_db, 16)[1])
-    seconds, errors = np.zeros(3), np.zeros(2, int)
+    seconds, errors = np.zeros(2), np.zeros(2, int)
     for seed in range(ROUNDS):
         messages, llr = draw_frames(code, ebn0_db, frames, seed)
         ours, found = _timed(partial(decoder.decode, llr))
         theirs, decoded = _timed(peers.itpp_turbo(code, llr[:shared], _ITERATIONS, _SCALE))
-        seconds += ours / frames, theirs / shared, _timed(yardstick)[0] / _YARDSTICK_FRAMES
+        seconds += ours / frames, theirs / shared
+        yardstick.sample()
         errors += _errors(found.message[:shared], messages), _errors(decoded, messages)
-    ours, theirs, unit = seconds / ROUNDS
+    ours, theirs = seconds / ROUNDS
     compared = f"{errors[0]} : {errors[1]} of {ROUNDS * shared:,}"
-    return [f"{ours * 1e6:.1f}", in_yardsticks(ours / unit), in_yardsticks(theirs / unit), compared]
+    return [f"{ours * 1e6:.1f}", yardstick.express(ours), yardstick.express(theirs), compared]
 
 
 def turbo_beside_itpp() -> Iterator[list[str]]:
