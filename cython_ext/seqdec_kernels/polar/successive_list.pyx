@@ -2,6 +2,10 @@
 
 A path's cost is the least discrepancy of any word that continues it with all later bits free. So the answer
 is ML if no path that was dropped cost less. Arrays have a row for each position, and a column for each path.
+
+An adaptive list (Li, Shen and Tse, 2012) takes these steps:
+1. Follow one path for each of several frames, a frame in each lane.
+2. While no path passes the checks, decode the frame again with twice as many paths.
 """
 
 import numpy as np
@@ -13,10 +17,41 @@ from libc.string cimport memcpy, memset
 from seqdec_kernels.common.budget cimport spend
 from seqdec_kernels.common.search cimport CERTIFIED, EXHAUSTED, UNPROVED, Frame, Search
 
+
+cdef extern from "polar/successive_list_loops.h" nogil:
+    enum:
+        FREE "BIT_FREE"
+        ZERO "BIT_ZERO"
+        PASS_LANES
+
+    ctypedef struct ListTree:
+        int64_t stages, state_words, message_words
+        const uint8_t* known_zero
+        const int64_t* kinds
+        const int64_t* zeros_before
+        const uint64_t* updates
+        const uint64_t* messages
+        const uint64_t* free_bits
+
+    ctypedef struct FirstPass:
+        double* llr
+        uint64_t* states
+        uint8_t* bits
+        double costs[PASS_LANES]
+        double least_dropped[PASS_LANES]
+        int64_t ties[PASS_LANES]
+
+    ctypedef struct ListRoutines:
+        int lanes
+        void cancel(const ListTree*, const double*, int64_t, FirstPass*) nogil
+        void write_lane(const uint8_t*, int64_t, int, uint8_t*) nogil
+        void solve(const ListTree*, const uint8_t*, uint64_t*, uint64_t*) nogil
+
+    const ListRoutines* list_routines(int lanes)
+
+
 cdef enum:
     MAX_STAGES = 16
-    FREE = -1  # What a bit of u is, unless a bit of the path's state fixes it.
-    ZERO = -2
 
 
 cdef struct Words:  # What the paths decided below one node.
@@ -58,14 +93,21 @@ cdef double select(double* values, int64_t count, int64_t rank) noexcept nogil:
         count = below
 
 
+def packed(bits, multiple):
+    """Returns each row as words, and pads it to a multiple of so many."""
+    padded = np.pad(bits, [(0, 0), (0, -bits.shape[1] % (64 * multiple))])
+    return np.ascontiguousarray(np.packbits(padded, axis=1, bitorder="little")).view(np.uint64)
+
+
 class Tree:
     """What the kernel needs to know of a code.
 
     `rows` spans the code's u, in reduced row echelon form, and `syndromes` has each row's failed checks.
     A path's state is the sum of the rows that it chose, kept only for the checks and the dynamic frozen bits.
+    If each row's message is given, the kernel's message is that of its answer, followed by the failed checks.
     """
 
-    def __init__(self, rows, syndromes, known_zero):
+    def __init__(self, rows, syndromes, known_zero, messages=None):
         dimension, length = rows.shape
         if length.bit_count() != 1 or length >> MAX_STAGES > 1 or len(known_zero) != length:
             raise ValueError("the length must be a power of two, and the same throughout")
@@ -83,25 +125,40 @@ class Tree:
         updates[np.ix_(pivots, self.kinds[dynamic])] = rows[:, dynamic]
         self.updates = np.packbits(updates, axis=1, bitorder="little").view(np.uint64)
 
+        outputs = rows[:, :0] if messages is None else np.hstack([messages, syndromes])
+        self.message_bits = outputs.shape[1]
+        by_level = np.zeros((length, max(self.message_bits, 1)), np.uint8)
+        by_level[pivots, : self.message_bits] = outputs
+        self.messages = packed(by_level, PASS_LANES)
+
         free = self.kinds == FREE
+        self.free_bits = packed(free[np.newaxis], 1)[0]
         self.branches, self.prefixes = 1 + free, 2 ** np.minimum(np.cumsum(free) - free, 32)
         self.words = 1 << dimension
 
-    def effort(self, size):
-        """It does not depend on the frame."""
-        return np.minimum(size, self.prefixes) @ self.branches
+    def effort(self, size, adaptive=False):
+        """It does not depend on the frame. That of an adaptive list is the most, with every shorter list."""
+        shorter = [1 << power for power in range(int(size - 1).bit_length())] if adaptive else []
+        return sum(np.minimum(paths, self.prefixes) @ self.branches for paths in [*shorter, size])
 
 
 cdef class SuccessiveList(Search):
     """A list that the budget does not allow is halved until it does."""
 
     cdef int stages
-    cdef int64_t size, count, state_words, check_words
-    cdef bint cut_short
+    cdef int64_t size, longest, count, state_words, check_words, pass_effort
+    cdef bint cut_short, adaptive
     cdef double least_dropped
     cdef const uint8_t[::1] known_zero
     cdef const int64_t[::1] kinds, zeros_before
-    cdef const uint64_t[:, ::1] updates
+    cdef const uint64_t[:, ::1] updates, messages
+    cdef const uint64_t[::1] free_bits
+    cdef ListTree tree
+    cdef const ListRoutines* loops
+    cdef FirstPass first
+    cdef int lane  # That of the next frame in `first`. At 0, a pass is due.
+    cdef uint64_t* packed_u
+    cdef uint64_t* packed_message
     cdef double* llr[MAX_STAGES + 1]
     cdef Words left[MAX_STAGES + 1]
     cdef Words right[MAX_STAGES + 1]
@@ -111,19 +168,30 @@ cdef class SuccessiveList(Search):
     cdef uint64_t* states
     cdef uint64_t* spare_states
 
-    def __init__(self, tree, list_size, max_effort, max_bytes):
+    def __init__(self, tree, list_size, max_effort, max_bytes, adaptive=False):
         if not isinstance(tree, Tree) or not 0 < list_size <= 2**24:
             raise ValueError("expected a Tree, and a list of 1 to 2^24 paths")
-        super().__init__(len(tree.kinds), 0, max_effort, max_bytes)
+        super().__init__(len(tree.kinds), tree.message_bits, max_effort, max_bytes)
         self.stages = len(tree.kinds).bit_length() - 1
         self.kinds, self.zeros_before, self.known_zero = tree.kinds, tree.zeros_before, tree.known_zero
         self.updates, self.check_words, self.state_words = tree.updates, tree.check_words, tree.state_words
+        self.messages, self.free_bits = tree.messages, tree.free_bits
+        self.loops = list_routines(self.vector.lanes)
+        self.tree = ListTree(
+            self.stages, self.state_words, self.messages.shape[1], &self.known_zero[0], &self.kinds[0],
+            &self.zeros_before[0], &self.updates[0, 0], &self.messages[0, 0], &self.free_bits[0],
+        )
 
         path_bytes = 11 * self.length + 8 * self.stages + 16 * self.state_words + 48
+        pass_bytes = 8 * PASS_LANES * (2 * self.length + self.state_words) + self.length if adaptive else 0
         wanted = size = min(list_size, tree.words)
-        while size and (tree.effort(size) > max_effort or size * path_bytes > max_bytes):
+        while size and (
+            tree.effort(size, adaptive) > max_effort
+            or size * path_bytes + (size > 1) * pass_bytes > max_bytes
+        ):
             size //= 2
-        self.size, self.cut_short = size, size < wanted
+        self.size, self.longest, self.pass_effort = size, size, tree.effort(1)
+        self.cut_short, self.adaptive = size < wanted, adaptive and size > 1
         self.make_paths()
 
     cdef int make_paths(self) except -1:
@@ -138,29 +206,63 @@ cdef class SuccessiveList(Search):
         self.sources = <int32_t*>self.allocate(8 * self.size)
         self.states = <uint64_t*>self.allocate(8 * self.size * self.state_words)
         self.spare_states = <uint64_t*>self.allocate(8 * self.size * self.state_words)
+        self.packed_u = <uint64_t*>self.allocate(8 * self.free_bits.shape[0])
+        self.packed_message = <uint64_t*>self.allocate(8 * self.tree.message_words)
+        if self.adaptive:
+            self.first.llr = <double*>self.allocate(16 * PASS_LANES * self.length)
+            self.first.states = <uint64_t*>self.allocate(8 * PASS_LANES * self.state_words)
+            self.first.bits = <uint8_t*>self.allocate(self.length)
         return 0
 
     cdef Words make_words(self, int stage):
         return Words(<uint8_t*>self.allocate(self.size << stage), <int32_t*>self.allocate(4 * self.size))
 
+    cdef tuple decode_rows(self, llr, limits, int size):
+        self.lane = 0
+        return Search.decode_rows(self, llr, limits, size)
+
     cdef int decode_frame(self, Frame* frame) except -1 nogil:
-        if not self.size:
+        if not self.longest:
             memset(frame.codeword, 0, self.length)
-            frame.discrepancy = self.vector.discrepancy(frame.llr, frame.codeword, self.length)
+            self.complete(frame)
             return EXHAUSTED
-        self.grow_paths(frame.llr)
-        cdef int64_t best = self.best_path()
+        cdef int64_t best, size = self.longest
+        cdef int lane = self.lane
+        if self.adaptive:  # Step 1.
+            if lane == 0:
+                self.loops.cancel(&self.tree, frame.llr, frame.remaining, &self.first)
+            self.lane = (lane + 1) % self.loops.lanes
+            spend(&self.budget, self.pass_effort)
+            if self.lane_passes(lane):
+                self.loops.write_lane(self.first.bits, self.length, lane, frame.codeword)
+                self.complete(frame)
+                return CERTIFIED if self.first.costs[lane] <= self.first.least_dropped[lane] else UNPROVED
+            # Undecided bits become zeros, which pass every check. So the list needs room for both values.
+            size = <int64_t>1 << min(max(self.first.ties[lane], 1), 32)
+        while True:  # Step 2.
+            self.grow_paths(frame.llr, min(size, self.longest))
+            best = self.best_path()
+            if size >= self.longest or (self.passes(best) and self.costs[best] < INFINITY):
+                break
+            size *= 2
         self.write_path(best, frame)
         if self.passes(best) and self.costs[best] <= self.least_dropped:
             return CERTIFIED
-        return EXHAUSTED if self.cut_short else UNPROVED
+        return EXHAUSTED if self.cut_short and size >= self.longest else UNPROVED
+
+    cdef bint lane_passes(self, int lane) noexcept nogil:
+        cdef int64_t word
+        for word in range(self.check_words):
+            if self.first.states[word * self.loops.lanes + lane]:
+                return False
+        return self.first.ties[lane] == 0 and self.first.costs[lane] < INFINITY
 
     cdef int gather(self, const double* llr) except -1 nogil:
         """Offer the last paths that pass the checks."""
         cdef int64_t path
-        if not self.size:
+        if not self.longest:
             return EXHAUSTED
-        self.grow_paths(llr)
+        self.grow_paths(llr, self.longest)
         for path in range(self.count):
             if self.passes(path):
                 self.write_path(path, &self.draft)
@@ -169,12 +271,12 @@ cdef class SuccessiveList(Search):
             return CERTIFIED
         return EXHAUSTED if self.cut_short else UNPROVED
 
-    cdef int grow_paths(self, const double* llr) except -1 nogil:
+    cdef int grow_paths(self, const double* llr, int64_t size) except -1 nogil:
         cdef int64_t position
         cdef double* root = self.llr[self.stages]
         for position in range(self.length):
             root[position] = INFINITY if self.known_zero[position] else llr[position]
-        self.count, self.costs[0], self.least_dropped = 1, 0, INFINITY
+        self.size, self.count, self.costs[0], self.least_dropped = size, 1, 0, INFINITY
         memset(self.states, 0, 8 * self.state_words)
         return self.descend(self.stages, 0, self.left[self.stages])
 
@@ -182,6 +284,12 @@ cdef class SuccessiveList(Search):
         cdef int64_t position
         for position in range(self.length):
             frame.codeword[position] = self.left[self.stages].bits[position * self.count + path]
+        self.complete(frame)
+
+    cdef void complete(self, Frame* frame) noexcept nogil:
+        """Add the codeword's message and discrepancy."""
+        self.loops.solve(&self.tree, frame.codeword, self.packed_u, self.packed_message)
+        self.vector.unpack(<uint8_t*>self.packed_message, self.message_length, frame.message)
         frame.discrepancy = self.vector.discrepancy(frame.llr, frame.codeword, self.length)
 
     cdef bint passes(self, int64_t path) noexcept nogil:

@@ -1,5 +1,6 @@
 """Successive-cancellation list decoding."""
 
+import inspect
 from functools import cached_property
 
 import numpy as np
@@ -34,6 +35,10 @@ class Scl(CheckingDecoder):
     certifies a frame when no dropped path was cheaper than the answer. A list that would exceed the budget is
     halved until it fits.
 
+    With `adaptive`, it starts with one path, and doubles the list up to `list_size` only while no path passes
+    the CRC. That is far quicker, but each try may let a wrong word pass, so a short CRC costs errors. Without
+    a CRC nothing tells it when to stop, and the option changes nothing. Nor does it change `decode_list`.
+
     `decode_list` keeps at least as many paths as it is asked for, and gives those that pass the CRC. Where
     too few do, arbitrary codewords fill the list. It is certified when no dropped path beat its last word.
 
@@ -47,6 +52,8 @@ class Scl(CheckingDecoder):
     class Options(CompiledDecoder.Options):
         list_size: int = Field(8, ge=1, le=2**20)
         """The most paths to keep. With 1 it is plain successive cancellation."""
+        adaptive: bool = False
+        """Lengthen the list only while the CRC fails. Without a CRC it keeps the whole list."""
 
     def objection(self, code: Code) -> str | None:
         listed = _listed_code(code)[0]
@@ -58,30 +65,40 @@ class Scl(CheckingDecoder):
         )
 
     @cached_property
-    def declines_ties(self) -> bool:
-        """Only a CRC lets it decline. The checks of shortening have one bit each."""
+    def _has_crc(self) -> bool:
+        """The checks of shortening have one bit each."""
         return bool((np.count_nonzero(_listed_code(self.code)[1], axis=1) > 1).any())
+
+    @property
+    def declines_ties(self) -> bool:
+        return self._has_crc
+
+    @cached_property
+    def _adapts(self) -> bool:
+        """A subclass that declares an option `adaptive` gives it a meaning of its own."""
+        owners = (kind for kind in type(self.options).__mro__ if "adaptive" in inspect.get_annotations(kind))
+        return next(owners, None) is Scl.Options and self.options.adaptive and self._has_crc
 
     @cached_property
     def tree(self) -> Tree:
         listed, checks = _listed_code(self.code)
-        rows = gf2.row_reduce(np.hstack([transform(listed.generator), checks.T]))[0]
-        length = listed.codeword_bits
-        return Tree(rows[:, :length], rows[:, length:], known_zero=listed.generator.sum(axis=0) == 0)
+        units = np.eye(listed.message_bits, dtype=np.uint8)
+        reduced = gf2.row_reduce(np.hstack([transform(listed.generator), checks.T, units]))[0]
+        rows, syndromes, messages = np.hsplit(reduced, [listed.codeword_bits, -listed.message_bits])
+        return Tree(rows, syndromes, listed.generator.sum(axis=0) == 0, messages)
 
     def kernel(self, max_effort: int, max_bytes: int) -> Search:
-        return SuccessiveList(self.tree, self.options.list_size, max_effort, max_bytes)
+        return SuccessiveList(self.tree, self.options.list_size, max_effort, max_bytes, self._adapts)
 
     def find(
         self, llr: NDArray[np.float64], limits: NDArray[np.float64] | None = None, size: int = 0
     ) -> KernelDecision:
-        listed, checks = _listed_code(self.code)
-        found = KernelDecision(self.kernel(self.budget, self.max_bytes).decode(llr))
-        message = listed.solve(found.codeword)
-        return found.updated(message=message, failed=gf2.multiply(message, checks.T).any(axis=1))
+        found = self.run_kernel(self.budget, llr, None)
+        bits = _listed_code(self.code)[0].message_bits  # The failed checks follow them.
+        return found.updated(message=found.message[:, :bits], failed=found.message[:, bits:].any(axis=1))
 
     def search_list(self, llr: NDArray[np.float64], size: int) -> Decision:
         kernel = SuccessiveList(self.tree, max(self.options.list_size, size), self.budget, self.max_bytes)
         found, (listed, checks) = KernelDecision(kernel.decode(llr, None, size)), _listed_code(self.code)
         none_passed = np.isinf(found.discrepancy[::size]) & (len(checks) > 0)
-        return found.updated(message=listed.solve(found.codeword), failed=none_passed)
+        return found.updated(message=found.message[:, : listed.message_bits], failed=none_passed)
