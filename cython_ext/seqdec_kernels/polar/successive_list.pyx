@@ -10,7 +10,7 @@ An adaptive list (Li, Shen and Tse, 2012) takes these steps:
 
 import numpy as np
 
-from libc.math cimport INFINITY, copysign, fabs
+from libc.math cimport INFINITY, fabs
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
 from libc.string cimport memcpy, memset
 
@@ -45,6 +45,10 @@ cdef extern from "polar/successive_list_loops.h" nogil:
         int lanes
         void cancel(const ListTree*, const double*, int64_t, FirstPass*) nogil
         void write_lane(const uint8_t*, int64_t, int, uint8_t*) nogil
+        void to_left(const double*, int64_t, double*) nogil
+        void to_right(
+            const double*, int64_t, int64_t, const uint8_t*, const int32_t*, int64_t, double*
+        ) nogil
         void solve(const ListTree*, const uint8_t*, uint64_t*, uint64_t*) nogil
 
     const ListRoutines* list_routines(int lanes)
@@ -57,10 +61,6 @@ cdef enum:
 cdef struct Words:  # What the paths decided below one node.
     uint8_t* bits
     int32_t* origins  # Which of the paths that entered the node each one continues.
-
-
-cdef inline double min_sum(double a, double b) noexcept nogil:
-    return copysign(min(fabs(a), fabs(b)), a * b)
 
 
 cdef inline double penalty(double llr, int bit) noexcept nogil:
@@ -124,6 +124,11 @@ class Tree:
         updates[pivots, : syndromes.shape[1]] = syndromes
         updates[np.ix_(pivots, self.kinds[dynamic])] = rows[:, dynamic]
         self.updates = np.packbits(updates, axis=1, bitorder="little").view(np.uint64)
+        # For each size of node, what each bit of its word adds to the state, if all its bits of u are free.
+        self.word_updates = np.repeat(self.updates[np.newaxis], length.bit_length(), axis=0)
+        for stage in range(1, length.bit_length()):
+            halves = self.word_updates[stage:].reshape(-1, 2, self.updates.shape[1] << (stage - 1))
+            halves[:, 1] ^= halves[:, 0]
 
         outputs = rows[:, :0] if messages is None else np.hstack([messages, syndromes])
         self.message_bits = outputs.shape[1]
@@ -132,6 +137,7 @@ class Tree:
         self.messages = packed(by_level, PASS_LANES)
 
         free = self.kinds == FREE
+        self.free_before = np.append(0, np.cumsum(free))
         self.free_bits = packed(free[np.newaxis], 1)[0]
         self.branches, self.prefixes = 1 + free, 2 ** np.minimum(np.cumsum(free) - free, 32)
         self.words = 1 << dimension
@@ -150,7 +156,8 @@ cdef class SuccessiveList(Search):
     cdef bint cut_short, adaptive
     cdef double least_dropped
     cdef const uint8_t[::1] known_zero
-    cdef const int64_t[::1] kinds, zeros_before
+    cdef const int64_t[::1] kinds, zeros_before, free_before
+    cdef const uint64_t[:, :, ::1] word_updates
     cdef const uint64_t[:, ::1] updates, messages
     cdef const uint64_t[::1] free_bits
     cdef ListTree tree
@@ -176,6 +183,7 @@ cdef class SuccessiveList(Search):
         self.kinds, self.zeros_before, self.known_zero = tree.kinds, tree.zeros_before, tree.known_zero
         self.updates, self.check_words, self.state_words = tree.updates, tree.check_words, tree.state_words
         self.messages, self.free_bits = tree.messages, tree.free_bits
+        self.free_before, self.word_updates = tree.free_before, tree.word_updates
         self.loops = list_routines(self.vector.lanes)
         self.tree = ListTree(
             self.stages, self.state_words, self.messages.shape[1], &self.known_zero[0], &self.kinds[0],
@@ -239,6 +247,8 @@ cdef class SuccessiveList(Search):
                 return CERTIFIED if self.first.costs[lane] <= self.first.least_dropped[lane] else UNPROVED
             # Undecided bits become zeros, which pass every check. So the list needs room for both values.
             size = <int64_t>1 << min(max(self.first.ties[lane], 1), 32)
+            if self.first.costs[lane] == INFINITY:  # Then its later LLRs mean nothing.
+                size = self.longest
         while True:  # Step 2.
             self.grow_paths(frame.llr, min(size, self.longest))
             best = self.best_path()
@@ -318,21 +328,18 @@ cdef class SuccessiveList(Search):
             return self.branch(level, out)
         if stage == 0:
             return self.freeze(0, self.kinds[level], out)
+        if self.free_before[level + width] - self.free_before[level] == width and self.is_settled(stage):
+            return self.follow_signs(stage, level, out)
 
         cdef int64_t i, row, path, half = width // 2, entered = self.count
         cdef const double* upper = self.llr[stage]
-        cdef const double* lower = upper + half * entered
         cdef double* below = self.llr[stage - 1]
         cdef Words left = self.left[stage - 1], right = self.right[stage - 1]
-        for i in range(half * entered):
-            below[i] = min_sum(upper[i], lower[i])
+        self.loops.to_left(upper, half * entered, below)
         self.descend(stage - 1, level, left)
 
         cdef int64_t midway = self.count
-        for row in range(half):
-            for path in range(midway):
-                i = row * entered + left.origins[path]
-                below[row * midway + path] = lower[i] + upper[i] * (1 - 2 * left.bits[row * midway + path])
+        self.loops.to_right(upper, half, entered, left.bits, left.origins, midway, below)
         self.descend(stage - 1, level + half, right)
 
         cdef int64_t count = self.count
@@ -344,6 +351,45 @@ cdef class SuccessiveList(Search):
         for path in range(count):
             out.origins[path] = left.origins[right.origins[path]]
         return 0
+
+    cdef bint is_settled(self, int stage) noexcept nogil:
+        """Whether, in a node of free bits, every path that went against an LLR would be dropped at once.
+
+        If so, they count as dropped. No LLR of a bit of u there is smaller than the least of the node's.
+        """
+        cdef int64_t row, path, count = self.count
+        cdef const double* llr = self.llr[stage]
+        cdef const double* costs = self.costs
+        cdef double size, worst = 0, least_dropped = self.least_dropped
+        if count < self.size:
+            return False
+        for path in range(count):
+            worst = max(worst, costs[path])
+        for row in range(1 << stage):
+            for path in range(count):
+                size = fabs(llr[row * count + path])
+                if not (size > 0 and costs[path] + size >= worst):  # Also for NaN.
+                    return False
+                least_dropped = min(least_dropped, costs[path] + size)
+        self.least_dropped = least_dropped
+        return True
+
+    cdef int follow_signs(self, int stage, int64_t level, Words out) except -1 nogil:
+        """Decide a settled node at once. Its effort is counted as if that were done bit by bit."""
+        cdef int64_t i, row, word, path, count = self.count, words = self.state_words
+        cdef const double* llr = self.llr[stage]
+        cdef const uint64_t* updates = &self.word_updates[stage, level, 0]
+        cdef uint64_t total
+        for i in range(count << stage):
+            out.bits[i] = llr[i] < 0
+        for path in range(count):
+            out.origins[path] = path
+            for word in range(words):
+                total = 0
+                for row in range(1 << stage):
+                    total ^= updates[row * words + word] & -<uint64_t>out.bits[row * count + path]
+                self.states[path * words + word] ^= total
+        return spend(&self.budget, 2 * count << stage)
 
     cdef int freeze(self, int stage, int64_t kind, Words out) except -1 nogil:
         """A node whose bits are all zero, or a single bit that each path's state fixes."""

@@ -1,6 +1,6 @@
-/* Successive cancellation with a frame in each lane, and the way from a codeword to its message.
+/* Successive cancellation with a frame in each lane, the LLRs of a list, and a codeword's message.
  *
- * The arithmetic is that of a list of one path, in doubles and in the same order, so the costs are the same.
+ * The lanes' arithmetic is that of a list of one path, in doubles and in the same order, so the costs are the same.
  */
 #include "successive_list_loops.h"
 
@@ -131,6 +131,47 @@ ROUTINE void write_lane(const uint8_t *restrict bits, int64_t length, int lane, 
         codeword[i] = (bits[i] & mask) != 0;
 }
 
+/* Known bits that contradict each other give NaN. Its sign may decide a bit, and compilers do not keep that
+ * through a sum or a product. So the NaN itself is handed on. */
+INLINE double unless_nan(double first, double result) { return first != first ? first : result; }
+#if LANES == 16
+INLINE doubles each_unless_nan(doubles first, doubles result) {
+    return _mm512_mask_mov_pd(result, _mm512_cmp_pd_mask(first, first, _CMP_UNORD_Q), first);
+}
+#endif
+
+/* The LLRs of a node's left child, for all paths of a list. Each half of the node has `half` values. */
+ROUTINE void to_left(const double *restrict llr, int64_t half, double *restrict below) {
+    for (int64_t i = 0; i < half; i++) {
+        const double a = fabs(llr[i]), b = fabs(llr[half + i]);
+        below[i] = copysign(b < a ? b : a, unless_nan(llr[i], llr[i] * llr[half + i]));
+    }
+}
+
+/* Those of its right child, for `count` paths with these words on the left. Each continues one that entered. */
+ROUTINE void to_right(const double *restrict upper, int64_t rows, int64_t entered, const uint8_t *bits,
+                      const int32_t *origins, int64_t count, double *restrict below) {
+    const double *lower = upper + rows * entered;
+    static const double signs[2] = {1, -1};
+#if LANES == 16
+    if (entered <= WIDE_LANES && count <= WIDE_LANES) { /* A row fits in one vector. */
+        const __mmask8 old = (1 << entered) - 1, kept = (1 << count) - 1;
+        const __m512i from = _mm512_cvtepi32_epi64(_mm256_maskz_loadu_epi32(kept, origins));
+        for (int64_t row = 0; row < rows; row++) {
+            const __m128i ones = _mm_maskz_loadu_epi8(kept, bits + row * count);
+            const doubles a = _mm512_permutexvar_pd(from, _mm512_maskz_loadu_pd(old, upper + row * entered));
+            const doubles b = _mm512_permutexvar_pd(from, _mm512_maskz_loadu_pd(old, lower + row * entered));
+            const doubles sum = _mm512_mask_sub_pd(b + a, _mm_test_epi8_mask(ones, ones), b, a);
+            _mm512_mask_storeu_pd(below + row * count, kept, each_unless_nan(b, each_unless_nan(a, sum)));
+        }
+        return;
+    }
+#endif
+    for (int64_t row = 0; row < rows; row++, upper += entered, lower += entered, bits += count, below += count)
+        for (int64_t path = 0; path < count; path++)
+            below[path] = unless_nan(lower[origins[path]], lower[origins[path]] + upper[origins[path]] * signs[bits[path]]);
+}
+
 /* Packs the codeword and transforms it, which gives u. */
 INLINE void find_u(const uint8_t *codeword, int64_t length, int64_t words, uint64_t *u) {
     static const uint64_t first_halves[6] = {0x5555555555555555, 0x3333333333333333, 0x0f0f0f0f0f0f0f0f,
@@ -170,4 +211,4 @@ ROUTINE void solve(const ListTree *tree, const uint8_t *codeword, uint64_t *u, u
     }
 }
 
-const ListRoutines VERSION(list_routines) = {WIDE_LANES, cancel, write_lane, solve};
+const ListRoutines VERSION(list_routines) = {WIDE_LANES, cancel, write_lane, to_left, to_right, solve};

@@ -28,6 +28,9 @@ typedef struct {
     int lanes;
     void (*cancel)(const ListTree *tree, const double *frames, int64_t count, FirstPass *pass);
     void (*write_lane)(const uint8_t *bits, int64_t length, int lane, uint8_t *codeword);
+    void (*to_left)(const double *llr, int64_t half, double *below);
+    void (*to_right)(const double *llr, int64_t rows, int64_t entered, const uint8_t *bits, const int32_t *origins,
+                     int64_t count, double *below);
     void (*solve)(const ListTree *tree, const uint8_t *codeword, uint64_t *u, uint64_t *message);
 } ListRoutines;
 

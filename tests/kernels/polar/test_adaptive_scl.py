@@ -5,6 +5,7 @@ import pytest
 from support import awkward_frames, best_costs, cost, noisy
 
 import seqdec
+from seqdec_kernels.common import simd
 from seqdec_plugins.decoders.scl import Scl
 
 CRC16 = "x^16 + x^12 + x^5 + 1"
@@ -74,6 +75,14 @@ def test_known_bits_are_decoded_by_one_path(instruction_set):
     result = adaptive(code).decode(np.where(code.encode(messages), -np.inf, np.inf))
     assert (result.message == messages).all() and result.certified.all()
     assert (result.effort < 2 * code.codeword_bits).all()
+
+
+def test_known_bits_that_contradict_the_code_give_the_same_bits_everywhere(instruction_set):
+    code = seqdec.load_code(CODES["pac"])
+    llr = noisy(code, 2, 40)[1] * np.where(np.random.default_rng(0).random((40, 128)) < 0.6, np.inf, 1)
+    result = adaptive(code, list_size=8).decode(llr)
+    simd.use(simd.available()[-1])
+    assert_same(result, adaptive(code, list_size=8).decode(llr))
 
 
 def test_undecided_bits_do_not_pass_as_zeros():
