@@ -38,6 +38,7 @@ class Workload(NamedTuple):
     """A build that lacks one of these runs without it."""
     singly: bool = False
     dtype: type = np.float64
+    rounds: int = ROUNDS
 
 
 def turbo(length: str, bits: int, ebn0_db: float, frames: int, singly: bool = False) -> Workload:
@@ -53,7 +54,9 @@ def scl(length: str, bits: int, ebn0_db: float, frames: int) -> Workload:
 
 
 def bp(length: str, code: Any, label: str, frames: int) -> Workload:
-    return Workload(f"min-sum bp, {length}: {label}, 4 dB", code, 4, frames, "bp", {"rule": "min-sum"}, {})
+    """The batches are as large as a simulation's, and so brief that it takes many to time them."""
+    name = f"min-sum bp, {length}: {label}, 4 dB"
+    return Workload(name, code, 4, frames, "bp", {"rule": "min-sum"}, {}, rounds=50)
 
 
 def workloads() -> Iterator[Workload]:
@@ -63,9 +66,9 @@ def workloads() -> Iterator[Workload]:
     for length, bits, frames in ("long", 1024, 512), ("short", 256, 2048):
         yield from (scl(length, bits, ebn0_db, frames) for ebn0_db in (1.5, 2.5))
     yield bp(
-        "long", {"family": "wifi-ldpc", "codeword_bits": 648, "message_bits": 540}, "Wi-Fi (648,540)", 8000
+        "long", {"family": "wifi-ldpc", "codeword_bits": 648, "message_bits": 540}, "Wi-Fi (648,540)", 1400
     )
-    yield bp("short", "ccsds-ldpc128", "CCSDS (128,64)", 40_000)
+    yield bp("short", "ccsds-ldpc128", "CCSDS (128,64)", 7000)
     # bench.py repeats a row for each of its peers.
     for row in {row.name: row for row in bench.ROWS if row.decoder == "ml"}.values():
         code, frames = bench.CODES.get(row.code, row.code), row.frames // ROUNDS
@@ -111,15 +114,15 @@ def ask(worker: Any, workload: Workload, file: Path) -> list[float] | str:
 
 def compare(workload: Workload, workers: list[subprocess.Popen[str]], file: Path) -> list[str]:
     code, sums = seqdec.load_code(workload.code), np.zeros((2, 2))
-    for turn in range(ROUNDS + 1):  # The first only warms up.
-        messages, llr = draw_frames(code, workload.ebn0_db, workload.frames if turn else 16, turn)
+    for turn in range(workload.rounds + 1):  # The first only warms up.
+        messages, llr = draw_frames(code, workload.ebn0_db, workload.frames, turn)
         np.savez(file, messages=messages, llr=llr.astype(workload.dtype))
         for side in turn % 2, 1 - turn % 2:
             if isinstance(answer := ask(workers[side], workload, file), str):
                 return [f"refused {('then', 'now')[side]}: {answer}", *[""] * 4]
             if turn:
                 sums[side] += answer
-    (then, errors_then), (now, errors_now), frames = *sums, ROUNDS * workload.frames
+    (then, errors_then), (now, errors_now), frames = *sums, workload.rounds * workload.frames
     times = (f"{seconds / frames * 1e6:,.2f}" for seconds in (then, now))
     return [f"{frames:,}", *times, f"{then / now:.2f}", f"{errors_then:,.0f} : {errors_now:,.0f}"]
 

@@ -68,6 +68,6 @@ def as_number(value: object, name: str, low: float, high: float) -> float:
 
 def discrepancy(llr: Floats, codewords: Bits) -> Floats:
     """For each frame, the sum of |llr| where the codeword differs from the hard decision."""
-    against = llr * (2 * codewords.view(np.int8) - 1)
+    against = np.multiply(llr, 2 * codewords.view(np.int8) - 1, dtype=np.float64)
     with np.errstate(over="ignore"):
         return np.maximum(against, 0, out=against).sum(axis=-1)

@@ -45,15 +45,15 @@ INLINE int has_erasure(const double *llr, int count) {
     return found != 0;
 }
 
-/* For a frame whose signs satisfy the checks, or which has had its last iteration. It returns whether the
- * frame is finished. */
-INLINE int answer(const Pass *pass, Arithmetic kind, int64_t frame, const void *values, int64_t iterations,
-                  int checks_hold) {
+INLINE uint8_t *codeword_of(const Pass *pass, int64_t frame) { return pass->batch->codewords + frame * pass->graph->columns; }
+
+/* For a frame whose signs satisfy the checks, or which has had its last iteration. Its hard decision is in place,
+ * and is `found` if it is a codeword without erasures. It returns whether the frame is finished. */
+INLINE int answer(const Pass *pass, Arithmetic kind, int64_t frame, const void *values, int64_t iterations, int found) {
     const Graph *graph = pass->graph;
     const Batch *batch = pass->batch;
     const double *llr = batch->llr + frame * graph->columns;
-    uint8_t *codeword = batch->codewords + frame * graph->columns;
-    const int found = decide(kind, values, graph->columns, codeword) && checks_hold;
+    const uint8_t *codeword = codeword_of(pass, frame);
     if (!found && iterations < pass->settings->iterations)
         return 0;
     uint8_t *message = batch->messages + frame * graph->message_length;

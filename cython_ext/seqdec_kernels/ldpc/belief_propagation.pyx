@@ -46,6 +46,7 @@ cdef extern from "ldpc/belief_propagation_loops.h" nogil:
 
     enum:
         NO_MEMORY
+        MET_NAN
 
     ctypedef struct PropagationRoutines:
         int decode(const Graph*, const Settings*, const Batch*) except -1 nogil
@@ -55,9 +56,16 @@ cdef extern from "ldpc/belief_propagation_loops.h" nogil:
 
 LAYOUTS = ("fastest", "frame per lane", "row per lane")
 
+# Floats become doubles so many at a time, which bounds the memory that the copy takes.
+cdef Py_ssize_t SLICE_VALUES = 2**20
+
 
 cdef void* data(array) noexcept:
     return cnp.PyArray_DATA(<cnp.ndarray>array)
+
+
+cdef void* row(array, Py_ssize_t number) noexcept:
+    return cnp.PyArray_GETPTR1(<cnp.ndarray>array, number)
 
 
 cdef object new_array(int axes, cnp.npy_intp count, cnp.npy_intp width, int kind):
@@ -138,24 +146,36 @@ cdef class BeliefPropagation:
     def decode(self, frames, bint soft=False):
         """The message, hard decision, discrepancy and iterations of each row, and whether it failed.
 
-        The last is None, or with `soft` the a-posteriori LLRs.
+        The last is None, or with `soft` the a-posteriori LLRs. A NaN raises FloatingPointError.
         """
-        cdef cnp.ndarray llr = cnp.PyArray_FROMANY(frames, cnp.NPY_DOUBLE, 2, 2, cnp.NPY_ARRAY_CARRAY_RO)
-        if llr.shape[1] != self.graph.columns:
+        cdef cnp.ndarray given = cnp.PyArray_FROM_O(frames)
+        if given.ndim != 2 or given.shape[1] != self.graph.columns:
             raise ValueError(f"expected frames of {self.graph.columns} values")
+        cdef Py_ssize_t count = given.shape[0], start = 0, step = max(32, SLICE_VALUES // self.graph.columns)
+        arrays = (
+            new_array(2, count, self.graph.message_length, cnp.NPY_UINT8),
+            new_array(2, count, self.graph.columns, cnp.NPY_UINT8),
+            new_array(1, count, 0, cnp.NPY_DOUBLE),
+            new_array(1, count, 0, cnp.NPY_INT64),
+            new_array(1, count, 0, cnp.NPY_BOOL),
+            new_array(2, count, self.graph.columns, cnp.NPY_DOUBLE) if soft else None,
+        )
+        if count <= step or cnp.PyArray_TYPE(given) == cnp.NPY_DOUBLE:
+            self.fill(arrays, 0, given)
+        else:
+            for start in range(0, count, step):
+                self.fill(arrays, start, given[start:start + step])
+        return arrays
+
+    cdef fill(self, tuple arrays, Py_ssize_t start, frames):
+        """It writes the answers to these frames into the arrays, from the row `start` on."""
+        cdef cnp.ndarray llr = cnp.PyArray_FROMANY(frames, cnp.NPY_DOUBLE, 2, 2, cnp.NPY_ARRAY_CARRAY_RO)
         cdef Batch batch
         batch.frames, batch.llr, batch.layout = llr.shape[0], <double*>data(llr), self.layout
-        arrays = (
-            new_array(2, batch.frames, self.graph.message_length, cnp.NPY_UINT8),
-            new_array(2, batch.frames, self.graph.columns, cnp.NPY_UINT8),
-            new_array(1, batch.frames, 0, cnp.NPY_DOUBLE),
-            new_array(1, batch.frames, 0, cnp.NPY_INT64),
-            new_array(1, batch.frames, 0, cnp.NPY_BOOL),
-            new_array(2, batch.frames, self.graph.columns, cnp.NPY_DOUBLE) if soft else None,
-        )
-        batch.messages, batch.codewords = <uint8_t*>data(arrays[0]), <uint8_t*>data(arrays[1])
-        batch.discrepancies, batch.iterations = <double*>data(arrays[2]), <int64_t*>data(arrays[3])
-        batch.failed, batch.posteriors = <uint8_t*>data(arrays[4]), <double*>data(arrays[5]) if soft else NULL
+        batch.messages, batch.codewords = <uint8_t*>row(arrays[0], start), <uint8_t*>row(arrays[1], start)
+        batch.discrepancies = <double*>row(arrays[2], start)
+        batch.iterations, batch.failed = <int64_t*>row(arrays[3], start), <uint8_t*>row(arrays[4], start)
+        batch.posteriors = NULL if arrays[5] is None else <double*>row(arrays[5], start)
         batch.poll, batch.discrepancy = poll_signals, routines().discrepancy
         cdef int outcome = 0
         if batch.frames:
@@ -163,4 +183,5 @@ cdef class BeliefPropagation:
                 outcome = propagation_routines(routines().lanes).decode(&self.graph, &self.settings, &batch)
         if outcome == NO_MEMORY:
             raise MemoryError
-        return arrays
+        if outcome == MET_NAN:
+            raise FloatingPointError("an LLR is NaN")

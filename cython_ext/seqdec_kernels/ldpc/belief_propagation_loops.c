@@ -53,7 +53,7 @@ ROUTINE int decode(const Graph *graph, const Settings *settings, const Batch *ba
     if (outcome == DONE && pass.queued)
         outcome = settings->sum_product ? sum_product_pass(&pass) : float_min_sum_pass(&pass);
     free(pass.queue);
-    return outcome;
+    return outcome == DONE && pass.deferred ? MET_NAN : outcome;
 }
 
 const PropagationRoutines VERSION(propagation_routines) = {decode};

@@ -38,7 +38,7 @@ typedef struct {
     double (*discrepancy)(const double *llr, const uint8_t *codeword, int64_t count);
 } Batch;
 
-enum { DONE = 0, INTERRUPTED = -1, NO_MEMORY = -2 };
+enum { DONE = 0, INTERRUPTED = -1, NO_MEMORY = -2, MET_NAN = -3 };
 
 typedef struct {
     int (*decode)(const Graph *graph, const Settings *settings, const Batch *batch);

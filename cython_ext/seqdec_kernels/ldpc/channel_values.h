@@ -45,7 +45,7 @@ INLINE double largest_size(const double *llr, int count, int *zeros) {
     return largest;
 }
 
-/* Of the sizes in a frame, in steps: how many are below 4, and how many below 2^-15. */
+/* Of the sizes in a frame, in steps: how many are below 4, and how many are below 2^-15 or NaN. */
 typedef struct {
     ints coarse, lost;
 } Small;
@@ -60,7 +60,7 @@ INLINE ints rounded(const double *llr, double factor, Small *small) {
     const floats scaled = __builtin_convertvector(wide * factor, floats);
 #endif
     const floats size = (floats)((ints)scaled & INT32_MAX);
-    small->coarse -= size < 4, small->lost -= size < 0x1p-15f;
+    small->coarse -= size < 4, small->lost -= ~(size >= 0x1p-15f);
     /* Evenly spaced LLRs often fall on a half. They must round alike at any scale. */
     const floats raised = (floats)((ints)maximum(size + 0.501f, broadcast(1)) & (size > 0));
     return __builtin_convertvector((floats)((ints)raised | ((ints)scaled & INT32_MIN)), ints);
@@ -77,7 +77,7 @@ INLINE shorts packed(ints low, ints high) {
 }
 
 /* It fills whole vectors, and returns whether integers do the frame justice: few LLRs are within four steps of
- * zero, and none is 2^24 times smaller than the largest. */
+ * zero, and none is NaN or 2^24 times smaller than the largest. */
 ROUTINE int to_integers(const double *llr, int count, shorts *values) {
     int zeros, coarse = 0, lost = 0;
     const double largest = largest_size(llr, count, &zeros), factor = INTEGER_PEAK / largest;
@@ -107,7 +107,7 @@ ROUTINE int is_ordinary(const double *llr, int count) {
     int64_t extreme = 0;
     for (int i = 0; i < count; i++) {
         const double size = fabs(llr[i]);
-        extreme |= -(int64_t)(((size > 0x1p32) & (size < INFINITY)) | ((size < 0x1p-32) & (size > 0)));
+        extreme |= -(int64_t)((!(size <= 0x1p32) & (size != INFINITY)) | ((size < 0x1p-32) & (size > 0)));
     }
     return !extreme;
 }
@@ -132,14 +132,18 @@ ROUTINE void narrow_gaps(const double *llr, int count, int16_t *moved) {
             }
 }
 
-ROUTINE void to_floats(const double *restrict llr, int count, float *restrict values) {
+/* It returns whether the frame is free of NaN. */
+ROUTINE int to_floats(const double *restrict llr, int count, float *restrict values) {
     if (is_ordinary(llr, count)) {
         for (int i = 0; i < count; i++) {
             const float value = (float)llr[i], size = fabsf(value);
             values[i] = copysignf(size < KNOWN_BIT ? size : KNOWN_BIT, value);
         }
-        return;
+        return 1;
     }
+    for (int i = 0; i < count; i++)
+        if (isnan(llr[i]))
+            return 0;
     int16_t moved[EXPONENTS];
     narrow_gaps(llr, count, moved);
     for (int i = 0; i < count; i++)
@@ -147,16 +151,16 @@ ROUTINE void to_floats(const double *restrict llr, int count, float *restrict va
             values[i] = llr[i] == 0 ? 0 : llr[i] > 0 ? KNOWN_BIT : -KNOWN_BIT;
         else
             values[i] = (float)scalbn(llr[i], moved[EXPONENT_OF_ONE + ilogb(llr[i])] - ilogb(llr[i]));
+    return 1;
 }
 
 /* The next frame of the queue that suits this arithmetic, with its values; or -1 if there is none. */
 INLINE int64_t take_frame(Pass *pass, Arithmetic kind, void *values) {
     while (pass->taken < pass->queued) {
         const int64_t frame = pass->queue[pass->taken++];
-        const double *llr = pass->batch->llr + frame * pass->graph->columns;
-        if (kind != INTEGER_MIN_SUM)
-            to_floats(llr, pass->graph->columns, values);
-        if (kind != INTEGER_MIN_SUM || to_integers(llr, pass->graph->columns, values))
+        const int count = pass->graph->columns;
+        const double *llr = pass->batch->llr + frame * count;
+        if (kind == INTEGER_MIN_SUM ? to_integers(llr, count, values) : to_floats(llr, count, values))
             return frame;
         defer(pass, frame);
     }

@@ -55,18 +55,30 @@ typedef struct {
     ints scale;      /* Of min-sum. For integers it is the share to take off, in units of 2^-15. */
     ints last_lanes; /* All ones in the lanes of the last check that matter. */
     floats *scratch; /* Three vectors for each edge of a check. */
+    uintptr_t ahead, enough; /* From and to where the LLRs of frames to come are fetched meanwhile. */
 } Checks;
 
 /* The next check has the next offsets, or with ALONG_BLOCKS the next vector at the same offsets.
  * With FLOODING its answers are added to the target, which is then not the source. */
 typedef enum { ALONG_ROWS, ALONG_BLOCKS, FLOODING } Walk;
 
+/* A cache line for every two edges keeps up with frames that take two or three iterations. */
+enum { LINE_BYTES = 64, FETCHED_AN_EDGE = LINE_BYTES / 2 };
+
+INLINE void fetch(uintptr_t start, int bytes) {
+    for (int at = 0; at < bytes; at += LINE_BYTES)
+        __builtin_prefetch((const void *)(start + at), 0, 2);
+}
+
 INLINE void advance(Checks *checks, Walk walk, int weight) {
     checks->messages += weight;
     if (walk == ALONG_BLOCKS)
         checks->source += VECTOR_BYTES, checks->target += VECTOR_BYTES;
-    else
+    else {
         checks->writes = checks->reads += weight;
+        if (checks->ahead < checks->enough)
+            fetch(checks->ahead, weight * FETCHED_AN_EDGE), checks->ahead += weight * FETCHED_AN_EDGE;
+    }
 }
 
 INLINE ints scale_in(Arithmetic kind, double scale) {
@@ -236,10 +248,10 @@ INLINE uint32_t negative_lanes(Arithmetic kind, ints values) {
         return _mm256_movemask_ps((floats)values);
     return _mm_movemask_epi8(_mm_packs_epi16(_mm256_castsi256_si128(RAW(values)), _mm256_extracti128_si256(RAW(values), 1)));
 #else
-    uint32_t lanes = 0;
-    for (int lane = 0; lane < lanes_of(kind); lane++)
-        lanes |= (uint32_t)(kind == INTEGER_MIN_SUM ? ((shorts)values)[lane] < 0 : values[lane] < 0) << lane;
-    return lanes;
+    if (kind != INTEGER_MIN_SUM)
+        return (values[0] < 0) | (values[1] < 0) << 1 | (values[2] < 0) << 2 | (values[3] < 0) << 3;
+    const ulongs bits = (ulongs)((shorts)values >> 15 & (shorts){1, 2, 4, 8, 16, 32, 64, 128});
+    return (bits[0] | bits[1]) * 0x0001000100010001 >> 48; /* The product adds the four quarters. */
 #endif
 }
 

@@ -4,13 +4,7 @@
 #include "channel_values.h"
 #include "check_nodes.h"
 #include "pass.h"
-
-INLINE void copy_values(Arithmetic kind, char *restrict to, int to_stride, const char *restrict from,
-                        int from_stride, int count) {
-#pragma GCC unroll 8
-    for (ptrdiff_t i = 0; i < count; i++)
-        memcpy(to + i * to_stride, from + i * from_stride, value_bytes(kind));
-}
+#include "transposition.h"
 
 /* Which of these lanes fail a check. */
 INLINE uint32_t failing_lanes(const Graph *graph, Arithmetic kind, const ints *posteriors, const int32_t *offsets,
@@ -34,6 +28,7 @@ INLINE ints update_rows(const Graph *graph, Arithmetic kind, Walk walk, Checks c
         checks.weight = starts[row + 1] - starts[row], checks.count = graph->rows_alike[row];
         sizes |= update_checks(kind, walk, checks);
         checks.reads += checks.count * checks.weight, checks.messages += checks.count * checks.weight;
+        checks.ahead += (size_t)checks.count * checks.weight * FETCHED_AN_EDGE;
     }
     return sizes;
 }
@@ -42,16 +37,18 @@ INLINE int with_frame_per_lane(Pass *pass, Arithmetic kind, Walk walk) {
     const Graph *graph = pass->graph;
     const int bytes = value_bytes(kind), columns = graph->columns, edges = graph->row_starts[graph->rows];
     const int flooding = walk == FLOODING;
-    const size_t state = (size_t)edges + (flooding ? 3 : 1) * (size_t)columns;
-    const size_t scratch_vectors = 3 * (size_t)graph->most_weight, value_vectors = vectors_for(columns * bytes);
-    ints *const messages = allocate_vectors(state + scratch_vectors + value_vectors + vectors_for(4 * (size_t)edges));
+    const size_t state = (size_t)edges + (flooding ? 3 : 1) * padded(columns);
+    const size_t scratch_vectors = 3 * (size_t)graph->most_weight, stride = vectors_for(columns * bytes);
+    const size_t value_vectors = group_size(kind) * stride, words = (size_t)edges + columns;
+    ints *const messages = allocate_vectors(state + scratch_vectors + value_vectors + vectors_for(4 * words));
     if (!messages)
         return NO_MEMORY;
-    memset(messages, 0, state * VECTOR_BYTES);
-    ints *posteriors = messages + edges, *previous = posteriors + flooding * columns;
-    ints *const channel = previous + flooding * columns, *const scratch = messages + state;
-    char *const values = (char *)(scratch + scratch_vectors);
-    int32_t *const offsets = (int32_t *)(scratch + scratch_vectors + value_vectors);
+    memset(messages, 0, (state + scratch_vectors + value_vectors) * VECTOR_BYTES);
+    ints *posteriors = messages + edges, *previous = posteriors + flooding * padded(columns);
+    ints *const channel = previous + flooding * padded(columns), *const scratch = messages + state;
+    ints *const values = scratch + scratch_vectors;
+    int32_t *const offsets = (int32_t *)(values + value_vectors);
+    uint32_t *const signs = (uint32_t *)(offsets + edges);
     for (int edge = 0; edge < edges; edge++)
         offsets[edge] = graph->edge_columns[edge] * VECTOR_BYTES;
     const ints scale = scale_in(kind, pass->settings->scale);
@@ -61,16 +58,21 @@ INLINE int with_frame_per_lane(Pass *pass, Arithmetic kind, Walk walk) {
     uint32_t busy = 0;
     int outcome = DONE;
     while (outcome == DONE) {
+        /* About as many frames will enter after this iteration as before it. */
+        const size_t wanted = __builtin_popcount(all_lanes & ~busy) * sizeof(double) * columns;
         ints kept = ~(ints){0};
-        for (uint32_t idle = all_lanes & ~busy; idle; idle &= idle - 1) {
-            const int lane = __builtin_ctz(idle);
-            memset((char *)&kept + lane * bytes, 0, bytes);
-            if ((frames[lane] = take_frame(pass, kind, values)) < 0)
-                continue;
-            copy_values(kind, (char *)posteriors + lane * bytes, VECTOR_BYTES, values, bytes, columns);
-            if (flooding)
-                copy_values(kind, (char *)channel + lane * bytes, VECTOR_BYTES, values, bytes, columns);
-            busy |= 1U << lane, iterations[lane] = 0;
+        for (uint32_t idle = all_lanes & ~busy; idle;) {
+            Group group = {.values = values, .stride = stride};
+            for (; idle && group.count < group_size(kind); idle &= idle - 1) {
+                const int lane = __builtin_ctz(idle);
+                memset((char *)&kept + lane * bytes, 0, bytes);
+                if ((frames[lane] = take_frame(pass, kind, values + group.count * stride)) >= 0)
+                    group.lanes[group.count++] = lane, busy |= 1U << lane, iterations[lane] = 0;
+            }
+            if (group.count)
+                enter(kind, &group, columns, posteriors);
+            if (group.count && flooding)
+                enter(kind, &group, columns, channel);
         }
         if (!busy)
             break;
@@ -79,22 +81,31 @@ INLINE int with_frame_per_lane(Pass *pass, Arithmetic kind, Walk walk) {
             ints *const latest = posteriors;
             posteriors = memcpy(previous, channel, (size_t)columns * VECTOR_BYTES), previous = latest;
         }
+        const uintptr_t ahead = (uintptr_t)next_llr(pass);
         const Checks checks = {.source = (char *)previous, .target = (char *)posteriors, .reads = offsets,
                                .messages = messages, .kept = kept, .scale = scale, .last_lanes = ~(ints){0},
-                               .scratch = (floats *)scratch};
+                               .scratch = (floats *)scratch, .ahead = ahead, .enough = ahead + wanted};
         const uint32_t overflowed = overflows(kind, update_rows(graph, kind, walk, checks));
         const uint32_t failing = failing_lanes(graph, kind, posteriors, offsets, busy);
         uint32_t ripe = (~failing | overflowed) & busy;
         for (int lane = 0; lane < lanes_of(kind); lane++)
             if (busy >> lane & 1)
                 ripe |= (uint32_t)(++iterations[lane] == pass->settings->iterations) << lane;
+        const uint32_t erased = kind == INTEGER_MIN_SUM && ripe ? collect_signs(posteriors, columns, signs) : 0;
         for (; ripe; ripe &= ripe - 1) {
             const int lane = __builtin_ctz(ripe);
             if (overflowed >> lane & 1)
                 defer(pass, frames[lane]);
             else {
-                copy_values(kind, values, bytes, (char *)posteriors + lane * bytes, VECTOR_BYTES, columns);
-                if (!answer(pass, kind, frames[lane], values, iterations[lane], !(failing >> lane & 1)))
+                uint8_t *const codeword = codeword_of(pass, frames[lane]);
+                int found = !((failing | erased) >> lane & 1);
+                if (kind == INTEGER_MIN_SUM)
+                    signs_of_lane(signs, columns, lane, codeword);
+                else {
+                    copy_values(kind, (char *)values, bytes, (char *)posteriors + lane * bytes, VECTOR_BYTES, columns);
+                    found &= decide(kind, values, columns, codeword);
+                }
+                if (!answer(pass, kind, frames[lane], values, iterations[lane], found))
                     continue;
             }
             busy &= ~(1U << lane);

@@ -28,7 +28,7 @@ typedef struct {
     const Settings *settings;
     const Batch *batch;
     int64_t *queue, queued, taken;
-    int64_t deferred; /* So many frames, at the start of the queue, are left for the floats. */
+    int64_t deferred; /* So many frames, at the start of the queue, are left for the floats, which leave only NaN. */
     int64_t work;     /* Since the last poll. */
 } Pass;
 
@@ -37,6 +37,11 @@ INLINE int interrupted(Pass *pass, int64_t work) {
         return 0;
     pass->work = 0;
     return pass->batch->poll() < 0;
+}
+
+/* Those of the next frame in the queue, or of any frame if there is none. */
+INLINE const double *next_llr(const Pass *pass) {
+    return pass->batch->llr + (pass->taken < pass->queued ? pass->queue[pass->taken] : 0) * pass->graph->columns;
 }
 
 INLINE void defer(Pass *pass, int64_t frame) { pass->queue[pass->deferred++] = frame; }

@@ -159,7 +159,8 @@ INLINE int with_row_per_lane(Pass *pass, Arithmetic kind) {
                 const char *const in_order = track_of(&tracks, block) + unroll(&tracks, block, 0);
                 copy_vectors(values + starts[block] * bytes, in_order, (starts[block + 1] - starts[block]) * bytes);
             }
-            if (answer(pass, kind, frame, values, iteration, checks_hold))
+            const int is_decided = decide(kind, values, graph->columns, codeword_of(pass, frame));
+            if (answer(pass, kind, frame, values, iteration, is_decided && checks_hold))
                 break;
         }
     }

@@ -106,6 +106,10 @@ class Bp(IterativeDecoder):
     def __getstate__(self) -> dict[str, object]:
         return {key: value for key, value in vars(self).items() if key != "_kernel"}
 
+    @property
+    def search_finds_nan(self) -> bool:  # type: ignore[override]
+        return type(self).search is Bp.search
+
     def search(self, llr: NDArray[np.float64]) -> KernelDecision:
         found = self._iterate(llr)
         if self.options.rule == "sum-product":

@@ -381,3 +381,40 @@ def test_it_meets_the_published_error_rates(curve):
     errors, theirs = (decoder.decode(llr).message != messages).any(axis=1).sum(), int(point["frame_errors"])
     table = [[errors, frames - errors], [theirs, int(point["frames"]) - theirs]]
     assert stats.fisher_exact(table).pvalue > 1e-3
+
+
+@every_rule
+@every_schedule
+@pytest.mark.parametrize("size", [1, 70])
+def test_a_nan_is_refused_wherever_it_is(rule, schedule, size, instruction_set):
+    code, rng = seqdec.load_code(WIFI), np.random.default_rng(5)
+    decoder = seqdec.load_decoder("bp", code, rule=rule, schedule=schedule, iterations=2)
+    for position in 0, 31, 300, 639, 640, 647:
+        for dtype, neighbour in (np.float64, 1), (np.float32, 0), (np.float64, np.inf), (np.float64, 1e-300):
+            llr, frame = noisy(code, 5, size, position)[1].astype(dtype), rng.integers(size)
+            llr[frame, position], llr[frame, position - 1] = rng.choice([np.nan, -np.nan]), neighbour
+            with pytest.raises(seqdec.SeqdecError, match=f"NaN at frame {frame}, position {position} "):
+                decoder.decode(llr)
+
+
+def test_a_long_batch_of_floats_has_the_answers_of_the_same_doubles():
+    code = seqdec.load_code(WIFI)
+    decoder = seqdec.load_decoder("bp", code, rule="min-sum", iterations=3)
+    llr = noisy(code, 4, 3500, 1)[1].astype(np.float32)
+    ours, wide = decoder.decode(llr), decoder.decode(llr.astype(np.float64))
+    assert 0 < wide.failed.sum() < len(llr)
+    for name in "message", "codeword", "discrepancy", "effort", "failed", "certified":
+        assert np.array_equal(getattr(ours, name), getattr(wide, name)), name
+
+
+def test_a_subclass_with_its_own_search_gets_checked_doubles():
+    code = seqdec.load_code(WIFI)
+
+    class Own(type(seqdec.load_decoder("bp", code))):
+        def search(self, llr):
+            assert llr.dtype == np.float64 and not np.isnan(llr).any()
+            return super().search(llr)
+
+    assert not Own(code).decode(np.full(648, 3, np.float32)).failed
+    with pytest.raises(seqdec.SeqdecError, match="NaN"):
+        Own(code).decode(np.full(648, np.nan))
