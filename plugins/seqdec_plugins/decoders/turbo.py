@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from pydantic import Field
 
 from seqdec import Code, Decoder, SeqdecError, SoftResult
+from seqdec_kernels.turbo.fixed_point import FixedPoint, suits
 from seqdec_kernels.turbo.iterative import Iterative
 from seqdec_plugins.codes.turbo import TurboCode
 from seqdec_plugins.decoders.base.compiled import KernelDecision
@@ -38,8 +39,8 @@ class Turbo(IterativeDecoder):
 
     Log-MAP needs true LLRs. With a CRC, a frame that never passes is `failed`. So is one in which erasures
     leave a message bit undecided, unless a CRC confirms a word other than zero. Its effort counts iterations,
-    and `soft` gives its a-posteriori LLRs. It works in single precision, with a frame in each lane of a
-    vector, so it needs batches of 8 or 16 frames for its full speed.
+    and `soft` gives its a-posteriori LLRs. Max-log decides in 16-bit integers where the code and the LLRs
+    allow it. All else is in single precision, which needs batches of 8 or 16 frames for its full speed.
     """
 
     name = "turbo"
@@ -61,9 +62,10 @@ class Turbo(IterativeDecoder):
         ):
             raise SeqdecError("it is for the rule max-log, and log-map has none", key="scale")
         self._idle_kernels: list[Iterative] = []
+        self._idle_fixed_point: list[FixedPoint] = []
 
     def __getstate__(self) -> dict[str, object]:
-        return vars(self) | {"_idle_kernels": []}
+        return vars(self) | {"_idle_kernels": [], "_idle_fixed_point": []}
 
     def objection(self, code: Code) -> str | None:
         return unless_turbo_code(code)
@@ -100,6 +102,23 @@ class Turbo(IterativeDecoder):
             self._idle_kernels.append(kernel)
         return arrays
 
+    def _decide(self, llr: NDArray[np.float64]) -> tuple[NDArray, ...]:
+        """Returns the answers in 16 bits, and in single precision for the frames that need it."""
+        (checks, zeros), options, encoders = self._checks, self.options, self._parts.encoders
+        if options.rule == "log-map" or zeros.size or not suits(encoders, options.scale):
+            return self._run(llr, soft=False)[:-1]
+        try:
+            kernel = self._idle_fixed_point.pop()
+        except IndexError:
+            kernel = FixedPoint(encoders, checks, options.scale, options.iterations, self._puncturing[0])
+        arrays = kernel.decode(np.ascontiguousarray(llr, np.float64))
+        self._idle_fixed_point.append(kernel)
+        if not (iterations := arrays[3]).all():
+            left = np.flatnonzero(iterations == 0)
+            for array, rows in zip(arrays, self._run(llr[left], soft=False)[:-1], strict=True):
+                array[left] = rows
+        return arrays
+
     def search(self, llr: NDArray[np.float64]) -> KernelDecision:
         found = self._iterate(llr)
         if self.options.rule == "log-map":
@@ -108,7 +127,7 @@ class Turbo(IterativeDecoder):
 
     def _iterate(self, llr: NDArray[np.float64]) -> KernelDecision:
         """The word of a failed frame is the parent's, but does not pass the checks."""
-        message, codeword, discrepancy, iterations, failed, _ = self._run(llr, soft=False)
+        message, codeword, discrepancy, iterations, failed = self._decide(llr)
         if (zeros := self._checks[1]).size:  # The kernel did not see the LLRs that came for these.
             discrepancy += np.maximum(-llr[:, zeros], 0).sum(axis=1)
         certified, exhausted = (discrepancy == 0) & ~failed, np.zeros_like(failed)
