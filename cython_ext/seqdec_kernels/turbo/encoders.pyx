@@ -7,9 +7,19 @@ is the coefficient of D^d, so it selects the taps from a branch's number.
 
 import numpy as np
 
+from libc.stdint cimport uint64_t
+from libc.string cimport memcpy
+
 from seqdec_kernels.common.budget cimport poll_signals
 
 MAX_MEMORY = 8
+
+# For each of the three streams and each byte of it, its bits in their places among the 24 of eight steps.
+cdef uint64_t SPREAD[3][256][3]
+for _stream in range(3):
+    for _byte in range(256):
+        for _bit in range(8):
+            (<uint8_t*>SPREAD[_stream][_byte])[3 * _bit + _stream] = _byte >> _bit & 1
 
 
 cdef class Encoders:
@@ -25,6 +35,10 @@ cdef class Encoders:
             bit, check = (int(branch & taps).bit_count() & 1 for taps in (feedback, forward))
             self.labels[branch] = 2 * bit + check
             self.moves[branch & ~1 | bit], self.parities[branch & ~1 | bit] = branch % self.states, check
+        for start in range(self.states):
+            self.leaps[0][start] = self.leap(start, 0)
+        for byte in range(256):
+            self.leaps[1][byte] = self.leap(0, byte)
 
         order = np.concatenate([interleaver, np.arange(self.message_bits, self.steps)])
         self.tables = np.array([[np.argsort(order), order], systematic, parity], np.int32)
@@ -35,11 +49,29 @@ cdef class Encoders:
             self.partners[side] = &tables[0, side, 0]
             self.systematic[side], self.parity[side] = &tables[1, side, 0], &tables[2, side, 0]
 
+    cdef uint16_t leap(self, int state, int byte) noexcept:
+        cdef int step, move, parities = 0
+        for step in range(8):
+            move = 2 * state + (byte >> step & 1)
+            state, parities = self.moves[move], parities | self.parities[move] << step
+        return state << 8 | parities
+
     cdef void encode_one(self, const uint8_t* message, uint8_t* codeword) noexcept nogil:
         cdef const int32_t* interleaver = self.partners[1]
         cdef int64_t step, side, count = self.message_bits
-        cdef size_t first = 0, second = 0, state
-        for step in range(count):
+        cdef size_t first = 0, second = 0, state, plain, mixed, bit, part
+        cdef uint64_t word
+        for step in range(0, count - 7, 8):
+            plain = mixed = 0
+            for bit in range(8):
+                plain = 2 * plain + (message[step + 7 - bit] & 1)
+                mixed = 2 * mixed + (message[interleaver[step + 7 - bit]] & 1)
+            first, second = self.leaps[0][first] ^ self.leaps[1][plain], self.leaps[0][second] ^ self.leaps[1][mixed]
+            for part in range(3):
+                word = SPREAD[0][plain][part] | SPREAD[1][first & 255][part] | SPREAD[2][second & 255][part]
+                memcpy(codeword + 3 * step + 8 * part, &word, 8)
+            first, second = first >> 8, second >> 8
+        for step in range(count - count % 8, count):
             first, second = 2 * first + (message[step] & 1), 2 * second + (message[interleaver[step]] & 1)
             codeword[3 * step] = message[step]
             codeword[3 * step + 1], codeword[3 * step + 2] = self.parities[first], self.parities[second]

@@ -36,7 +36,7 @@ cdef extern from "turbo/fixed_point_loops.h" nogil:
         Row* restarts
 
     ctypedef struct FixedPointRoutines:
-        int take(const Blocks*, int, const double*) nogil
+        int64_t take(const Blocks*, int, const double*) nogil
         void start(const Blocks*) nogil
         void iterate(const Blocks*, int) nogil
         uint32_t failing(const Blocks*, const Row*) nogil
@@ -48,7 +48,7 @@ cdef extern from "turbo/fixed_point_loops.h" nogil:
 
 # A run-in covers so many parity bits that were sent: eight times the memory, by when the paths have merged.
 RUN_IN = 24
-# All of a block's forward metrics are kept, which for so many steps take 8 MiB.
+# The working memory for a block of so many steps is about 16 MiB.
 LONGEST = 2**14
 
 cnp.import_array()
@@ -102,7 +102,7 @@ cdef class FixedPoint:
         group.labels, group.scale = encoders.labels, round(scale * 2**15)
 
         parities = max(2 * size - unsent, 1)
-        run_in = RUN_IN * 2 * size // parities
+        run_in = RUN_IN * size // parities * 2
         partners = encoders.tables[0, :, :size]
         group.blocks = self.blocks = blocks = _most_blocks(partners[1], run_in)
         group.window = window = size // blocks
@@ -125,7 +125,7 @@ cdef class FixedPoint:
         group.lines, group.received = <int16_t*>self.rows(3 * window + spare), self.rows(3 * window + spare)
         group.interleaved, group.inputs, group.outputs = self.rows(window), self.rows(window), self.rows(window)
         group.votes, group.decisions = self.rows(window), self.rows(window + spare)
-        group.metrics = self.rows(window * encoders.states)
+        group.metrics = self.rows((window + 1) // 2 * (encoders.states - 1))
         group.tails, group.restarts = self.rows(2 * MOST_STATES), self.rows(4 * MOST_STATES)
 
     cdef Row* rows(self, int64_t count) except NULL:
@@ -141,9 +141,9 @@ cdef class FixedPoint:
         return <char*>cnp.PyArray_DATA(buffer) + offset
 
     def decode(self, const double[:, ::1] llr):
-        """Each row's message, codeword, discrepancy and iterations, and whether it fails the checks.
+        """Each row's message, codeword, discrepancy and iterations, whether it fails the checks, and its zeros.
 
-        A frame whose LLRs do not suit 16 bits has no iterations, and nothing else is written for it.
+        The count of zeros is -1 for a frame whose LLRs do not suit 16 bits, and nothing else is written for it.
         """
         cdef int64_t frame, count = llr.shape[0], length = self.encoders.length
         if llr.shape[1] != length or not count:
@@ -152,9 +152,11 @@ cdef class FixedPoint:
             np.empty((count, self.encoders.message_bits), np.uint8),
             np.empty((count, length), np.uint8),
             np.empty(count),
-            np.zeros(count, np.int64),
+            np.empty(count, np.int64),
             np.empty(count, np.bool_),
+            np.empty(count, np.int64),
         )
+        cdef int64_t* zeros = <int64_t*>cnp.PyArray_DATA(arrays[5])
         cdef Answers answers = Answers(
             <uint8_t*>cnp.PyArray_DATA(arrays[0]),
             <uint8_t*>cnp.PyArray_DATA(arrays[1]),
@@ -167,7 +169,8 @@ cdef class FixedPoint:
         with nogil:
             for frame in range(count):
                 self.frames[taken] = frame
-                taken += fixed_point_routines(vector.lanes).take(&self.group, taken, &llr[frame, 0])
+                zeros[frame] = fixed_point_routines(vector.lanes).take(&self.group, taken, &llr[frame, 0])
+                taken += zeros[frame] >= 0
                 if taken * self.blocks == ROW or taken and frame == count - 1:
                     self.decode_group(vector, &llr[0, 0], taken, &answers)
                     taken = 0

@@ -3,9 +3,9 @@
  *
  * 1. Each block runs over its last steps, and backward over its first, from the previous iteration's metrics.
  *    The results are where its neighbours start.
- * 2. The forward pass keeps its metrics.
- * 3. The backward pass joins them with its own, which gives the extrinsic LLRs.
- * 4. These go through the interleaver.
+ * 2. The forward pass keeps the metrics of every other step, which is few enough for the cache.
+ * 3. The backward pass finds the rest again, and joins them with its own into a-posteriori LLRs.
+ * 4. Their extrinsic parts go through the interleaver.
  *
  * No sum overflows. A branch costs at most BRANCH either way, and any state leads to any in three steps, so
  * metrics differ by at most 3 BRANCH. With state zero's taken off at every other step, backward metrics stay
@@ -17,6 +17,7 @@
 
 #include "shape.h"
 
+#include <stdlib.h>
 #ifdef __aarch64__
 #include <arm_neon.h>
 #endif
@@ -103,6 +104,13 @@ ROUTINE void interleave(const Blocks *group, int side, const Row *from, Row *to)
 
 #define EACH_STATE UNROLLED for (int state = 0; state < shape.states; state++)
 
+INLINE shorts least_of(Shape shape, const shorts *x) {
+    const shorts low = least(least(x[0], x[1]), least(x[2], x[3]));
+    if (shape.states == 4)
+        return low;
+    return least(low, least(least(x[4], x[5]), least(x[6], x[7])));
+}
+
 INLINE void move_on(Shape shape, shorts *metrics, const shorts *next, int normalise) {
     EACH_STATE metrics[state] = next[state];
     if (normalise)
@@ -117,24 +125,21 @@ INLINE void step_forward(Shape shape, shorts *alpha, shorts input, shorts parity
     move_on(shape, alpha, next, normalise);
 }
 
-/* With the forward metrics `alpha`, it returns the step's a-posteriori LLR. */
+/* It returns the step's a-posteriori LLR, given the forward metrics `alpha`. */
 INLINE shorts step_back(Shape shape, shorts *beta, shorts input, shorts parity, int normalise, const shorts *alpha) {
     const shorts costs[4] = {{0}, parity, input, input + parity};
-    shorts next[MOST_STATES], paths[2] = {{0}, {0}};
+    shorts next[MOST_STATES], paths[2][MOST_STATES];
     EACH_STATE {
         shorts onward[2];
         UNROLLED for (int bit = 0; bit < 2; bit++) {
             const int branch = 2 * state + (bit ^ label(shape, 2 * state) >> 1);
             onward[bit] = beta[branch % shape.states] + costs[label(shape, branch)];
-            if (alpha && state)
-                paths[bit] = least(paths[bit], alpha[state] + onward[bit]);
-            else if (alpha)
-                paths[bit] = alpha[0] + onward[bit];
+            paths[bit][state] = alpha[state] + onward[bit];
         }
         next[state] = least(onward[0], onward[1]);
     }
     move_on(shape, beta, next, normalise);
-    return paths[1] - paths[0];
+    return least_of(shape, paths[1]) - least_of(shape, paths[0]);
 }
 
 /* Clips and scales sizes, so that the rounding favours neither bit. */
@@ -146,9 +151,10 @@ INLINE shorts scaled(shorts extrinsic, shorts scale) {
 /* One encoder's half of an iteration. */
 INLINE void decode_side(Shape shape, const Blocks *group, int side, int decide) {
     const int64_t window = group->window, run_in = group->run_in, stride = side ? 1 : 3;
+    const int64_t late = (window - run_in) / 2 * 2; /* Where the forward run-in starts. */
     const Row *inputs = group->inputs, *parities = group->received + 1 + side;
     const Row *channel = side ? group->interleaved : group->received;
-    Row *outputs = group->outputs, *votes = group->votes, *restarts = group->restarts + 2 * side * MOST_STATES;
+    Row *sums = group->outputs, *votes = group->votes, *restarts = group->restarts + 2 * side * MOST_STATES;
     shorts *kept = (shorts *)group->metrics, alpha[MOST_STATES], beta[MOST_STATES];
     const shorts scale = all((int16_t)group->scale);
 
@@ -156,12 +162,12 @@ INLINE void decode_side(Shape shape, const Blocks *group, int side, int decide) 
     Row ends[2 * MOST_STATES + 2] __attribute__((aligned(64))) = {{0}};
     for (int part = 0; run_in && part < parts_used(group); part++) {
         EACH_STATE alpha[state] = AT(restarts[state], part);
-        for (int64_t step = window - run_in; step < window; step++)
+        for (int64_t step = late; step < window; step++)
             step_forward(shape, alpha, AT(inputs[step], part), AT(parities[3 * step], part), (window - step) & 1);
         EACH_STATE AT(ends[1 + state], part) = alpha[state];
         EACH_STATE beta[state] = AT(restarts[MOST_STATES + state], part);
         for (int64_t step = run_in - 1; step >= 0; step--)
-            step_back(shape, beta, AT(inputs[step], part), AT(parities[3 * step], part), ~step & 1, NULL);
+            step_back(shape, beta, AT(inputs[step], part), AT(parities[3 * step], part), ~step & 1, alpha);
         EACH_STATE AT(ends[1 + MOST_STATES + state], part) = beta[state];
     }
 
@@ -177,13 +183,12 @@ INLINE void decode_side(Shape shape, const Blocks *group, int side, int decide) 
             memcpy(&before, own_ends + state * sizeof(Row) - sizeof(int16_t), sizeof before);
             alpha[state] = choose(block == 0, all(state ? IMPOSSIBLE : 0), before);
         }
-        for (int64_t step = 0; step < window; step++) {
-            EACH_STATE kept[step * shape.states + state] = alpha[state];
-            step_forward(shape, alpha, AT(inputs[step], part), AT(parities[3 * step], part), step & 1);
-        }
-        if (run_in) {
-            const shorts *restart = kept + (window - run_in) * shape.states;
-            EACH_STATE AT(restarts[state], part) = restart[state] - restart[0];
+        for (int64_t step = 0; step < window; step += 2) {
+            EACH_STATE if (state) kept[step / 2 * (shape.states - 1) + state - 1] = alpha[state];
+            if (step + 2 >= window)
+                break;
+            step_forward(shape, alpha, AT(inputs[step], part), AT(parities[3 * step], part), 0);
+            step_forward(shape, alpha, AT(inputs[step + 1], part), AT(parities[3 * step + 3], part), 1);
         }
 
         /* 3. */
@@ -192,18 +197,33 @@ INLINE void decode_side(Shape shape, const Blocks *group, int side, int decide) 
             memcpy(&after, own_ends + (MOST_STATES + state) * sizeof(Row) + sizeof(int16_t), sizeof after);
             beta[state] = choose(block == all(group->blocks - 1), AT(group->tails[side * MOST_STATES + state], part), after);
         }
-        for (int64_t step = window - 1; step >= 0; step--) {
-            const shorts input = AT(inputs[step], part), own = AT(channel[stride * step], part);
-            const shorts sum =
-                step_back(shape, beta, input, AT(parities[3 * step], part), step & 1, kept + step * shape.states);
-            AT(outputs[step], part) = own + scaled(sum - input, scale);
+        for (int64_t step = (window - 1) / 2 * 2; step >= 0; step -= 2) {
+            const shorts input = AT(inputs[step], part), parity = AT(parities[3 * step], part);
+            alpha[0] = all(0);
+            EACH_STATE if (state) alpha[state] = kept[step / 2 * (shape.states - 1) + state - 1];
+            if (step + 1 < window) {
+                shorts later[MOST_STATES];
+                move_on(shape, later, alpha, 0);
+                step_forward(shape, later, input, parity, 0);
+                AT(sums[step + 1], part) =
+                    step_back(shape, beta, AT(inputs[step + 1], part), AT(parities[3 * step + 3], part), 0, later);
+            }
+            AT(sums[step], part) = step_back(shape, beta, input, parity, 1, alpha);
+            if (step == late)
+                EACH_STATE AT(restarts[state], part) = alpha[state];
+            if (step == run_in)
+                EACH_STATE AT(restarts[MOST_STATES + state], part) = beta[state];
+        }
+
+        /* 4. */
+        for (int64_t step = 0; step < window; step++) {
+            const shorts sum = AT(sums[step], part), own = AT(channel[stride * step], part);
+            AT(sums[step], part) = own + scaled(sum - AT(inputs[step], part), scale);
             if (decide) /* The channel breaks a tie, so that no codeword is preferred. */
                 AT(votes[step], part) = choose(sum == 0, own, sum);
-            if (step == run_in)
-                EACH_STATE AT(restarts[MOST_STATES + state], part) = beta[state] - beta[0];
         }
     }
-    interleave(group, !side, outputs, group->inputs); /* 4. */
+    interleave(group, !side, sums, group->inputs);
 }
 
 #define SPECIALISED(name, ...) \
@@ -225,13 +245,21 @@ ROUTINE void iterate(const Blocks *group, int decide) {
         interleave(group, 0, group->votes, group->decisions);
 }
 
-/* An LLR other than zero keeps its sign. */
-INLINE int16_t quantised(double llr, double factor) {
-    const double size = fabs(llr * factor) + 0.5, at_least = llr != 0 ? 1 : 0;
-    return (int32_t)copysign(size > at_least ? size : at_least, llr);
+/* The frame's largest exponent gives LLR_BITS bits, and an LLR other than zero keeps its sign. The upper half
+ * of a double is made into a float, which is quicker than converting it and cannot underflow. */
+INLINE int32_t quantised(const double *llr, int32_t exponent) {
+    uint64_t bits;
+    memcpy(&bits, llr, sizeof bits);
+    const int32_t upper = (int32_t)(bits >> 32), sign = upper >> 31, one = 127 << 20;
+    const int32_t size = upper & INT32_MAX, moved = size - (exponent - (127 + LLR_BITS - 1)) * (1 << 20);
+    const int32_t pattern = (moved > one ? moved : one) << 3;
+    float value;
+    memcpy(&value, &pattern, sizeof value);
+    const int32_t rounded = (int32_t)(value + 0.5f) & -((size | (int32_t)bits) != 0);
+    return (rounded ^ sign) - sign;
 }
 
-ROUTINE int take(const Blocks *group, int place, const double *llr) {
+ROUTINE int64_t take(const Blocks *group, int place, const double *llr) {
     const int memory = group->memory, states = 1 << memory;
     const int64_t body = 3 * group->window * group->blocks;
     int64_t largest = 0; /* Sizes have the order of their bits. */
@@ -241,25 +269,24 @@ ROUTINE int take(const Blocks *group, int place, const double *llr) {
         size &= INT64_MAX;
         largest = size > largest ? size : largest;
     }
-    const int exponent = (int)(largest >> 52) - 1022;
-    if (exponent > 1024 || exponent < LLR_BITS - 1023) /* One is infinite, or the factor would be. */
-        return 0;
+    const int32_t exponent = largest >> 52;
+    if (exponent == 2047 || exponent <= LLR_BITS) /* One is infinite, or subnormal ones would count. */
+        return -1;
 
-    const double factor = ldexp(1, LLR_BITS - exponent);
-    int16_t *line = group->lines + place * body;
+    int16_t *restrict line = group->lines + place * body;
     int32_t sent = 0, faint = 0;
-    for (int64_t i = 0; i < body; i++)
-        line[i] = quantised(llr[i], factor);
-    for (int64_t i = 0; i < body; i++)
-        sent += line[i] != 0, faint += (line[i] == 1) | (line[i] == -1);
+    for (int64_t i = 0; i < body; i++) {
+        const int32_t value = quantised(llr + i, exponent);
+        line[i] = value, sent += value != 0, faint += abs(value) == 1;
+    }
     /* Gaussian noise leaves a few in a hundred with only their sign. Many more mean too wide a range. */
     if (sent < group->least_sent || faint > sent / 8)
-        return 0;
+        return -1;
 
     for (int side = 0; side < 2; side++) {
         int16_t tail[2 * MOST_STATES];
         for (int i = 0; i < 2 * memory; i++)
-            tail[i] = quantised(llr[body + 2 * memory * side + i], factor);
+            tail[i] = quantised(llr + body + 2 * memory * side + i, exponent), sent += tail[i] != 0;
         for (int state = 0; state < states; state++) {
             int cost = 0;
             for (int step = 0; step < memory; step++) { /* In the tail, zeros enter the register. */
@@ -269,7 +296,7 @@ ROUTINE int take(const Blocks *group, int place, const double *llr) {
             group->tails[side * MOST_STATES + state][(place + 1) * group->blocks - 1] = cost;
         }
     }
-    return 1;
+    return body + 4 * memory - sent;
 }
 
 ROUTINE void start(const Blocks *group) {

@@ -15,7 +15,7 @@ typedef struct {
     int scale;             /* Of the extrinsic LLRs, in units of 2^-15. */
     int blocks, used;      /* So many lanes of a row belong to one frame, and to any. */
     int64_t window;
-    int64_t run_in;     /* So many steps of its neighbours give a block the metrics at its ends. */
+    int64_t run_in;     /* So many steps of its neighbours give a block the metrics at its ends. It is even. */
     int64_t least_sent; /* With fewer LLRs other than zero, that would be too few. */
 
     /* The interleaver: for each encoder's row, the other's row with the same bits, and their lanes in it. */
@@ -29,13 +29,14 @@ typedef struct {
     Row *outputs;     /* The same for the other encoder, before the interleaver. */
     Row *votes;       /* Negative for the bits that the second encoder takes for ones. */
     Row *decisions;   /* The same, in the order of the message. */
-    Row *metrics;     /* The forward metrics of each step. */
+    Row *metrics;     /* The forward metrics of every other step, but for state zero's. */
     Row *tails;       /* For each encoder and state, the cost of the tail. */
     Row *restarts;    /* For each encoder, direction and state, the last metric where the run-in starts. */
 } Blocks;
 
 typedef struct {
-    int (*take)(const Blocks *group, int place, const double *llr); /* Whether the frame suits 16 bits. */
+    /* It returns how many of the LLRs are zero, or -1 if they do not suit 16 bits. */
+    int64_t (*take)(const Blocks *group, int place, const double *llr);
     void (*start)(const Blocks *group);
     void (*iterate)(const Blocks *group, int decide); /* Only with `decide` does it write the decisions. */
     /* A bit for each frame that fails any of 16 checks. Bit i of `checks` selects for check i. */

@@ -102,45 +102,43 @@ class Turbo(IterativeDecoder):
             self._idle_kernels.append(kernel)
         return arrays
 
+    def _decide_in_floats(self, llr: NDArray[np.float64]) -> tuple[NDArray, ...]:
+        return *self._run(llr, soft=False)[:-1], np.count_nonzero(llr == 0, axis=1)
+
     def _decide(self, llr: NDArray[np.float64]) -> tuple[NDArray, ...]:
-        """Returns the answers in 16 bits, and in single precision for the frames that need it."""
+        """Returns the arrays of `FixedPoint.decode`, from single precision for the frames that need it."""
         (checks, zeros), options, encoders = self._checks, self.options, self._parts.encoders
         if options.rule == "log-map" or zeros.size or not suits(encoders, options.scale):
-            return self._run(llr, soft=False)[:-1]
+            return self._decide_in_floats(llr)
         try:
             kernel = self._idle_fixed_point.pop()
         except IndexError:
             kernel = FixedPoint(encoders, checks, options.scale, options.iterations, self._puncturing[0])
         arrays = kernel.decode(np.ascontiguousarray(llr, np.float64))
         self._idle_fixed_point.append(kernel)
-        if not (iterations := arrays[3]).all():
-            left = np.flatnonzero(iterations == 0)
-            for array, rows in zip(arrays, self._run(llr[left], soft=False)[:-1], strict=True):
+        if (left := np.flatnonzero(arrays[-1] < 0)).size:
+            for array, rows in zip(arrays, self._decide_in_floats(llr[left]), strict=True):
                 array[left] = rows
         return arrays
 
     def search(self, llr: NDArray[np.float64]) -> KernelDecision:
-        found = self._iterate(llr)
-        if self.options.rule == "log-map":
-            warn_of_hard_bits(llr, found.failed, "log-map", "The option rule=max-log takes any scale")
-        return found.updated(failed=np.logical_or(found.failed, self._undecided(llr, found.message)))
-
-    def _iterate(self, llr: NDArray[np.float64]) -> KernelDecision:
         """The word of a failed frame is the parent's, but does not pass the checks."""
-        message, codeword, discrepancy, iterations, failed = self._decide(llr)
+        message, codeword, discrepancy, iterations, failed, erasures = self._decide(llr)
         if (zeros := self._checks[1]).size:  # The kernel did not see the LLRs that came for these.
             discrepancy += np.maximum(-llr[:, zeros], 0).sum(axis=1)
+        if self.options.rule == "log-map":
+            warn_of_hard_bits(llr, failed, "log-map", "The option rule=max-log takes any scale")
         certified, exhausted = (discrepancy == 0) & ~failed, np.zeros_like(failed)
         found = KernelDecision((message, codeword, discrepancy, iterations, certified, exhausted))
-        return found.updated(failed=failed)
+        return found.updated(failed=failed | self._undecided(llr, message, erasures))
 
-    def _undecided(self, llr: NDArray[np.float64], message: NDArray[np.uint8]) -> NDArray[np.bool_]:
+    def _undecided(self, llr: NDArray[np.float64], message: NDArray[np.uint8], erasures: NDArray[np.int64]) -> NDArray[np.bool_]:
         """Returns for each frame whether an erased bit became zero for want of evidence. Zeros pass a CRC."""
         if len(self._checks[0]):
             undecided, doubtful = np.zeros(len(llr), bool), ~message.any(axis=1)
         else:
             unsent, is_stuck = self._puncturing
-            undecided, doubtful = np.full(len(llr), is_stuck), np.count_nonzero(llr == 0, axis=1) > unsent
+            undecided, doubtful = np.full(len(llr), is_stuck), erasures > unsent
         if doubtful.any() and (frames := np.flatnonzero(doubtful)[~llr[doubtful].all(axis=1)]).size:
             undecided[frames] = self._has_zero_posterior(llr[frames])
         return undecided
