@@ -270,7 +270,7 @@ ROUTINE int64_t take(const Blocks *group, int place, const double *llr) {
         largest = size > largest ? size : largest;
     }
     const int32_t exponent = largest >> 52;
-    if (exponent == 2047 || exponent <= LLR_BITS) /* One is infinite, or subnormal ones would count. */
+    if (exponent == 2047 || exponent <= LLR_BITS) /* One is not finite, or subnormal ones would count. */
         return -1;
 
     int16_t *restrict line = group->lines + place * body;

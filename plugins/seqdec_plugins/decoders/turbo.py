@@ -103,6 +103,8 @@ class Turbo(IterativeDecoder):
         return arrays
 
     def _decide_in_floats(self, llr: NDArray[np.float64]) -> tuple[NDArray, ...]:
+        if np.isnan(llr.min()):
+            raise FloatingPointError
         return *self._run(llr, soft=False)[:-1], np.count_nonzero(llr == 0, axis=1)
 
     def _decide(self, llr: NDArray[np.float64]) -> tuple[NDArray, ...]:
@@ -121,18 +123,34 @@ class Turbo(IterativeDecoder):
                 array[left] = rows
         return arrays
 
+    @property
+    def search_finds_nan(self) -> bool:  # type: ignore[override]
+        """The 16-bit kernel leaves a frame with NaN, as it does one with an infinity."""
+        return type(self).search is Turbo.search
+
     def search(self, llr: NDArray[np.float64]) -> KernelDecision:
+        llr = np.asarray(llr, np.float64)
+        found, erasures = self._answers(llr)
+        if self.options.rule == "log-map":
+            warn_of_hard_bits(llr, found.failed, "log-map", "The option rule=max-log takes any scale")
+        return found.updated(failed=found.failed | self._undecided(llr, found.message, erasures))
+
+    def _iterate(self, llr: NDArray[np.float64]) -> KernelDecision:
         """The word of a failed frame is the parent's, but does not pass the checks."""
+        return self._answers(llr)[0]
+
+    def _answers(self, llr: NDArray[np.float64]) -> tuple[KernelDecision, NDArray[np.int64]]:
+        """Returns the decision, and how many LLRs of each frame are zero."""
         message, codeword, discrepancy, iterations, failed, erasures = self._decide(llr)
         if (zeros := self._checks[1]).size:  # The kernel did not see the LLRs that came for these.
             discrepancy += np.maximum(-llr[:, zeros], 0).sum(axis=1)
-        if self.options.rule == "log-map":
-            warn_of_hard_bits(llr, failed, "log-map", "The option rule=max-log takes any scale")
         certified, exhausted = (discrepancy == 0) & ~failed, np.zeros_like(failed)
         found = KernelDecision((message, codeword, discrepancy, iterations, certified, exhausted))
-        return found.updated(failed=failed | self._undecided(llr, message, erasures))
+        return found.updated(failed=failed), erasures
 
-    def _undecided(self, llr: NDArray[np.float64], message: NDArray[np.uint8], erasures: NDArray[np.int64]) -> NDArray[np.bool_]:
+    def _undecided(
+        self, llr: NDArray[np.float64], message: NDArray[np.uint8], erasures: NDArray[np.int64]
+    ) -> NDArray[np.bool_]:
         """Returns for each frame whether an erased bit became zero for want of evidence. Zeros pass a CRC."""
         if len(self._checks[0]):
             undecided, doubtful = np.zeros(len(llr), bool), ~message.any(axis=1)
