@@ -7,8 +7,8 @@ cdef class Encoders:
     cdef uint8_t labels[512]        # For each branch, twice its systematic bit plus its parity bit.
     cdef uint8_t moves[512]         # For twice a state plus a message bit, the next state,
     cdef uint8_t parities[512]      # and the parity bit.
-    cdef uint16_t leaps[2][256]     # For eight steps, the parity byte and above it the next state: a state's
-                                    # share of them, and a message byte's.
+    # For eight steps, the parity byte and above it the next state: a state's share, and a message byte's.
+    cdef uint16_t leaps[2][256]
     cdef const int32_t* partners[2]  # For each encoder's step, the other's step with the same message bit.
     cdef const int32_t* systematic[2]  # For each encoder's step, where its two bits lie in the codeword.
     cdef const int32_t* parity[2]

@@ -66,7 +66,8 @@ cdef class Encoders:
             for bit in range(8):
                 plain = 2 * plain + (message[step + 7 - bit] & 1)
                 mixed = 2 * mixed + (message[interleaver[step + 7 - bit]] & 1)
-            first, second = self.leaps[0][first] ^ self.leaps[1][plain], self.leaps[0][second] ^ self.leaps[1][mixed]
+            first = self.leaps[0][first] ^ self.leaps[1][plain]
+            second = self.leaps[0][second] ^ self.leaps[1][mixed]
             for part in range(3):
                 word = SPREAD[0][plain][part] | SPREAD[1][first & 255][part] | SPREAD[2][second & 255][part]
                 memcpy(codeword + 3 * step + 8 * part, &word, 8)

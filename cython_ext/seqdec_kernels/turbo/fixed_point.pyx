@@ -123,7 +123,8 @@ cdef class FixedPoint:
 
         spare = 8  # Transposing goes by eights.
         group.lines, group.received = <int16_t*>self.rows(3 * window + spare), self.rows(3 * window + spare)
-        group.interleaved, group.inputs, group.outputs = self.rows(window), self.rows(window), self.rows(window)
+        group.inputs, group.outputs = self.rows(window), self.rows(window)
+        group.interleaved = self.rows(window)
         group.votes, group.decisions = self.rows(window), self.rows(window + spare)
         group.metrics = self.rows((window + 1) // 2 * (encoders.states - 1))
         group.tails, group.restarts = self.rows(2 * MOST_STATES), self.rows(4 * MOST_STATES)
@@ -141,9 +142,9 @@ cdef class FixedPoint:
         return <char*>cnp.PyArray_DATA(buffer) + offset
 
     def decode(self, const double[:, ::1] llr):
-        """Each row's message, codeword, discrepancy and iterations, whether it fails the checks, and its zeros.
+        """Each row's message, codeword, discrepancy and iterations, whether it fails, and its zeros.
 
-        The count of zeros is -1 for a frame whose LLRs do not suit 16 bits, and nothing else is written for it.
+        The count of zeros is -1 for a frame whose LLRs do not suit 16 bits, which gets no answer.
         """
         cdef int64_t frame, count = llr.shape[0], length = self.encoders.length
         if llr.shape[1] != length or not count:
@@ -176,10 +177,12 @@ cdef class FixedPoint:
                     taken = 0
         return arrays
 
-    cdef int decode_group(self, const Routines* vector, const double* llr, int count, Answers* answers) except -1 nogil:
+    cdef int decode_group(
+        self, const Routines* vector, const double* llr, int count, Answers* answers
+    ) except -1 nogil:
         cdef const FixedPointRoutines* loops = fixed_point_routines(vector.lanes)
         cdef int64_t word, frame, iteration = 0, length = self.encoders.length
-        cdef uint32_t failing, finished, running = <uint32_t>0xFFFFFFFFU >> (ROW - count)
+        cdef uint32_t failing, passing, finished, running = <uint32_t>0xFFFFFFFFU >> (ROW - count)
         cdef uint8_t* message
         cdef uint8_t* codeword
         cdef int place
@@ -192,7 +195,8 @@ cdef class FixedPoint:
             failing = 0
             for word in range(self.check_words):
                 failing |= loops.failing(&self.group, self.checks + word * self.group.window)
-            finished = running if iteration == self.iterations else running & ~failing if self.check_words else 0
+            passing = ~failing if self.check_words else 0
+            finished = running if iteration == self.iterations else running & passing
             if not finished:
                 continue
             running &= ~finished

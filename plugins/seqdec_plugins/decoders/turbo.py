@@ -133,7 +133,9 @@ class Turbo(IterativeDecoder):
         found, erasures = self._answers(llr)
         if self.options.rule == "log-map":
             warn_of_hard_bits(llr, found.failed, "log-map", "The option rule=max-log takes any scale")
-        return found.updated(failed=found.failed | self._undecided(llr, found.message, erasures))
+        return found.updated(
+            failed=np.logical_or(found.failed, self._undecided(llr, found.message, erasures))
+        )
 
     def _iterate(self, llr: NDArray[np.float64]) -> KernelDecision:
         """The word of a failed frame is the parent's, but does not pass the checks."""
