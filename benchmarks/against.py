@@ -99,6 +99,8 @@ def build(commit: str) -> Path:
 def start_worker(python: Path | str) -> subprocess.Popen[str]:
     # PYTHONPATH could give both sides the same seqdec.
     environment = {**os.environ, "PYTHONPATH": "", "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+    # By chance glibc may hand one side's memory back after each round, and page faults would then decide.
+    environment |= dict.fromkeys(["MALLOC_TRIM_THRESHOLD_", "MALLOC_MMAP_THRESHOLD_"], str(2**30))
     command = [python, Path(__file__).with_name("against_worker.py")]
     return subprocess.Popen(
         command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True, env=environment
