@@ -3,7 +3,7 @@
 A path's cost is the least discrepancy of any word that continues it with all later bits free. So the answer
 is ML if no path that was dropped cost less. Arrays have a row for each position, and a column for each path.
 
-An adaptive list (Li, Shen and Tse, 2012) takes these steps:
+An adaptive list takes these steps:
 1. Follow one path for each of several frames, a frame in each lane.
 2. While no path passes the checks, decode the frame again with twice as many paths.
 """
