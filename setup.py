@@ -95,7 +95,10 @@ setup(
         "seqdec_codes",
         "seqdec_experiments",
     ],
-    package_data={"": ["py.typed", "*.pyi", "*.yaml", "*.csv", "*.html"], "seqdec_experiments": ["published/*"]},
+    package_data={
+        "": ["py.typed", "*.pyi", "*.yaml", "*.csv", "*.html"],
+        "seqdec_experiments": ["published/*"],
+    },
     include_package_data=False,
     ext_modules=cythonize(
         [*map(kernel, sorted(KERNELS.rglob("*.pyx"))), runtime],
