@@ -82,7 +82,13 @@ def _option_meaning(options: Any, key: str) -> str:
 
 def _commands() -> Iterator[str]:
     for name, command in get_command(build_app()).commands.items():  # type: ignore[attr-defined]
-        rows = [[f"`{(one.secondary_opts or one.opts)[0]}`", one.help or ""] for one in command.params]
+        # The help comes from the annotations, since an older Typer loses that of an argument.
+        declared = inspect.signature(pkgutil.resolve_name(f"seqdec.cli.{name}:command")).parameters
+        meanings = {key: getattr(one.annotation, "__metadata__", [None])[0] for key, one in declared.items()}
+        rows = [
+            [f"`{(one.secondary_opts or one.opts)[0]}`", getattr(meanings[one.name], "help", None) or ""]
+            for one in command.params
+        ]
         yield from (f"## `seqdec {name}`", command.help, _table("argument | meaning", rows))
 
 
